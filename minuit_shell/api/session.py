@@ -1,0 +1,68 @@
+"""The public session: the classic methods, and the command language on top of them."""
+
+from __future__ import annotations
+
+import os
+from typing import Any, TextIO
+
+from minuit_shell.commands.shell import Shell
+from minuit_shell.fcn.function import Definition
+from minuit_shell.fcn.loading import load_definition
+from minuit_shell.fcn.signature import UserCallable
+from minuit_shell.language.source import Source
+from minuit_shell.language.text import lines_of
+from minuit_shell.session.classic import ClassicSession
+from minuit_shell.session.findings import Finding, assess, is_trusted
+from minuit_shell.session.report import describe_session
+
+
+class Session(ClassicSession):
+    """A fit in progress: an FCN, its parameters, and all that has been learnt about them.
+
+    `fcn` is a callable, or ``MODULE[:NAME]`` as on the command line. A session prints nothing,
+    unless given a `stream` for the classic printout or one for `notes` on what may mislead.
+    Bad input raises InputError, and a failure in the FCN raises FcnError.
+    """
+
+    def __init__(
+        self,
+        fcn: UserCallable | str | os.PathLike[str] | None = None,
+        *,
+        gradient: UserCallable | None = None,
+        residuals: UserCallable | None = None,
+        fcn_many: UserCallable | None = None,
+        errordef: float | None = None,
+        stream: TextIO | None = None,
+        notes: TextIO | None = None,
+    ) -> None:
+        if isinstance(fcn, str | os.PathLike):
+            definition = load_definition(os.fspath(fcn))
+        else:
+            definition = Definition(fcn, errordef=getattr(fcn, "errordef", None))
+        extras: dict[str, Any] = {
+            "gradient": gradient,
+            "residuals": residuals,
+            "fcn_many": fcn_many,
+            "errordef": errordef,
+        }
+        super().__init__(definition._replace(**{k: v for k, v in extras.items() if v is not None}))
+        self.shell = Shell(self, stream, notes, strict=True)
+        self.define_defaults()
+
+    def execute(self, commands: str) -> None:
+        """Run one command line, or several separated by newlines."""
+        self.shell.run(Source(lines_of(commands, "<execute>")))
+
+    @property
+    def findings(self) -> list[Finding]:
+        """What speaks against quoting the result, and any remarks on it."""
+        return assess(self)
+
+    @property
+    def trusted(self) -> bool:
+        """Whether the minimum and its parabolic errors can be quoted as they stand."""
+        return is_trusted(self.findings)
+
+    def as_dict(self) -> dict[str, Any]:
+        """The state, with the keys of ``--json``."""
+        return describe_session(self)

@@ -1,0 +1,1 @@
+"""The minuit-shell command."""

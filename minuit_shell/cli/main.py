@@ -1,0 +1,86 @@
+"""The entry point: whatever happens, a short message, the JSON file and an exit status."""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import os
+import signal
+import sys
+from collections.abc import Callable, Sequence
+from enum import IntEnum
+
+from minuit_shell.cli.options import parse_options
+from minuit_shell.cli.run import Run
+from minuit_shell.errors import MinuitError
+from minuit_shell.files import check_writable, reason_of, write_atomically
+from minuit_shell.session.report import to_json
+
+
+class Exit(IntEnum):
+    SUCCESS = 0
+    FAILURE = 1
+    NOT_CONVERGED = 3
+    INTERRUPTED = 130
+    PIPE_CLOSED = 141  # as if SIGPIPE had ended the process
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = parse_options(arguments)
+    _prepare_process()
+    if options.json and (refusal := _attempt(lambda: check_writable(options.json))):
+        return refusal
+    run = Run(options)
+    status = _attempt(run.perform)
+    if options.json:
+        saved = _attempt(lambda: write_atomically(options.json, to_json(run.report())))
+        status = status or saved
+    closed = _attempt(run.close)
+    if status or closed or run.shell.failed:
+        return status or closed or Exit.FAILURE
+    return Exit.SUCCESS if run.converged else Exit.NOT_CONVERGED
+
+
+def _prepare_process() -> None:
+    with contextlib.suppress(ValueError):  # only the main thread may handle signals
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a name must never stop the printout
+
+
+def _attempt(step: Callable[[], None]) -> Exit:
+    try:
+        step()
+    except MinuitError as error:
+        return _fail(str(error) if error.place else f"minuit-shell: {error}")
+    except KeyboardInterrupt:
+        return _fail("minuit-shell: interrupted", Exit.INTERRUPTED)
+    except BrokenPipeError:
+        _discard_standard_output()
+        return Exit.PIPE_CLOSED
+    except OSError as error:
+        _discard_standard_output()
+        return _fail(f"minuit-shell: cannot write the printout: {reason_of(error)}")
+    except MemoryError:
+        return _fail("minuit-shell: out of memory")
+    except Exception as error:
+        if os.environ.get("MINUIT_SHELL_TRACEBACK"):
+            raise
+        return _fail(
+            f"minuit-shell: internal error ({type(error).__name__}: {error}); "
+            "MINUIT_SHELL_TRACEBACK=1 shows the details for a bug report"
+        )
+    return Exit.SUCCESS
+
+
+def _fail(message: str, status: Exit = Exit.FAILURE) -> Exit:
+    with contextlib.suppress(OSError):
+        print(message, file=sys.stderr)
+    return status
+
+
+def _discard_standard_output() -> None:
+    """Python would try to flush it again at exit, and complain."""
+    with contextlib.suppress(OSError, ValueError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

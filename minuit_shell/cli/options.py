@@ -1,0 +1,69 @@
+"""The command line's arguments."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from minuit_shell.version import MINUIT_VERSION, __version__
+
+
+class Job(NamedTuple):
+    """A file to run, or a run of -c commands."""
+
+    path: str | None
+    commands: tuple[str, ...] = ()
+
+
+class _AddCommand(argparse.Action):
+    """Consecutive -c commands make one job, so that cards can follow PARAMETERS."""
+
+    def __call__(
+        self,
+        parser: argparse.ArgumentParser,
+        namespace: argparse.Namespace,
+        values: Any,
+        option_string: str | None = None,
+    ) -> None:
+        jobs: list[Job] = namespace.jobs
+        if jobs and jobs[-1].path is None:
+            jobs[-1] = Job(None, (*jobs[-1].commands, values))
+        else:
+            jobs.append(Job(None, (values,)))
+
+
+def parse_options(arguments: Sequence[str] | None) -> argparse.Namespace:
+    parser = _parser()
+    options = parser.parse_args(arguments, argparse.Namespace(jobs=[]))
+    while options.rest:  # options may follow a file, and more files may follow those
+        path, *rest = options.rest
+        if path == "--":
+            options.jobs += [Job(path) for path in rest]
+            break
+        options.jobs.append(Job(path))
+        options = parser.parse_args(rest, options)
+    return options
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="minuit-shell",
+        usage="%(prog)s [options] [FILE...]",
+        description="Run MINUIT commands on a Python FCN. With no file, a terminal gets the "
+        "prompt and a pipe is read as a command file.",
+        epilog="Exit status: 0 all well, 1 bad input or a failing FCN, 2 wrong usage, "
+        "3 the last minimisation did not converge, 130 interrupted.",
+        allow_abbrev=False,
+    )
+    add = parser.add_argument
+    add(
+        "rest", nargs=argparse.REMAINDER, metavar="FILE", help="a command file; - is standard input"
+    )
+    add("--fcn", metavar="MODULE[:NAME]", help="the function to minimise: a file or a module name")
+    add("--json", metavar="FILE", help="write the final state here, even if the run fails")
+    add("-c", action=_AddCommand, metavar="COMMAND", help="run a command, in order with the files")
+    add("-i", action="store_true", dest="interactive", help="stay at the prompt afterwards")
+    add("--stop-on-error", action="store_true", help="stop at the first bad command")
+    add("--version", action="version", version=f"%(prog)s {__version__} (MINUIT {MINUIT_VERSION})")
+    return parser

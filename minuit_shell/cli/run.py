@@ -1,0 +1,83 @@
+"""One run of the command: its files, its -c commands and its prompt."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from typing import Any
+
+from minuit_shell.api.session import Session
+from minuit_shell.cli.options import Job
+from minuit_shell.commands.blocks import RULE, run_file
+from minuit_shell.commands.declaration import Ending
+from minuit_shell.commands.inputs import FatalInputError
+from minuit_shell.commands.savefile import read_whole
+from minuit_shell.engine.results import Stop
+from minuit_shell.fcn.loading import load_definition
+from minuit_shell.language.source import Source
+from minuit_shell.language.text import lines_of, read_lines
+from minuit_shell.version import MINUIT_VERSION, __version__
+
+_STANDARD_INPUT = "-"
+_TERMINATED = " ..........MINUIT TERMINATED"
+
+
+class Run:
+    def __init__(self, options: argparse.Namespace) -> None:
+        self._options = options
+        self.session = Session(stream=sys.stdout, notes=sys.stderr)
+        self.shell = self.session.shell
+        self.shell.strict = options.stop_on_error
+
+    def perform(self) -> None:
+        options, jobs = self._options, self._options.jobs
+        prompting = options.interactive or (
+            not jobs and sys.stdin is not None and sys.stdin.isatty()
+        )
+        if not (jobs or prompting):
+            jobs = [Job(_STANDARD_INPUT)]
+        banner = f"  minuit-shell {__version__}, after MINUIT RELEASE {MINUIT_VERSION}"
+        self.shell.paper.write(*([RULE, banner] if jobs else [banner]))
+        if options.fcn:
+            self.session.use(load_definition(options.fcn))
+        try:
+            endings = [self._run_job(job) for job in jobs]
+        except FatalInputError as error:
+            if not prompting:
+                self.shell.paper.write("", f"{_TERMINATED} BY {error.reason}")
+                raise
+            self.shell.report(error)
+        if prompting:
+            from minuit_shell.repl.prompt import run_prompt
+
+            run_prompt(self.shell)
+        elif endings[-1]:
+            self.shell.paper.write_all(self._termination(endings[-1]))
+
+    @property
+    def converged(self) -> bool:
+        """False only if there was a minimisation, and the last one fell short."""
+        descent = self.session.fit.descent
+        return descent is None or descent.stop is Stop.CONVERGED
+
+    def report(self) -> dict[str, Any]:
+        return self.session.as_dict()
+
+    def close(self) -> None:
+        self.shell.units.close()
+
+    def _run_job(self, job: Job) -> Ending | None:
+        if job.path is None:
+            ending = self.shell.run(Source(lines_of("\n".join(job.commands) + "\n", "-c")))
+            return None if ending is Ending.END_OF_DATA else ending
+        if job.path != _STANDARD_INPUT:
+            return run_file(self.shell, Source(read_whole(job.path), job.path))
+        lines = read_lines(sys.stdin.buffer, "stdin") if sys.stdin else iter(())
+        return run_file(self.shell, Source(lines))
+
+    def _termination(self, ending: Ending) -> list[str]:
+        if ending is Ending.END_OF_DATA:
+            return ["", f"{_TERMINATED} BY END-OF-DATA ON PRIMARY INPUT FILE."]
+        if ending is Ending.RETURN:
+            return [f"{_TERMINATED} AND RETURNS TO USER PROGRAM."]
+        return [f"{_TERMINATED} BY MINUIT COMMAND: {self.shell.closing_words}"]

@@ -1,0 +1,143 @@
+"""The commands that find errors, and draw the FCN in line-printer plots."""
+
+from __future__ import annotations
+
+import itertools
+
+from minuit_shell.commands.declaration import MAXCALLS, Argument, Group, Kind
+from minuit_shell.commands.registry import command
+from minuit_shell.commands.shell import Shell
+from minuit_shell.engine.contour import LEAST_POINTS
+from minuit_shell.engine.results import Status
+from minuit_shell.errors import InputError
+from minuit_shell.session.views import State
+
+_GROUP = Group.ANALYSIS
+_MOST_POINTS = 101
+_AXES = (
+    Argument("x", Kind.FREE, "the first of just two variable parameters"),
+    Argument("y", Kind.FREE, "the second"),
+)
+
+
+@command("HESse", Argument("maxcalls", Kind.WHOLE, "no limit"), group=_GROUP)
+def hesse(shell: Shell, maxcalls: int) -> None:
+    """Measure the covariance matrix from the second derivatives.
+
+    It takes about n^2/2 calls, whatever maxcalls says.
+    """
+    before = shell.session.nfcn
+    shell.session.hesse()
+    if 0 < maxcalls < shell.session.nfcn - before:
+        shell.note("HESSE ignores its call limit")
+
+
+@command(
+    "MINOs",
+    MAXCALLS,
+    Argument("parameter", Kind.FREE, "all variable ones", many=True),
+    group=_GROUP,
+    example="MINOS 0 1 2",
+)
+def minos(shell: Shell, maxcalls: int, numbers: list[int]) -> None:
+    """Find asymmetric errors, which allow for correlations and non-linearity.
+
+    Each is the distance at which the FCN, minimised over the other parameters, has risen by
+    ERRORDEF. The first number is maxcalls, which holds for each of those minimisations; with
+    names it may be left out.
+    """
+    chosen = list(itertools.takewhile(bool, numbers))
+    for position, number in enumerate(chosen, start=1):
+        _is_variable(shell, number, position)
+    shell.session.minos_by_number(chosen, maxcalls)
+
+
+@command(
+    "MNContour",
+    *_AXES,
+    Argument("points", Kind.WHOLE, "20"),
+    group=_GROUP,
+    origin="MNContou",
+    example="MNCONTOUR 1 2 30",
+)
+def mncontour(shell: Shell, x: int, y: int, points: int) -> None:
+    """Trace the ERRORDEF contour of two parameters, minimising over the rest.
+
+    It takes 4 to 101 points.
+    """
+    axes = _axes(shell, x, y)
+    if 0 < points < LEAST_POINTS:
+        shell.complain(f"a contour needs at least {LEAST_POINTS} points", 2)
+    elif axes:
+        shell.session.mncontour(*axes, _capped(shell, points) if points > 0 else 20)
+        return
+    shell.session.fit.status = Status.USER_ERROR
+
+
+@command(
+    "CONtour",
+    *_AXES,
+    Argument("width", default="2"),
+    Argument("cells", Kind.WHOLE, "25"),
+    group=_GROUP,
+    origin="CONtour",
+    example="CONTOUR 1 2 3",
+)
+def contour(shell: Shell, x: int, y: int, width: float, cells: int) -> None:
+    """Map the FCN over width errors of two parameters, the rest held still.
+
+    The digit k marks where the FCN is k^2 * ERRORDEF above its present value.
+    """
+    if axes := _axes(shell, x, y):
+        shell.session.contour(*axes, width, cells)
+
+
+@command(
+    "SCAn",
+    Argument("parameter", Kind.FREE, "each variable one"),
+    Argument("points", Kind.WHOLE, "41"),
+    Argument("from", default="the lower limit, or one error below"),
+    Argument("to", default="the upper limit, or one error above"),
+    group=_GROUP,
+    origin="SCAn",
+    example="SCAN 1 41 -2 2",
+)
+def scan(shell: Shell, number: int, points: int, start: float, end: float) -> None:
+    """Plot the FCN along a parameter, and move it to the lowest point found.
+
+    It takes at most 101 points.
+    """
+    if number > 0 and not _is_variable(shell, number, 0):
+        shell.paper.write(f" PARAMETER{number:4d} NOT VARIABLE.")
+        return
+    count = _capped(shell, points) if points > 1 else 41
+    shell.session.scan(
+        number if number > 0 else None, count, (start, end) if start != end else None
+    )
+
+
+def _is_variable(shell: Shell, number: int, position: int) -> bool:
+    try:
+        shell.session.table.variable(number, State.VARIABLE)
+    except InputError as error:
+        shell.complain(error.cause, position)
+        return False
+    return True
+
+
+def _axes(shell: Shell, x: int, y: int) -> tuple[int, int] | None:
+    free = shell.session.fit.free
+    if x == 0 and len(free) == 2:
+        return free[0].number, free[1].number
+    if x == y or not (x and y):
+        shell.complain("name two different variable parameters", 1)
+    elif _is_variable(shell, x, 0) and _is_variable(shell, y, 1):
+        return x, y
+    shell.paper.write(" INVALID PARAMETER NUMBER(S) REQUESTED.  IGNORED.", "")
+    return None
+
+
+def _capped(shell: Shell, points: int) -> int:
+    if points > _MOST_POINTS:
+        shell.note(f"this command takes at most {_MOST_POINTS} points")
+    return min(points, _MOST_POINTS)

@@ -1,0 +1,82 @@
+"""The SAVE file: a command file that rebuilds a fit, between a first and a last line of its own."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import re
+from collections.abc import Iterator, Sequence
+
+from minuit_shell.engine.covariance import rising_matrix
+from minuit_shell.engine.results import Quality
+from minuit_shell.errors import InputError, Place
+from minuit_shell.language.fields import quote
+from minuit_shell.language.text import read_file
+from minuit_shell.session.definition import default_step
+from minuit_shell.session.state import SessionState
+from minuit_shell.session.views import Parameter
+
+FORMAT_VERSION = 1
+_FIRST_LINE = "# minuit-shell SAVE file, format "
+_LAST_LINE = "# end of SAVE file"
+_PER_ROW = 4
+
+
+def save_records(session: SessionState) -> list[str]:
+    fit = session.fit
+    return [
+        f"{_FIRST_LINE}{FORMAT_VERSION}",
+        f"SET TITLE {quote(session.title or '')}",
+        "PARAMETERS",
+        *(_card(session, parameter) for parameter in session.parameters),
+        "",
+        f"SET ERRORDEF {session.errordef!r}",
+        f"SET STRATEGY {session.strategy}",
+        *([f"FIX {' '.join(str(v.number) for v in fit.fixed)}"] if fit.fixed else []),
+        *matrix_records(session),
+        _LAST_LINE,
+    ]
+
+
+def matrix_records(session: SessionState) -> Iterator[str]:
+    fit = session.fit
+    if session.covariance is None or not math.isfinite(fit.matrix.sum()):
+        return
+    quality = Quality.FORCED if fit.shifted else fit.quality
+    yield f"SET COVARIANCE {len(fit.free)} {quality:d}"
+    # A card puts its parameter on the rising branch of the sine, so the matrix must follow.
+    for slot, row in enumerate(rising_matrix(fit).tolist()):
+        fields = [f"{element:25.16E}" for element in row[: slot + 1]]
+        yield from ("".join(fields[i : i + _PER_ROW]) for i in range(0, len(fields), _PER_ROW))
+
+
+def read_whole(path: str) -> Iterator[Place]:
+    """The lines of a command file. If it is a SAVE file, it must be whole and of a known format."""
+    lines = read_file(path)
+    first = next(lines, None)
+    if first is None:
+        return lines
+    if not (first.text.strip() and _FIRST_LINE.startswith(first.text.strip()[: len(_FIRST_LINE)])):
+        return itertools.chain([first], lines)
+    return iter(_checked([first, *lines]))
+
+
+def _checked(lines: Sequence[Place]) -> Sequence[Place]:
+    version = re.match(re.escape(_FIRST_LINE) + r"(\d{1,9})", lines[0].text.strip())
+    if version is None and len(lines) > 1:  # a comment that merely begins like ours
+        return lines
+    if version and int(version[1]) > FORMAT_VERSION:
+        raise InputError(f"format {version[1]} needs a later release of minuit-shell", lines[0])
+    if not any(line.text.strip() == _LAST_LINE for line in lines):
+        raise InputError(f"this SAVE file is cut off: it lacks the line '{_LAST_LINE}'", lines[-1])
+    return lines
+
+
+def _card(session: SessionState, parameter: Parameter) -> str:
+    numbers = [parameter.value]
+    if variable := session.fit.find(parameter.number):
+        usable = 0 < variable.error < math.inf  # a step of 0 would come back as a constant
+        numbers.append(variable.error if usable else default_step(parameter.value))
+        if variable.bounds.limited:
+            numbers += [variable.bounds.lower, variable.bounds.upper]
+    return f"{parameter.number:6d} {quote(parameter.name):12} {' '.join(map(repr, numbers))}"

@@ -1,0 +1,266 @@
+"""The interpreter that the prompt, command files and `Session.execute` all share."""
+
+from __future__ import annotations
+
+import contextlib
+import sys
+from collections.abc import Iterator
+from typing import TextIO
+
+from minuit_shell import limits
+from minuit_shell.commands.declaration import Command, Echo, Ending
+from minuit_shell.commands.echo import echo_frame, option_list
+from minuit_shell.commands.inputs import DataCards, FatalInputError, InputStack
+from minuit_shell.commands.parsing import Call, UnreadableFieldsError, argument_values, parse
+from minuit_shell.commands.registry import COMMANDS, classic_key, family_of
+from minuit_shell.commands.units import Units
+from minuit_shell.engine.events import Caveat
+from minuit_shell.errors import InputError, MinuitError, Place, did_you_mean, located
+from minuit_shell.language.cards import is_card, read_card
+from minuit_shell.language.fields import is_classic_comment, is_silent_comment
+from minuit_shell.language.source import Expect, Source
+from minuit_shell.printout.advice import CAVEATS
+from minuit_shell.printout.narrator import Narrator
+from minuit_shell.printout.paper import Paper
+from minuit_shell.session.classic import ClassicSession
+
+_VERBATIM_WIDTH = 50
+_PROMPTS = {
+    Expect.COMMAND: " ENTER MINUIT COMMAND:",
+    Expect.TITLE: ' ENTER MINUIT TITLE, or "SET INPUT n" :',
+    Expect.CARD: " ENTER MINUIT PARAMETER DEFINITION:",
+}
+
+
+class Shell:
+    """Reads commands, runs them on a session, and reports what goes wrong.
+
+    The classic printout goes to `stream`; everything else goes to `notes`. A `strict` shell raises
+    at the first error, and any other reports it and carries on.
+    """
+
+    def __init__(
+        self, session: ClassicSession, stream: TextIO | None, notes: TextIO | None, strict: bool
+    ) -> None:
+        self.session = session
+        self.paper = Paper(stream)
+        self.narrator = Narrator(session, self.paper)
+        self.units = Units(self.paper)
+        self.notes = notes
+        self.strict = strict
+        self.failed = False  # whether any error has been reported
+        self.interactive = False  # MINUIT's own mode, as SET INTERACTIVE sets it
+        self.in_heading = False  # whether a data block's title or cards are being read
+        self.command_number = 0
+        self.closing_words = ""  # of the command that ended the run
+        self.inputs = self._stack_on(Source(iter(())))
+        self.call = Call(Place("", 0), None, "")  # the command being run
+        self._complaints: list[InputError] = []
+        self._noted: set[str] = set()
+        if stream is not None:
+            self.start_printing()
+        if notes is not None:
+            session.listeners.append(self._note_caveat)
+
+    def start_printing(self) -> None:
+        if self.narrator not in self.session.listeners:
+            self.session.listeners.append(self.narrator)
+
+    @property
+    def level(self) -> int:
+        return self.session.printing.level
+
+    @property
+    def conversing(self) -> bool:
+        """Whether the input is taken to come from a person."""
+        return self.interactive and not self.inputs.redirected
+
+    # Reading
+
+    @contextlib.contextmanager
+    def reading(self, source: Source) -> Iterator[None]:
+        """Make `source` the primary input for a while."""
+        outer = self.inputs, self.call
+        self.inputs = self._stack_on(source)
+        try:
+            yield
+        finally:
+            self.inputs, self.call = outer
+
+    def read(self, expect: Expect) -> Place | None:
+        if self.conversing and not self.inputs.current.typed and expect in _PROMPTS:
+            self.paper.write(_PROMPTS[expect])
+        return self.inputs.read(expect)
+
+    @contextlib.contextmanager
+    def lending_input(self) -> Iterator[None]:
+        """Let a five-argument FCN read its data cards, as standard input, from our own."""
+        if not self.session.function.keeps_state or self.inputs.current.typed:
+            yield
+            return
+        own, sys.stdin = sys.stdin, DataCards(self.inputs.current)
+        try:
+            yield
+        finally:
+            sys.stdin = own
+
+    def _stack_on(self, source: Source) -> InputStack:
+        return InputStack(source, self.paper, self._announce_return)
+
+    def _announce_return(self) -> None:
+        if self.level >= 0:
+            self.paper.write_all(self.describe_input("WILL NOW BE READ"))
+
+    def describe_input(self, verb: str) -> list[str]:
+        mode, source = "INTERACTIVE MODE" if self.conversing else "BATCH MODE", self.inputs.current
+        name = source.path if self.inputs.redirected else "stdin"
+        return [f" INPUT {verb} IN {mode:16} FROM UNIT NO.{source.unit:3d}", f" FILENAME: {name}"]
+
+    # Running
+
+    def run(self, source: Source) -> Ending:
+        """Run commands, with no title or parameter block before them, until they end."""
+        with self.reading(source):
+            return self.run_commands()
+
+    def run_commands(self) -> Ending:
+        bad_commands = 0
+        while line := self.read(Expect.COMMAND):
+            try:
+                if ending := self.run_line(line):
+                    return ending
+            except FatalInputError:
+                raise
+            except MinuitError as error:
+                self.report(error, line)
+                bad_commands += isinstance(error, InputError) and not self.inputs.primary.typed
+            if bad_commands > limits.BAD_COMMANDS:
+                cause = f"giving up after {limits.BAD_COMMANDS} bad commands"
+                raise FatalInputError(cause, line, "TOO MANY INCOMPREHENSIBLE COMMANDS.")
+        return Ending.END_OF_DATA
+
+    def run_line(self, line: Place) -> Ending | None:
+        """Run one line, and raise what goes wrong."""
+        self._complaints.clear()
+        self._noted.clear()
+        self.call = Call(line, None, "")
+        if is_silent_comment(line.text):
+            return None
+        if is_card(line.text):
+            self.define_card(line)
+            return None
+        self.narrator.heading_due = True
+        self.call = self._parse(line)
+        self._echo(self.call)
+        if self.call.command is None:
+            self._reject(self.call)
+            return None
+        ending = self.perform(self.call.command)
+        if self._complaints:
+            *earlier, last = self._complaints
+            for complaint in earlier:
+                self.report(complaint, line)
+            raise last
+        return ending
+
+    def perform(self, command: Command) -> Ending | None:
+        """Run a command on the arguments of the current line."""
+        values = argument_values(self.call, command.arguments)
+        if command.origin:
+            self.session.fit.stamp(command.origin)
+        if self.call.ignored and command.arguments and not self.call.numbers:
+            self.note(f"{self.call.ignored[0].text} is no number, and is ignored")
+        return command.handler(self, *values)
+
+    def define_card(self, line: Place) -> bool:
+        """Define the parameter on a card. False if the line ends the parameter block instead."""
+        card = read_card(line)
+        if card:
+            lower, upper = card.limits
+            self.session.define(card.name, card.value, card.step, lower, upper, card.number)
+        return card is not None
+
+    def _parse(self, line: Place) -> Call:
+        if is_classic_comment(line.text):
+            try:
+                return parse(line, {})._replace(command=None)
+            except UnreadableFieldsError:
+                return Call(line, None, line.text.strip().upper()[:20])
+        try:
+            return parse(line, self.session.table.names)
+        except UnreadableFieldsError as error:
+            for field in error.fields:
+                self.paper.write(f' FORMAT ERROR IN NUMERIC FIELD: "{field.text[:19].upper()}"')
+            self.paper.write(" COMMAND CANNOT BE INTERPRETED")
+            raise
+
+    def _echo(self, call: Call) -> None:
+        style = call.command.echo if call.command else Echo.USUAL
+        if style is Echo.NONE:
+            return
+        self.command_number += 1
+        silences = call.text.startswith("SET PRI") and min(call.numbers[:1], default=0) < 0
+        if self.paper.stream is None or (style is Echo.USUAL and (self.level < 0 or silences)):
+            return
+        if style is Echo.VERBATIM or (call.rest and not call.numbers):
+            frame = echo_frame(self.command_number, call.line.text[:_VERBATIM_WIDTH])
+        else:
+            frame = echo_frame(self.command_number, call.text, call.numbers)
+        self.paper.write_all(frame)
+
+    def _reject(self, call: Call) -> None:
+        """Answer a line that names no command. A blank line or a comment is no error."""
+        words, family = call.text.strip(), family_of(call.text)
+        if not words:
+            self.session.fit.stamp("")
+            self.paper.write(" BLANK COMMAND IGNORED.")
+            if not call.numbers:
+                return
+            raise InputError("this line has numbers but no command")
+        if family is None:
+            self.paper.write(f"{'':11}UNKNOWN COMMAND IGNORED:{words}")
+            if is_classic_comment(call.line.text):
+                return
+            verbs = (name.partition(" ")[0] for name in COMMANDS)
+            cause = f"unknown command{did_you_mean(words.split()[0], verbs)}"
+        elif classic_key(call.text):
+            self.paper.write(" ABOVE COMMAND IS ILLEGAL.   IGNORED")
+            cause = "this can be shown, but not set"
+        else:
+            self.paper.write(
+                f" THE COMMAND:{call.text[:10]:10} IS UNKNOWN.", "", *option_list(family)
+            )
+            cause = f"unknown option{did_you_mean(words, COMMANDS)}"
+        raise InputError(cause, call.line.at(len(call.line.text) - len(call.line.text.lstrip())))
+
+    # Reporting
+
+    def complain(self, cause: str, position: int) -> None:
+        """Note a bad argument, to be reported once the command has done what it can."""
+        self._complaints.append(InputError(cause, self.call.place_of(position)))
+
+    def report(self, error: MinuitError, line: Place | None = None) -> None:
+        """Say what went wrong and where, or raise it if the shell is strict."""
+        self.failed = True
+        if error.place is None:
+            error.place = line
+        if self.strict:
+            raise error
+        self.write_note(str(error))
+
+    def note(self, advice: str) -> None:
+        """Remark on the current line, once."""
+        if advice not in self._noted:
+            self._noted.add(advice)
+            line = self.call.line
+            self.write_note(located(f"note: {advice}", line if line.file else None))
+
+    def write_note(self, text: str) -> None:
+        if self.notes is not None:
+            print(text, file=self.notes, flush=True)
+
+    def _note_caveat(self, event: object) -> None:
+        if isinstance(event, Caveat):
+            if not self.call.line.file:  # from Python, where no command begins or ends
+                self._noted.clear()
+            self.note(CAVEATS[event])

@@ -1,0 +1,186 @@
+"""The commands that read and write files, and the one that reads a matrix."""
+
+from __future__ import annotations
+
+import os
+
+import numpy as np
+
+from minuit_shell.commands import display
+from minuit_shell.commands.declaration import Argument, Echo, Group, Kind
+from minuit_shell.commands.inputs import READ_ERROR, FatalInputError
+from minuit_shell.commands.registry import command
+from minuit_shell.commands.savefile import matrix_records, read_whole, save_records
+from minuit_shell.commands.shell import Shell
+from minuit_shell.engine.results import Quality
+from minuit_shell.errors import InputError, Place
+from minuit_shell.files import write_atomically
+from minuit_shell.language.fields import crack, is_filler, read_number, unquote
+from minuit_shell.language.matrix_rows import count_numbers, is_matrix_row, read_triangle
+from minuit_shell.language.source import Expect, Source
+from minuit_shell.printout.matrices import matrix_block
+from minuit_shell.printout.tables import Table, parameter_table
+
+_GROUP = Group.STORAGE
+_LARGEST_UNIT = 9999
+
+
+@command(
+    "SAVe",
+    Argument("file", Kind.PATH, "the file saved last"),
+    group=_GROUP,
+    origin="SAVe",
+    example="SAVE fit.sav",
+)
+def save(shell: Shell, name: str) -> None:
+    """Write the fit to a file, in full precision.
+
+    It keeps the title, the parameters with their limits, which of them are fixed, ERRORDEF, the
+    strategy and the covariance. The file is a command file, and replaces any of that name.
+    """
+    path = file_name(name) or shell.units.save_path
+    if path is None:
+        shell.paper.write(" UNIT  7 IS NOT OPENED.", " SAVE HAS WRITTEN NOTHING.")
+        raise InputError("SAVE needs a file name, as in SAVE fit.sav")
+    records, matrix = save_records(shell.session), list(matrix_records(shell.session))
+    write_atomically(path, "\n".join(records) + "\n")
+    shell.units.save_path = path
+    shell.paper.write(
+        f" CURRENT VALUES SAVED ON UNIT  7: {path}", f"{len(records):6d} RECORDS WRITTEN"
+    )
+    if matrix:
+        shell.paper.write(f" INCLUDING{len(matrix):5d} RECORDS FOR THE COVARIANCE MATRIX.")
+    else:
+        shell.paper.write(" THERE IS NO COVARIANCE MATRIX TO SAVE.")
+
+
+@command(
+    "SET INPut",
+    Argument("[unit] file", Kind.PATH, "go back to the previous input"),
+    echo=Echo.VERBATIM,
+    example="SET INPUT more.mnc",
+)
+def set_input(shell: Shell, rest: str) -> None:
+    """Read from another file until it ends.
+
+    The file is looked for in the current folder, then beside the file that names it. A unit that
+    is open already is read on from where it stands; SET INPUTREWIND starts it again.
+    """
+    unit, name = _unit_and_file(rest)
+    if unit == 0 or (unit is None and not name):
+        _go_back(shell)
+        return
+    try:
+        shell.inputs.push(_open_input(shell, unit, name, rewind="REW" in shell.call.text))
+    except InputError as error:
+        raise FatalInputError(error.cause, error.place or shell.call.line, READ_ERROR) from None
+
+
+@command("SET OUTput", Argument("[unit] file", Kind.PATH, "6"), example="SET OUTPUT fit.log")
+def set_output(shell: Shell, rest: str) -> None:
+    """Send the printout to a file. Unit 6 is standard output; another, alone, is fort.N."""
+    unit, name = _unit_and_file(rest or "6")
+    if name and shell.inputs.is_reading(name):
+        raise InputError(f"{name} is being read, and would be overwritten")
+    shell.units.print_to(unit, name)
+    shell.start_printing()
+    if shell.level >= 0:
+        display.show_output(shell)
+
+
+@command(
+    "SET COVariance",
+    Argument("size", Kind.WHOLE, "ignored"),
+    Argument("status", Kind.WHOLE, "3"),
+    echo=Echo.VERBATIM,
+    example="SET COVARIANCE 2",
+)
+def set_covariance(shell: Shell, _size: int, status: int) -> None:
+    """Read MINUIT's internal matrix from the following lines.
+
+    They hold the lower triangle, row by row, for the variable parameters: in free format, or
+    seven to a line in fields of eleven columns. Without limits, the matrix is the covariance
+    divided by ERRORDEF. A status of 1 or 2 marks it as approximate or forced.
+    """
+    session, line = shell.session, shell.call.line
+    size = len(session.fit.free)
+    matrix, count = np.zeros((size, size)), size * (size + 1) // 2
+    try:
+        matrix[np.tril_indices(size)] = read_triangle(_matrix_rows(shell, count), count, line)
+    except InputError as error:
+        raise FatalInputError(error.cause, error.place, READ_ERROR) from None
+    quality = Quality(status) if status in (1, 2) else Quality.ACCURATE
+    session.set_internal_matrix(matrix + np.tril(matrix, -1).T, quality)
+    if shell.level >= 0:
+        shell.paper.write_all(matrix_block(session))
+    if shell.level >= 1:
+        shell.paper.write_all(parameter_table(session, Table.INTERNAL))
+
+
+def file_name(text: str) -> str:
+    """A path as the user wrote it, with or without quotes."""
+    return os.path.expanduser(unquote(text.strip()))
+
+
+def locate(shell: Shell, name: str) -> str:
+    """A file to read: in the current folder, or else beside the file that names it."""
+    beside = os.path.join(shell.inputs.folder, name)
+    return beside if not os.path.exists(name) and os.path.exists(beside) else name
+
+
+def _unit_and_file(rest: str) -> tuple[int | None, str]:
+    fields = crack(rest)
+    number = read_number(fields[0].text) if fields and fields[0].starts_like_number else None
+    if number is None or not 0 <= number <= _LARGEST_UNIT:
+        return None, file_name(rest)
+    return int(number), file_name(rest[len(fields[0].text) :].lstrip(" \t,"))
+
+
+def _go_back(shell: Shell) -> None:
+    if shell.inputs.redirected:
+        shell.inputs.pop()
+    else:
+        ignored = shell.call.line.text[:50]
+        shell.paper.write(f" COMMAND IGNORED:{ignored}", " ALREADY READING FROM PRIMARY INPUT")
+
+
+def _open_input(shell: Shell, unit: int | None, name: str, rewind: bool) -> Source:
+    number, units = shell.units.spare() if unit is None else unit, shell.units.inputs
+    shell.paper.write(f" UNIT NO. :{number}", *([f" FILE NAME IS:{name}"] if name else []))
+    opened = units.get(number)
+    if opened and opened.path:
+        if name:
+            shell.paper.write(f" UNIT{number:3d} ALREADY OPENED WITH NAME:{opened.path}")
+            shell.note(f"unit {number} stays on {opened.path}; give another unit, or none")
+        if not rewind:
+            return opened
+        path = opened.path
+    else:
+        shell.paper.write(f" UNIT{number:3d} IS NOT OPENED.")
+        if not name:
+            raise InputError(f"unit {number} is not open, so it needs a file name")
+        path = locate(shell, name)
+    if shell.inputs.is_reading(path):
+        raise InputError(f"{path} is being read already, so it would include itself")
+    source = Source(read_whole(path), path, number)
+    if unit is not None:
+        units[unit] = source
+    shell.paper.write(" FILE OPENED SUCCESSFULLY.")
+    return source
+
+
+def _matrix_rows(shell: Shell, count: int) -> list[Place]:
+    """Lines until there are enough numbers, or until something else comes."""
+    rows: list[Place] = []
+    while count > 0:
+        if not shell.inputs.current.typed:
+            following = shell.inputs.peek(is_filler)
+            if following is None or not is_matrix_row(following.text):
+                break
+        line = shell.read(Expect.DATA)
+        if line is None or (shell.inputs.current.typed and not line.text.strip()):
+            break
+        if not is_filler(line.text):
+            rows.append(line)
+            count -= count_numbers(line)
+    return rows

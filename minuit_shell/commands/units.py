@@ -1,0 +1,57 @@
+"""Fortran's numbered units, as SET INPUT, SET OUTPUT and SAVE use them."""
+
+from __future__ import annotations
+
+import itertools
+from typing import TextIO
+
+from minuit_shell.errors import InputError
+from minuit_shell.files import reason_of
+from minuit_shell.language.source import Source
+from minuit_shell.printout.paper import Paper
+
+STANDARD_OUTPUT = 6
+_FIRST_SPARE_UNIT = 11
+
+
+class Units:
+    """The files opened so far. As in MINUIT, a unit is read or written on from where it stands."""
+
+    def __init__(self, paper: Paper) -> None:
+        self._paper = paper
+        self._standard_output = paper.stream
+        self._written: dict[int, str] = {}
+        self.inputs: dict[int, Source] = {}
+        self.output_unit = STANDARD_OUTPUT
+        self.save_path: str | None = None
+
+    def spare(self) -> int:
+        taken = self.inputs.keys() | self._written.keys()
+        return next(unit for unit in itertools.count(_FIRST_SPARE_UNIT) if unit not in taken)
+
+    def print_to(self, unit: int | None, path: str) -> None:
+        """Send the printout to a unit, a file, or a file as a unit."""
+        if unit is None:
+            unit = next((u for u, known in self._written.items() if known == path), self.spare())
+        if unit == STANDARD_OUTPUT and not path:
+            stream = self._standard_output
+        else:
+            path = path or self._written.get(unit, f"fort.{unit}")
+            stream = _open(path, append=path in self._written.values())
+            self._written[unit] = path
+        self.close()
+        self._paper.stream, self.output_unit = stream, unit
+
+    def close(self) -> None:
+        """Close the file that SET OUTPUT opened, if any, and print to standard output again."""
+        stream, self._paper.stream = self._paper.stream, self._standard_output
+        self.output_unit = STANDARD_OUTPUT
+        if stream is not None and stream is not self._standard_output:
+            stream.close()
+
+
+def _open(path: str, append: bool) -> TextIO:
+    try:
+        return open(path, "a" if append else "w", encoding="utf-8", errors="replace")
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot write {path}: {reason_of(error)}") from None

@@ -1,0 +1,1 @@
+"""The numerical methods. They advance a `Fit`, report events, and know nothing of text."""

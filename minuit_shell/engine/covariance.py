@@ -1,0 +1,100 @@
+"""Inverting and repairing matrices, and reading errors and correlations from them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from minuit_shell.engine.arithmetic import THOUSANDTH, Array, single
+from minuit_shell.engine.events import Concern, Eigenvalues
+from minuit_shell.engine.fit import Fit
+from minuit_shell.engine.results import Quality, Status
+
+_LEAST_EIGENVALUE = single(1e-6)
+
+
+@np.errstate(all="ignore")
+def invert(matrix: Array) -> Array | None:
+    """The inverse of a symmetric matrix with a positive diagonal, or None."""
+    diagonal = matrix.diagonal()
+    if not len(diagonal) or not (diagonal > 0).all():
+        return None
+    scales = 1 / np.sqrt(diagonal)  # a unit diagonal keeps badly scaled problems invertible
+    scaling = np.outer(scales, scales)
+    try:
+        inverse = np.linalg.inv(matrix * scaling)
+    except np.linalg.LinAlgError:
+        return None
+    result: Array = 0.5 * (inverse + inverse.T) * scaling
+    return result if np.isfinite(result).all() else None
+
+
+@np.errstate(all="ignore")
+def force_positive(fit: Fit, matrix: Array, *, requested: bool = False) -> Array:
+    """Enlarge the diagonal until the matrix is positive-definite; a sound one is returned as is."""
+    floor = max(_LEAST_EIGENVALUE, fit.precision.resolution)
+    matrix = _with_positive_diagonal(fit, matrix, floor)
+    scales = 1 / np.sqrt(matrix.diagonal())
+    scaled = matrix * np.outer(scales, scales)
+    if not np.isfinite(scaled).all():
+        matrix = scaled = np.ones_like(matrix)  # nothing to save: singular, so it gets padded
+    eigenvalues = np.linalg.eigvalsh(scaled).tolist()
+    fit.notify(Eigenvalues(eigenvalues, requested))
+    least, largest = eigenvalues[0], max(abs(eigenvalues[-1]), 1.0)
+    if least > floor * largest:
+        return matrix
+    padding = THOUSANDTH * largest - least
+    matrix = matrix.copy()
+    np.fill_diagonal(matrix, matrix.diagonal() * (1 + padding))
+    if fit.quality is Quality.ACCURATE:
+        fit.quality = Quality.FORCED
+    fit.status = Status.NOT_POSITIVE
+    fit.report(Concern.FORCED_POSITIVE, fit.origin, padding)
+    return matrix
+
+
+def _with_positive_diagonal(fit: Fit, matrix: Array, floor: float) -> Array:
+    diagonal = matrix.diagonal()
+    least = float(diagonal.min())
+    if not least <= 0:
+        return matrix
+    for slot in np.flatnonzero(diagonal <= 0).tolist():
+        fit.report(Concern.NEGATIVE_DIAGONAL, fit.origin, slot + 1)
+    # Classic, and kept: the shift ignores each parameter's scale, and does not lower the quality.
+    shift = (1 + floor) - least
+    fit.report(Concern.DIAGONAL_SHIFTED, fit.origin, shift)
+    fit.shifted = True
+    matrix = matrix.copy()
+    np.fill_diagonal(matrix, np.where(diagonal + shift > 0, diagonal + shift, 1.0))
+    return matrix
+
+
+@np.errstate(all="ignore")
+def external_covariance(fit: Fit) -> Array:
+    """The covariance of the free parameters. The slopes keep their signs, unlike in 96.03."""
+    slopes = np.array([variable.slope for variable in fit.free])
+    covariance: Array = np.outer(slopes, slopes) * fit.matrix * fit.errordef
+    return covariance
+
+
+def rising_matrix(fit: Fit) -> Array:
+    """The internal matrix as it would be with each parameter on the rising branch of its sine."""
+    signs = np.array([-1.0 if variable.slope < 0 else 1.0 for variable in fit.free])
+    matrix: Array = np.outer(signs, signs) * fit.matrix
+    return matrix
+
+
+@np.errstate(all="ignore")
+def correlations(fit: Fit) -> Array:
+    widths = np.sqrt(np.abs(fit.matrix.diagonal()))
+    result: Array = rising_matrix(fit) / np.outer(widths, widths)
+    return result
+
+
+@np.errstate(all="ignore")
+def global_correlations(matrix: Array) -> Array:
+    """Each parameter's largest correlation with any combination of the others."""
+    inverse = invert(matrix)
+    if inverse is None:
+        return np.zeros(len(matrix))
+    inflation = inverse.diagonal() * matrix.diagonal()
+    return np.where((inflation >= 0) & (inflation <= 1), 0.0, np.sqrt(1 - 1 / inflation))

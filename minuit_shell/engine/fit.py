@@ -1,0 +1,273 @@
+"""The state that MINUIT's methods hand on to one another."""
+
+from __future__ import annotations
+
+import bisect
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from minuit_shell.engine.arithmetic import Array, Precision
+from minuit_shell.engine.bounds import Bounds, Edge
+from minuit_shell.engine.events import (
+    Concern,
+    Debug,
+    Listener,
+    Message,
+    Milestone,
+    Released,
+    Remark,
+)
+from minuit_shell.engine.objective import Objective
+from minuit_shell.engine.random import DEFAULT_SEED, draw
+from minuit_shell.engine.results import Descent, Quality, Status, Stop
+from minuit_shell.engine.strategy import STRATEGIES, Strategy
+from minuit_shell.engine.variable import NO_MINOS_ERROR, Variable
+
+_EDGE_WARNINGS = {
+    Edge.OUTSIDE: Concern.BROUGHT_INSIDE,
+    Edge.LOWER: Concern.AT_LOWER_LIMIT,
+    Edge.UPPER: Concern.AT_UPPER_LIMIT,
+}
+
+
+class Fit:
+    """The current point, its derivatives and its matrix, and the settings that steer them.
+
+    The point exists twice: `values` by external number, and each variable's `internal`. The two
+    conversions are not exact inverses, so old digits depend on when `publish` and `resync` run.
+    `matrix` is replaced and never changed in place, so that copies may share it.
+    """
+
+    def __init__(self, objective: Objective, notify: Listener) -> None:
+        self.objective = objective
+        self.notify = notify
+
+        self.errordef = 1.0
+        self.strategy = 1
+        self.strategies: Sequence[Strategy] = STRATEGIES
+        self.precision = Precision()
+        self.uses_fcn_gradient = False
+        self.debug: frozenset[Debug] = frozenset()
+        self.seed = DEFAULT_SEED
+
+        self.values: Array = np.zeros(0)
+        self.free: list[Variable] = []  # by number
+        self.fixed: list[Variable] = []  # in order of fixing
+        self.fval = math.nan  # NaN until the FCN has been asked
+        self.edm = math.inf  # ∞ while unknown
+        self.matrix: Array = np.zeros((0, 0))  # 2·Hessian⁻¹, internal
+        self.quality = Quality.NONE
+        self.drift = 1.0  # the relative uncertainty of the matrix
+        self.shifted = False  # whether HESSE met a negative second derivative
+        self.converged = False
+        self.descent: Descent | None = None  # the latest minimisation in its own right
+        self.nested = False  # whether a minimisation now serves MINOS or a contour
+
+        self.status = Status.UNDEFINED
+        self.origin = "CLEAR"
+        self.calls_at_origin = 0
+        self.last_sound: Fit | None = None
+
+    def copy(self) -> Fit:
+        twin = Fit.__new__(Fit)
+        twin.adopt(self)
+        return twin
+
+    def adopt(self, other: Fit) -> None:
+        """Take over the state of a copy."""
+        vars(self).update(
+            vars(other),
+            values=other.values.copy(),
+            free=[variable.copy() for variable in other.free],
+            fixed=[variable.copy() for variable in other.fixed],
+            last_sound=None,
+        )
+        self.objective.free_count = len(self.free)
+
+    def mark_sound(self) -> None:
+        """Note the present state as the one to return to if the command is cut short."""
+        self.last_sound = self.copy()
+
+    @property
+    def effort(self) -> Strategy:
+        return self.strategies[self.strategy]
+
+    # Reporting
+
+    @property
+    def calls(self) -> int:
+        return self.objective.calls
+
+    def stamp(self, origin: str, since: int | None = None) -> None:
+        """Set the FROM word, and the call count from which CALLS is reckoned."""
+        self.origin = origin
+        self.calls_at_origin = self.calls if since is None else since
+
+    def report(self, kind: Concern | Remark, origin: str, detail: float = 0) -> None:
+        self.notify(Message(kind, origin, self.calls, detail))
+
+    def conclude(self, method: str, stop: Stop, edm_goal: float, first_call: int) -> Descent:
+        """Record the end of a minimisation."""
+        descent = Descent(method, stop, self.fval, self.edm, edm_goal, self.calls - first_call)
+        self.converged = descent.converged
+        if not self.nested:
+            self.descent = descent
+        return descent
+
+    def random(self) -> float:
+        number, self.seed = draw(self.seed)
+        return number
+
+    # The point
+
+    @property
+    def point(self) -> list[float]:
+        return [variable.internal for variable in self.free]
+
+    def value_of(self, variable: Variable) -> float:
+        return self.values.item(variable.number - 1)
+
+    def set_value(self, variable: Variable, value: float) -> None:
+        self.values[variable.number - 1] = variable.bounds.clip(value)
+
+    def move_to(self, point: Sequence[float]) -> None:
+        for variable, internal in zip(self.free, point, strict=True):
+            variable.internal = internal
+        self.publish()
+
+    def publish(self) -> None:
+        """Recompute the external values from the internal ones."""
+        for variable in self.free:
+            self.values[variable.number - 1] = variable.bounds.external(variable.internal)
+
+    def resync(self) -> None:
+        """Recompute the internal values from the external ones, stepping off any limit."""
+        for variable in self.free:
+            variable.internal, self.values[variable.number - 1] = self.convert(
+                variable.number, variable.bounds, self.value_of(variable), variable.error
+            )
+
+    def convert(
+        self, number: int, bounds: Bounds, value: float, scale: float
+    ) -> tuple[float, float]:
+        """The internal value, and the external one after any step off a limit."""
+        internal, edge = bounds.internal(value, scale, self.precision.resolution)
+        if edge is None:
+            return internal, value
+        self.report(_EDGE_WARNINGS[edge], self.origin, number)
+        return internal, bounds.external(internal)
+
+    def external_point(self, point: Sequence[float]) -> Array:
+        values = self.values.copy()
+        for variable, internal in zip(self.free, point, strict=True):
+            values[variable.number - 1] = variable.bounds.external(internal)
+        return values
+
+    def values_within_limits(self) -> Array:
+        """The external values as they stand, but for a start value outside its limits."""
+        values = self.values.copy()
+        for variable in self.free:
+            values[variable.number - 1] = variable.bounds.clip(self.value_of(variable))
+        return values
+
+    def value_at(self, point: Sequence[float]) -> float:
+        """The FCN at an internal point."""
+        if not math.isfinite(sum(point)):
+            self.objective.calls += 1  # spend the budget, or a runaway method would never stop
+            return math.inf
+        return self.objective.value(self.external_point(point))
+
+    def take_first_value(self) -> None:
+        self.notify(Milestone.FIRST_VALUE)
+        self.resync()
+        self.fval = self.objective.value(self.values)
+        self.edm = math.inf
+
+    def ensure_value(self) -> None:
+        if math.isnan(self.fval):
+            self.take_first_value()
+
+    # Forgetting
+
+    def soft_reset(self) -> None:
+        """The point or the free set has changed: the matrix is at best approximate."""
+        self.status = Status.RESET
+        self.forget_minos_errors()
+        if self.quality:
+            self.quality = Quality.APPROXIMATE
+            self.drift = max(self.drift, 0.5)
+
+    def full_reset(self) -> None:
+        """The function has changed: nothing about it is known."""
+        self.fval, self.edm, self.converged = math.nan, math.inf, False
+        self.forget_matrix()
+        self.soft_reset()
+
+    def forget_matrix(self) -> None:
+        self.quality, self.drift, self.shifted = Quality.NONE, 1.0, False
+
+    def forget_minos_errors(self) -> None:
+        for variable in (*self.free, *self.fixed):
+            variable.minos = NO_MINOS_ERROR
+
+    def refresh_errors(self) -> None:
+        if not self.quality:
+            return
+        for variable, element in zip(self.free, self.matrix.diagonal().tolist(), strict=True):
+            variable.error = variable.bounds.external_error(
+                variable.internal, self.value_of(variable), math.sqrt(abs(element * self.errordef))
+            )
+
+    # The set of free parameters
+
+    def slot_of(self, number: int) -> int | None:
+        """The position of a parameter among the free ones."""
+        slot = bisect.bisect_left(self.free, number, key=_number)
+        return slot if slot < len(self.free) and self.free[slot].number == number else None
+
+    def find(self, number: int) -> Variable | None:
+        """The free or fixed parameter of that number."""
+        slot = self.slot_of(number)
+        if slot is not None:
+            return self.free[slot]
+        return next((variable for variable in self.fixed if variable.number == number), None)
+
+    def add_free(self, variable: Variable) -> None:
+        bisect.insort(self.free, variable, key=_number)
+        self.objective.free_count = len(self.free)
+        self.forget_matrix()
+
+    def remove_free(self, variable: Variable) -> None:
+        """Take a parameter out, conditioning the matrix on its value."""
+        slot = bisect.bisect_left(self.free, variable.number, key=_number)
+        del self.free[slot]
+        self.objective.free_count = len(self.free)
+        if self.quality:
+            self.matrix = _conditioned(self.matrix, slot)
+
+    def fix(self, variable: Variable) -> None:
+        self.remove_free(variable)
+        self.fixed.append(variable)
+
+    def release(self, *variables: Variable, temporary: bool = False) -> None:
+        for variable in variables:
+            self.fixed.remove(variable)
+            variable.step = variable.error
+            self.add_free(variable)
+            self.notify(Released(variable.number, temporary))
+        self.resync()
+
+
+def _number(variable: Variable) -> int:
+    return variable.number
+
+
+@np.errstate(all="ignore")
+def _conditioned(matrix: Array, slot: int) -> Array:
+    """The Schur complement: the covariance of the others once one parameter is known."""
+    others = np.arange(len(matrix)) != slot
+    column, pivot = matrix[others, slot], matrix[slot, slot]
+    reduced: Array = matrix[others][:, others]
+    return reduced - np.outer(column, column) * (1 / pivot) if pivot else reduced

@@ -1,0 +1,293 @@
+"""MIGRAD: Fletcher's variable-metric method, switching between the DFP and BFGS updates."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from enum import Enum, auto
+
+import numpy as np
+
+from minuit_shell.engine.arithmetic import TENTH, THOUSANDTH, TWENTIETH, Array, divide
+from minuit_shell.engine.covariance import force_positive
+from minuit_shell.engine.events import (
+    Caveat,
+    Concern,
+    Debug,
+    DebugRows,
+    MigradIteration,
+    MigradStarted,
+    Milestone,
+    Remark,
+)
+from minuit_shell.engine.fit import Fit
+from minuit_shell.engine.gradient import take_gradient
+from minuit_shell.engine.hesse import Hessian, diagonal_matrix, hesse
+from minuit_shell.engine.line_search import search_line
+from minuit_shell.engine.recovery import reach_finite_value
+from minuit_shell.engine.results import Descent, Quality, Status, Stop
+
+
+class _Seed(Enum):
+    """Where the matrix for the next pass comes from."""
+
+    GRADIENT = auto()
+    HESSIAN = auto()
+    KEPT = auto()
+
+
+def migrad(fit: Fit, budget: int, tolerance: float) -> Descent:
+    """Minimise until the EDM is below 0.001·tolerance, or `budget` calls have been made."""
+    goal = THOUSANDTH * tolerance
+    if not fit.free:
+        return Descent("MIGRAD", Stop.NOTHING_FREE, fit.fval, fit.edm, goal, 0)
+    fit.ensure_value()
+    first_call = fit.calls
+    fit.stamp("MIGRAD")
+    fit.status, fit.converged = Status.INITIATE, False
+    fit.notify(MigradStarted(goal))
+
+    stop = _Run(fit, budget, goal).minimise()
+
+    if stop is Stop.CONVERGED:
+        fit.status = Status.CONVERGED
+    else:
+        _mark_failure(fit, stop)
+    fit.stamp("MIGRAD", since=first_call)
+    fit.publish()
+    fit.refresh_errors()
+    fit.notify(Milestone.MIGRAD_ENDED)
+    return fit.conclude("MIGRAD", stop, goal, first_call)
+
+
+def _mark_failure(fit: Fit, stop: Stop) -> None:
+    if stop is Stop.CALL_LIMIT:
+        fit.status = Status.CALL_LIMIT
+        fit.notify(Milestone.MIGRAD_CALL_LIMIT)
+    elif stop is Stop.NOT_FINITE:
+        fit.status = Status.FAILED
+    if fit.quality is Quality.ACCURATE:
+        fit.quality = Quality.APPROXIMATE
+    fit.notify(Milestone.MIGRAD_FAILED)
+
+
+class _Run:
+    """A series of passes. Each ends the run with a `Stop`, or asks for a new `_Seed`."""
+
+    def __init__(self, fit: Fit, budget: int, goal: float) -> None:
+        self._fit = fit
+        self._first_call = fit.calls
+        self._budget = budget
+        self._goal = goal
+        self._seedings = 0
+        self._repaired = False  # a matrix that fails again after being forced is given up
+        self._defined = True  # whether the FCN was defined all round the latest point
+
+    def minimise(self) -> Stop:
+        fit = self._fit
+        if not reach_finite_value(fit, "MIGRAD"):
+            return Stop.NOT_FINITE
+        careful = fit.strategy == 2 and fit.quality < Quality.ACCURATE
+        step: _Seed | Stop = _Seed.HESSIAN if careful else _Seed.GRADIENT
+        passes = 0
+        while isinstance(step, _Seed):
+            if step is _Seed.GRADIENT:
+                self._seed_by_gradient()
+            elif step is _Seed.HESSIAN and passes <= fit.strategy:
+                self._measure_hessian()
+            passes += 1
+            if passes > fit.strategy + 1:
+                fit.status = Status.FAILED
+                return Stop.FAILED
+            step = self._make_pass()
+        return step
+
+    def _seed_by_gradient(self) -> None:
+        fit = self._fit
+        self._defined = take_gradient(fit)
+        if fit.quality:
+            return
+        while self._leave_concave_axis():
+            self._defined = take_gradient(fit)
+        for variable in fit.free:
+            if not variable.curvature > 0:
+                variable.curvature = 1.0
+        fit.matrix, fit.drift = diagonal_matrix(fit), 1.0
+        self._trace_matrix(fit.matrix.diagonal())
+
+    def _leave_concave_axis(self) -> bool:
+        """Search along the first parameter whose second derivative is not positive, if any."""
+        fit = self._fit
+        self._seedings += 1
+        concave = next((variable for variable in fit.free if not variable.curvature > 0), None)
+        if concave is None or self._seedings >= (fit.strategy + 1) * len(fit.free):
+            return False
+        step = -math.copysign(concave.probe, concave.gradient)
+        direction = [step if variable is concave else 0.0 for variable in fit.free]
+        search_line(fit, direction, step * concave.gradient)
+        fit.report(Remark.NEGATIVE_CURVATURE, "MNMIGR", concave.number)
+        return True
+
+    def _measure_hessian(self) -> None:
+        self._defined = hesse(self._fit) is not Hessian.NOT_FINITE
+        self._repaired = False
+
+    def _make_pass(self) -> _Seed | Stop:
+        fit = self._fit
+        fit.edm = _distance_to_minimum(fit, _gradient(fit))
+        if fit.edm < 0:
+            fit.report(Concern.INDEFINITE_START, "MIGRAD")
+            fit.forget_matrix()
+            return _Seed.GRADIENT
+        if not fit.quality:
+            fit.edm = math.inf
+        fit.publish()
+        fit.refresh_errors()
+        fit.notify(Milestone.MIGRAD_PASS)
+        return next(filter(None, map(self._iterate, itertools.count(1))))
+
+    def _iterate(self, iteration: int) -> _Seed | Stop | None:
+        fit = self._fit
+        if fit.calls - self._first_call >= self._budget:
+            return Stop.CALL_LIMIT
+        gradient = _gradient(fit)
+        if not gradient.any():
+            fit.report(Remark.ZERO_GRADIENT, "MIGRAD")
+            return self._arrive()
+        descent = self._descent_direction(gradient)
+        if descent is None:
+            return _Seed.HESSIAN
+        if not search_line(fit, *descent):
+            return self._judge_stall()
+
+        fit.stamp("MIGRAD", since=self._first_call)
+        fit.status = Status.PROGRESS
+        self._defined = take_gradient(fit)
+        self._repaired = False
+        if not self._update_matrix(gradient, iteration):
+            return Stop.FAILED
+        if fit.edm < TENTH * self._goal:
+            return self._arrive()
+        _reassess_quality(fit)
+        return None
+
+    def _repair_matrix(self) -> bool:
+        if self._repaired:
+            return False
+        self._fit.matrix = force_positive(self._fit, self._fit.matrix)
+        self._repaired = True
+        return True
+
+    @np.errstate(all="ignore")
+    def _descent_direction(self, gradient: Array) -> tuple[list[float], float] | None:
+        """The Newton step and the slope along it, or None if it cannot be made to go downhill."""
+        while True:
+            direction = -0.5 * (self._fit.matrix @ gradient)
+            slope = float(direction @ gradient)
+            if -math.inf < slope < 0:
+                return direction.tolist(), slope
+            self._fit.report(Remark.NOT_DESCENT, "MIGRAD")
+            if not self._repair_matrix():
+                return None
+
+    @np.errstate(all="ignore")
+    def _update_matrix(self, previous_gradient: Array, iteration: int) -> bool:
+        """Learn from the step just made. False if the matrix stays indefinite."""
+        fit = self._fit
+        gradient = _gradient(fit)
+        change = gradient - previous_gradient
+        step = np.array([variable.step for variable in fit.free])
+        while True:
+            predicted_step = (fit.matrix @ change) * 0.5
+            predicted, actual = float(change @ predicted_step), float(step @ change)
+            fit.edm = _distance_to_minimum(fit, gradient)
+            if fit.edm >= 0 and predicted > 0:
+                break
+            fit.report(Remark.NOT_POSITIVE, "MIGRAD")
+            fit.status = Status.NOT_POSITIVE
+            if not self._repair_matrix():
+                return False
+
+        fit.notify(MigradIteration(iteration))
+        if actual < 0:
+            fit.report(Remark.GRADIENT_INCREASING, "MIGRAD")
+        fit.status = Status.IMPROVEMENT
+        if actual:  # otherwise the step has shown no curvature to learn from
+            self._trace_matrix(fit.matrix)
+            _apply_update(fit, step, actual, predicted_step, predicted)
+            self._trace_matrix(fit.matrix)
+        fit.notify(Milestone.MIGRAD_UPDATED)
+        return True
+
+    def _judge_stall(self) -> _Seed | Stop:
+        fit = self._fit
+        fit.notify(Milestone.MIGRAD_STALLED)
+        if fit.edm < self._goal:
+            return self._arrive()
+        if fit.edm < abs(fit.precision.resolution * fit.fval):
+            fit.notify(Milestone.MIGRAD_MACHINE_ACCURACY)
+            return self._arrive()
+        if fit.strategy == 0:
+            fit.notify(Milestone.MIGRAD_STRATEGY_RAISED)
+            fit.strategy = 1  # for good: classic, and kept
+            if not fit.nested:
+                fit.notify(Caveat.STRATEGY_RAISED)
+        return _Seed.HESSIAN
+
+    def _arrive(self) -> _Seed | Stop:
+        """The point looks like a minimum: verify that, if the strategy asks for it."""
+        fit = self._fit
+        if self._defined:
+            fit.notify(Milestone.MIGRAD_AT_MINIMUM)
+            doubtful = fit.strategy == 1 and fit.quality < Quality.ACCURATE
+            if not fit.nested and (doubtful or fit.strategy == 2):
+                fit.notify(Milestone.MIGRAD_VERIFYING)
+                self._measure_hessian()
+                if self._defined and not fit.edm <= self._goal:
+                    return _Seed.KEPT
+        return Stop.CONVERGED if self._defined else Stop.NOT_FINITE
+
+    def _trace_matrix(self, elements: Array) -> None:
+        if Debug.MATRIX_UPDATE in self._fit.debug:
+            if elements.ndim == 2:
+                elements = elements[np.tril_indices(len(elements))][:10]
+            self._fit.notify(DebugRows(Debug.MATRIX_UPDATE, 0, [elements.tolist()]))
+
+
+def _gradient(fit: Fit) -> Array:
+    return np.array([variable.gradient for variable in fit.free])
+
+
+@np.errstate(all="ignore")
+def _distance_to_minimum(fit: Fit, gradient: Array) -> float:
+    # EDM = g'H⁻¹g/2, the drop that a parabola predicts. It is inflated while the matrix is
+    # still moving, so that a poor matrix cannot announce convergence early.
+    return float(gradient @ (fit.matrix @ gradient)) * 0.25 * (1 + 3 * fit.drift)
+
+
+def _apply_update(
+    fit: Fit, step: Array, actual: float, predicted_step: Array, predicted: float
+) -> None:
+    """With γ the change of gradient: actual = s·γ, predicted_step = H⁻¹γ, predicted = γ'H⁻¹γ."""
+    update = np.outer(step, step) / actual - np.outer(predicted_step, predicted_step) / predicted
+    matrix = fit.matrix + 2 * update
+    fit.drift = 0.5 * (fit.drift + divide(_triangle_norm(update), _triangle_norm(matrix)))
+    if actual > predicted:  # Fletcher's switch: the matrix was too small, so BFGS is the safer
+        mismatch = step / actual - predicted_step / predicted
+        matrix += 2 * predicted * np.outer(mismatch, mismatch)
+    fit.matrix = matrix
+
+
+def _triangle_norm(matrix: Array) -> float:
+    """Twice the sum of magnitudes over one triangle of a symmetric matrix."""
+    magnitudes = np.abs(matrix)
+    return float(magnitudes.sum() + magnitudes.trace())
+
+
+def _reassess_quality(fit: Fit) -> None:
+    if fit.quality is Quality.NONE and fit.drift < 0.5:
+        fit.quality = Quality.APPROXIMATE
+    if fit.quality is Quality.ACCURATE and fit.drift > TENTH:
+        fit.quality = Quality.APPROXIMATE
+    if fit.quality is Quality.APPROXIMATE and fit.drift < TWENTIETH:
+        fit.quality, fit.shifted = Quality.ACCURATE, False

@@ -1,0 +1,105 @@
+"""The one door to the user's FCN."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from enum import IntEnum
+from typing import Protocol
+
+import numpy as np
+
+from minuit_shell.engine.arithmetic import Array
+
+_CHUNK_NUMBERS = 32_768  # a batch of this many doubles stays in the cache
+
+
+class Flag(IntEnum):
+    """The IFLAG values that MINUIT itself passes."""
+
+    INITIALISE = 1
+    GRADIENT = 2
+    FINISH = 3
+    EVALUATE = 4
+
+
+class Function(Protocol):
+    """An FCN as the engine sees it. Points are external values; none is kept or changed."""
+
+    @property
+    def batched(self) -> bool:
+        """Whether it gains from getting independent points together, in any order."""
+
+    def value(self, point: Array, free_count: int) -> float: ...
+
+    def values(self, points: Array, free_count: int) -> Array: ...
+
+    def gradient(self, point: Array, free_count: int) -> Array:
+        """Derivatives by external parameter; NaN where the FCN supplies none."""
+
+    def signal(self, point: Array, flag: int, free_count: int) -> float | None:
+        """Call with any IFLAG. None means that the FCN set no value."""
+
+
+class Objective:
+    """Counts calls, remembers the lowest point, and turns every non-finite value into +∞.
+
+    With +∞ an undefined point loses every comparison, so the methods back away from it.
+    """
+
+    def __init__(self, function: Function) -> None:
+        self.function = function
+        self.calls = 0
+        self.undefined_calls = 0
+        self.free_count = 0  # the NPAR of a five-argument FCN
+        self.lowest_value = math.inf
+        self.lowest_point: Array | None = None
+
+    def forget_lowest(self) -> None:
+        self.lowest_value, self.lowest_point = math.inf, None
+
+    def value(self, point: Array) -> float:
+        self.calls += 1
+        value = self.function.value(point, self.free_count)
+        if not math.isfinite(value):
+            self.undefined_calls += 1
+            return math.inf
+        if value < self.lowest_value:
+            self.lowest_value, self.lowest_point = value, point.copy()
+        return value
+
+    def values(self, points: Array, *, counted: bool = True) -> Array:
+        """Evaluate independent points, one per row."""
+        if not self.function.batched:
+            values = np.array([self.value(point) for point in points])
+            self.calls -= 0 if counted else len(points)
+            return values
+        parts = self.chunks(len(points), points.shape[1])
+        return np.concatenate([self._batch(points[part], counted) for part in parts])
+
+    @staticmethod
+    def chunks(count: int, width: int) -> Iterator[slice]:
+        """Cut `count` points of `width` numbers into batches of bounded size."""
+        size = max(_CHUNK_NUMBERS // max(width, 1), 16)
+        return (slice(start, start + size) for start in range(0, count, size))
+
+    def _batch(self, points: Array, counted: bool) -> Array:
+        self.calls += len(points) if counted else 0
+        values = self.function.values(points, self.free_count)
+        finite = np.isfinite(values)
+        if not finite.all():
+            self.undefined_calls += len(values) - int(finite.sum())
+            values = np.where(finite, values, math.inf)
+        lowest = int(values.argmin())
+        if values[lowest] < self.lowest_value:
+            self.lowest_value, self.lowest_point = float(values[lowest]), points[lowest].copy()
+        return values
+
+    def gradient(self, point: Array) -> Array:
+        self.calls += 1
+        return self.function.gradient(point, self.free_count)
+
+    def signal(self, point: Array, flag: int) -> float | None:
+        self.calls += 1
+        value = self.function.signal(point, flag, self.free_count)
+        return value if value is None or math.isfinite(value) else math.inf

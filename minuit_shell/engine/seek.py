@@ -1,0 +1,52 @@
+"""SEEK, a Metropolis walk, and JUMP, a single random step."""
+
+from __future__ import annotations
+
+import math
+
+from minuit_shell.engine.events import Milestone, SeekEnded, SeekStarted
+from minuit_shell.engine.fit import Fit
+from minuit_shell.engine.results import Status
+
+_FULL_TURN = 6.283185958862305  # 2π as MINUIT has it
+
+
+def seek(fit: Fit, patience: int, width: float) -> None:
+    """Walk in steps of up to `width` errors, until `patience` trials have failed."""
+    fit.ensure_value()
+    fit.status = Status.INITIAL
+    fit.notify(SeekStarted(patience, width))
+    fit.status = Status.UNCHANGED
+    for variable in fit.free:
+        variable.step = variable.to_internal_length(2 * width * variable.error)
+        if variable.bounds.periodic and abs(variable.step) > _FULL_TURN:
+            variable.step = _FULL_TURN
+
+    walker, at_walker = fit.point, fit.fval
+    failures = 0
+    for _ in range(10 * patience):
+        if failures >= patience:
+            break
+        trial = [
+            x + 0.5 * (fit.random() + fit.random() - 1) * variable.step
+            for x, variable in zip(walker, fit.free, strict=True)
+        ]
+        value = fit.value_at(trial)
+        if value >= at_walker:
+            failures += 1
+            if not (fit.fval - value) / fit.errordef >= math.log(fit.random()):
+                continue
+        walker, at_walker = trial, value
+        if value < fit.fval:
+            fit.move_to(trial)
+            fit.fval, fit.status, failures = value, Status.IMPROVEMENT, 0
+            fit.notify(Milestone.SEEK_IMPROVED)
+    fit.publish()
+    fit.notify(SeekEnded(failures))
+
+
+def jump(fit: Fit, width: float) -> None:
+    """Move each free parameter at random by up to `width` errors."""
+    fit.move_to([v.internal + (2 * fit.random() - 1) * width * v.error for v in fit.free])
+    fit.take_first_value()
+    fit.soft_reset()

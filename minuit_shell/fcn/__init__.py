@@ -1,0 +1,1 @@
+"""Turning what the user wrote into a function that the engine can call."""

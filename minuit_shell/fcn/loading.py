@@ -1,0 +1,138 @@
+"""Finding an FCN from MODULE[:NAME]."""
+
+from __future__ import annotations
+
+import contextlib
+import importlib.util
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from types import ModuleType
+
+from minuit_shell.errors import InputError, did_you_mean
+from minuit_shell.fcn.failures import USER_FAILURES, user_traceback
+from minuit_shell.fcn.function import Definition
+from minuit_shell.files import reason_of
+
+_DEFAULT_NAME = "fcn"
+_COMPANIONS = ("gradient", "residuals", "fcn_many", "standard")
+
+
+def load_definition(source: str, folders: Sequence[str] = ()) -> Definition:
+    """Run the module afresh. Files are looked for in `folders`, then in the current folder."""
+    location, name = split_source(source)
+    searched = list(dict.fromkeys(os.path.abspath(folder) for folder in (*folders, os.curdir)))
+    path = find_file(location, searched)
+    module = run_module(path) if path else _import(location, searched)
+    return _definition_in(module, name, path or location)
+
+
+def split_source(source: str) -> tuple[str, str]:
+    location, colon, name = source.rpartition(":")
+    return (location, name) if colon and name.isidentifier() else (source, _DEFAULT_NAME)
+
+
+def find_file(location: str, folders: Sequence[str]) -> str | None:
+    location = os.path.expanduser(location)
+    paths = (
+        os.path.join(folder, location + suffix) for folder in folders for suffix in ("", ".py")
+    )
+    return next((os.path.abspath(path) for path in paths if os.path.isfile(path)), None)
+
+
+def run_module(path: str) -> ModuleType:
+    """Execute a file from its source: cached bytecode could hide an edit made within a second."""
+    try:
+        with open(path, "rb") as stream:
+            source = stream.read()
+    except OSError as error:
+        raise InputError(f"cannot read the FCN module {path}: {reason_of(error)}") from None
+    module = ModuleType(_free_module_name(path))
+    module.__file__ = path
+    sys.modules[module.__name__] = module  # dataclasses and pickle look for it there
+    _make_importable(os.path.dirname(path))
+    with _reporting_failure(path):
+        exec(compile(source, path, "exec", dont_inherit=True), vars(module))
+    return module
+
+
+def _free_module_name(path: str) -> str:
+    """A name of its own, lest an FCN in signal.py take the place of the standard module."""
+    return "minuit_fcn_" + "".join(c if c.isalnum() else "_" for c in os.path.basename(path))
+
+
+def _make_importable(folder: str) -> None:
+    """An FCN module may import its neighbours, as a script would."""
+    if folder not in sys.path:
+        sys.path.append(folder)
+
+
+def _import(name: str, folders: Sequence[str]) -> ModuleType:
+    spec = None
+    if all(part.isidentifier() for part in name.split(".")) and not name.endswith(".py"):
+        for folder in folders:
+            _make_importable(folder)
+        with _reporting_failure(name), contextlib.suppress(ModuleNotFoundError):
+            spec = importlib.util.find_spec(name)
+    if spec is None:
+        raise InputError(
+            f"cannot find the FCN module {name}: there is no such file in "
+            f"{' or '.join(folders)}, and no importable module of that name"
+        )
+    with _reporting_failure(name):
+        loaded = sys.modules.get(name)
+        return importlib.reload(loaded) if loaded else importlib.import_module(name)
+
+
+@contextlib.contextmanager
+def _reporting_failure(location: str) -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except USER_FAILURES as error:
+        cause = f"the FCN module {location} failed to load\n{user_traceback(error)}"
+        raise InputError(cause) from None
+
+
+def _definition_in(module: ModuleType, name: str, location: str) -> Definition:
+    fcn = getattr(module, name, None)
+    found = {role: getattr(module, role, None) for role in _COMPANIONS}
+    # `from numpy import *` brings in a gradient that has nothing to do with the FCN.
+    companions = {role: f for role, f in found.items() if callable(f) and not _is_numpy(f)}
+    if name == "residuals":
+        fcn = None
+    elif name != _DEFAULT_NAME and hasattr(module, _DEFAULT_NAME) and fcn is not module.fcn:
+        companions = {}  # they describe the module's own fcn, not this one
+    stands_in = name in (_DEFAULT_NAME, "residuals") and companions.keys() & {
+        "residuals",
+        "fcn_many",
+    }
+    if fcn is None and not stands_in:
+        raise InputError(f"{location} defines no function named {name}{_hint(module, name)}")
+    if fcn is not None and not callable(fcn):
+        raise InputError(f"{name} in {location} is a {type(fcn).__name__}, not a function")
+    errordef = getattr(fcn, "errordef", getattr(module, "errordef", None))
+    return Definition(
+        fcn,
+        companions.get("gradient"),
+        companions.get("residuals"),
+        companions.get("fcn_many"),
+        errordef,
+        companions.get("standard"),
+        f"{location}:{name}",
+    )
+
+
+def _is_numpy(function: object) -> bool:
+    return str(getattr(function, "__module__", "")).partition(".")[0] == "numpy"
+
+
+def _hint(module: ModuleType, name: str) -> str:
+    own = [
+        key
+        for key, value in vars(module).items()
+        if callable(value) and getattr(value, "__module__", None) == module.__name__
+    ]
+    listing = f"; it has {', '.join(own[:8])}: choose one with MODULE:NAME" if own else ""
+    return did_you_mean(name, own) or listing

@@ -1,0 +1,87 @@
+"""Cracking a line into fields, and reading Fortran numbers."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+_QUOTED = r"""'(?:[^']|'')*'|"[^"]*\""""
+_FIELD = re.compile(rf"""(?P<quoted>{_QUOTED})|(?P<comma>,)|(?P<comment>[#!].*)|[^\s,#!]+""")
+_NUMBER = re.compile(r"([-+]?)(\d*)(?:\.(\d*))?(?:[ED]([-+]?\d+)|([-+]\d+))?", re.I | re.A)
+_NOT_FINITE = re.compile(r"[-+]?(?:inf|infinity|nan)", re.I | re.A)
+_TRAILING_COMMENT = re.compile(rf"""(?:^|(?<=\s))(?:{_QUOTED}|(?P<comment>[#!]))""")
+
+
+class Field(NamedTuple):
+    text: str
+    column: int
+    quoted: bool = False
+
+    @property
+    def starts_like_number(self) -> bool:
+        """An empty field, as between two commas, is the number 0."""
+        return not self.quoted and self.text[:1] in "+-.0123456789"
+
+
+def crack(text: str, start: int = 0) -> list[Field]:
+    """Split at blanks or commas, up to any comment. Each surplus comma gives an empty field."""
+    fields: list[Field] = []
+    separated = True
+    for match in _FIELD.finditer(text, start):
+        if match["comment"]:
+            break
+        if match["comma"]:
+            if separated:
+                fields.append(Field("", match.start()))
+        elif match["quoted"]:
+            fields.append(Field(unquote(match[0]), match.start(), quoted=True))
+        else:
+            fields.append(Field(match[0], match.start()))
+        separated = bool(match["comma"])
+    return fields
+
+
+def read_number(text: str, implied_decimals: int = 0) -> float | None:
+    """As Fortran reads it: blanks are ignored, nothing is 0, and 1D3 and 1+3 are 1000."""
+    text = "".join(text.split())
+    match = _NUMBER.fullmatch(text)
+    if match is None:
+        return float(text) if _NOT_FINITE.fullmatch(text) else None
+    sign, whole, decimals, lettered, bare = match.groups()
+    exponent = lettered or bare or "0"
+    if len(exponent) > 10 or ((lettered or bare) and not (whole or decimals)):
+        return None
+    power = int(exponent) - (implied_decimals if decimals is None else 0)
+    return float(f"{sign}0{whole}.{decimals or ''}e{power}")
+
+
+def quote(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"
+
+
+def unquote(text: str) -> str:
+    """Remove the quotes round a text, if it has them."""
+    if not re.fullmatch(_QUOTED, text):
+        return text
+    return text[1:-1].replace("''", "'") if text[0] == "'" else text[1:-1]
+
+
+def without_comment(text: str) -> str:
+    """Free text, such as a file name, up to a # or ! that begins a word."""
+    marks = (match for match in _TRAILING_COMMENT.finditer(text) if match["comment"])
+    return (text[: mark.start()] if (mark := next(marks, None)) else text).strip()
+
+
+def is_silent_comment(text: str) -> bool:
+    return text.lstrip().startswith(("#", "!"))
+
+
+def is_classic_comment(text: str) -> bool:
+    """Old files mark comments as Fortran does, although MINUIT had none."""
+    start = text.lstrip()
+    return start.startswith("*") or start[:2].rstrip() in ("C", "c")
+
+
+def is_filler(text: str) -> bool:
+    """Whether a line holds nothing to act on."""
+    return not text.strip() or is_silent_comment(text)

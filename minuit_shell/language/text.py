@@ -1,0 +1,95 @@
+"""The one reader of text files, whatever editor saved them."""
+
+from __future__ import annotations
+
+import codecs
+import io
+from collections.abc import Iterator
+from typing import BinaryIO
+
+from minuit_shell import limits
+from minuit_shell.errors import InputError, Place
+from minuit_shell.files import reason_of
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_PLAIN_FORMS = str.maketrans(
+    dict.fromkeys("\u00a0\u2007\u2009\u202f\f\v", " ")  # no-break and thin spaces, page feeds
+    | dict.fromkeys("\u2018\u2019", "'")
+    | dict.fromkeys("\u201c\u201d", '"')
+    | dict.fromkeys("\u2212\u2013\u2010\u2011", "-")  # the minus, and dashes that stand for it
+    | dict.fromkeys("\ufeff\u200b\x1a", None)  # byte-order mark, zero width, DOS end of file
+)
+
+
+def plain(text: str) -> str:
+    """Replace typographic characters by those that a keyboard has."""
+    return text.translate(_PLAIN_FORMS)
+
+
+def read_file(path: str) -> Iterator[Place]:
+    """The lines of a file. One that cannot be opened is refused at once, not at the first line."""
+    try:
+        stream = open(path, "rb")  # noqa: SIM115  (read_lines closes it)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read {path}: {reason_of(error)}") from None
+    return read_lines(stream, path)
+
+
+def read_lines(stream: BinaryIO, name: str) -> Iterator[Place]:
+    """Decode lines as they arrive, so that a pipe is answered before it is closed."""
+    buffered = stream if isinstance(stream, io.BufferedReader) else io.BufferedReader(stream)  # type: ignore[type-var]
+    number = 0
+    try:
+        encoding = _wide_encoding(buffered.peek(64)[:64])
+        # Latin-1 passes every byte through, to be decoded line by line.
+        with io.TextIOWrapper(buffered, encoding or "latin-1", errors="replace") as reader:
+            while line := reader.readline(limits.LINE_LENGTH + 1):
+                number += 1
+                yield _checked(Place(name, number, line.removesuffix("\n")), not encoding)
+    except OSError as error:
+        raise InputError(f"cannot read on: {reason_of(error)}", Place(name, number + 1)) from None
+
+
+def lines_of(text: str, name: str) -> Iterator[Place]:
+    for number, line in enumerate(io.StringIO(text, newline=None), start=1):
+        yield _checked(Place(name, number, line.removesuffix("\n")), raw_bytes=False)
+
+
+def _checked(line: Place, raw_bytes: bool) -> Place:
+    text = line.text
+    if len(text) > limits.LINE_LENGTH:
+        raise InputError(f"the line is longer than {limits.LINE_LENGTH} characters", line)
+    if "\0" in text:
+        raise InputError("this is no text file: it holds a zero byte", line)
+    if raw_bytes and not text.isascii():
+        text = _decode(text.encode("latin-1"))
+    return Place(line.file, line.line, plain(text))
+
+
+def _wide_encoding(start: bytes) -> str | None:
+    """UTF-16 or UTF-32, known by a byte-order mark or by a zero in every other byte."""
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    for encoding, high, low in (
+        ("utf-16-le", start[1::2], start[::2]),
+        ("utf-16-be", start[::2], start[1::2]),
+    ):
+        if high.count(0) > len(high) / 2 and 0 not in low:
+            return encoding
+    return None
+
+
+def _decode(data: bytes) -> str:
+    """Digits and keywords are ASCII in every code page, so a wrong guess can only mar a name."""
+    for encoding in ("utf-8", "cp1252"):
+        try:
+            return data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    return data.decode("latin-1")

@@ -1,0 +1,1 @@
+"""Parameters, settings, covariance and results, as they stand between commands."""

@@ -1,0 +1,89 @@
+"""Read-only pictures of the parameters."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from enum import StrEnum
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from minuit_shell.engine.arithmetic import Array
+from minuit_shell.engine.results import MinosError
+from minuit_shell.errors import InputError, did_you_mean
+
+Key = str | int  # a parameter's name, or its number
+
+
+class State(StrEnum):
+    VARIABLE = "variable"
+    FIXED = "fixed"
+    CONSTANT = "constant"
+
+
+class Parameter(NamedTuple):
+    number: int
+    name: str
+    value: float
+    error: float  # 0 unless variable
+    lower: float | None
+    upper: float | None
+    state: State
+    minos: MinosError
+    at_limit: bool
+
+
+class UnknownParameterError(InputError, KeyError):
+    """No parameter has that name or number."""
+
+
+def numbers_named(name: str, names: Mapping[int, str]) -> list[int]:
+    """The parameters of that name. Case counts only where it tells two apart."""
+    wanted = name.strip()
+    alike = [number for number, own in names.items() if own.strip().lower() == wanted.lower()]
+    return [number for number in alike if names[number].strip() == wanted] or alike
+
+
+def resolve(key: Key, names: Mapping[int, str]) -> int:
+    """The number of the one defined parameter that a name or number stands for."""
+    if not isinstance(key, str):
+        number = operator.index(key)
+        if number not in names:
+            raise UnknownParameterError(
+                f"parameter {number} is not defined; SHOW PARAMETERS lists those that are"
+            )
+        return number
+    matches = numbers_named(key, names)
+    if not matches:
+        raise UnknownParameterError(
+            f"no parameter is named {key}{did_you_mean(key, names.values())}"
+        )
+    if len(matches) > 1:
+        raise InputError(
+            f"parameters {matches[0]} and {matches[1]} are both named {key}; use a number"
+        )
+    return matches[0]
+
+
+class ByParameter(Mapping[str, float]):
+    """One number for each parameter: by name, by parameter number, or as an array in that order."""
+
+    def __init__(self, parameters: Sequence[Parameter], entries: Iterable[float]) -> None:
+        self._names = {parameter.number: parameter.name for parameter in parameters}
+        self._entries = dict(zip(self._names, entries, strict=True))
+
+    def __getitem__(self, key: Key) -> float:
+        return self._entries[resolve(key, self._names)]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names.values())
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        return np.array(list(self._entries.values()), dtype=dtype or np.float64)
+
+    def __repr__(self) -> str:
+        return repr(dict(zip(self, self._entries.values(), strict=True)))
