@@ -11,12 +11,12 @@ from minuit_shell.fcn.loading import load_definition
 from minuit_shell.fcn.signature import UserCallable
 from minuit_shell.language.source import Source
 from minuit_shell.language.text import lines_of
-from minuit_shell.session.classic import ClassicSession
 from minuit_shell.session.findings import Finding, assess, is_trusted
+from minuit_shell.session.fitting import FitSession
 from minuit_shell.session.report import describe_session
 
 
-class Session(ClassicSession):
+class Session(FitSession):
     """A fit in progress: an FCN, its parameters, and all that has been learnt about them.
 
     `fcn` is a callable, or ``MODULE[:NAME]`` as on the command line. A session prints nothing,

@@ -6,6 +6,7 @@ import argparse
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from minuit_shell.cli import macros
 from minuit_shell.version import MINUIT_VERSION, __version__
 
 
@@ -65,5 +66,6 @@ def _parser() -> argparse.ArgumentParser:
     add("-c", action=_AddCommand, metavar="COMMAND", help="run a command, in order with the files")
     add("-i", action="store_true", dest="interactive", help="stay at the prompt afterwards")
     add("--stop-on-error", action="store_true", help="stop at the first bad command")
+    macros.add_options(parser)
     add("--version", action="version", version=f"%(prog)s {__version__} (MINUIT {MINUIT_VERSION})")
     return parser

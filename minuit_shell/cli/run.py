@@ -7,6 +7,7 @@ import sys
 from typing import Any
 
 from minuit_shell.api.session import Session
+from minuit_shell.cli.macros import Macros, is_macro
 from minuit_shell.cli.options import Job
 from minuit_shell.commands.blocks import RULE, run_file
 from minuit_shell.commands.declaration import Ending
@@ -28,8 +29,11 @@ class Run:
         self.session = Session(stream=sys.stdout, notes=sys.stderr)
         self.shell = self.session.shell
         self.shell.strict = options.stop_on_error
+        self._macros = Macros(self.session, options)
 
     def perform(self) -> None:
+        if self._macros.answer_query():
+            return
         options, jobs = self._options, self._options.jobs
         prompting = options.interactive or (
             not jobs and sys.stdin is not None and sys.stdin.isatty()
@@ -37,7 +41,8 @@ class Run:
         if not (jobs or prompting):
             jobs = [Job(_STANDARD_INPUT)]
         banner = f"  minuit-shell {__version__}, after MINUIT RELEASE {MINUIT_VERSION}"
-        self.shell.paper.write(*([RULE, banner] if jobs else [banner]))
+        if not (jobs and jobs[0].path and is_macro(jobs[0].path)):
+            self.shell.paper.write(*([RULE, banner] if jobs else [banner]))
         if options.fcn:
             self.session.use(load_definition(options.fcn))
         try:
@@ -61,15 +66,19 @@ class Run:
         return descent is None or descent.stop is Stop.CONVERGED
 
     def report(self) -> dict[str, Any]:
-        return self.session.as_dict()
+        return self.session.as_dict() | {"fits": self._macros.fits}
 
     def close(self) -> None:
         self.shell.units.close()
+        self._macros.close()
 
     def _run_job(self, job: Job) -> Ending | None:
         if job.path is None:
             ending = self.shell.run(Source(lines_of("\n".join(job.commands) + "\n", "-c")))
             return None if ending is Ending.END_OF_DATA else ending
+        if is_macro(job.path):
+            self._macros.run(job.path)
+            return None
         if job.path != _STANDARD_INPUT:
             return run_file(self.shell, Source(read_whole(job.path), job.path))
         lines = read_lines(sys.stdin.buffer, "stdin") if sys.stdin else iter(())

@@ -1,26 +1,8 @@
 """The interpreter, and one declaration for each command."""
 
-# Importing a module declares its commands. HELP lists the groups in the order of `Group`.
-from minuit_shell.commands import (
-    analysis,
-    control,
-    display,
-    help,
-    minimising,
-    obsolete,
-    parameters,
-    settings,
-    storage,
-)
+import importlib
+import pkgutil
 
-__all__ = [
-    "analysis",
-    "control",
-    "display",
-    "help",
-    "minimising",
-    "obsolete",
-    "parameters",
-    "settings",
-    "storage",
-]
+# Importing a module declares its commands, so a new file needs no mention anywhere else.
+for _module in pkgutil.iter_modules(__path__):
+    importlib.import_module(f"{__name__}.{_module.name}")

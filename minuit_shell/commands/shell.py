@@ -22,7 +22,8 @@ from minuit_shell.language.source import Expect, Source
 from minuit_shell.printout.advice import CAVEATS
 from minuit_shell.printout.narrator import Narrator
 from minuit_shell.printout.paper import Paper
-from minuit_shell.session.classic import ClassicSession
+from minuit_shell.session.findings import one_line_verdict
+from minuit_shell.session.fitting import FitSession
 
 _VERBATIM_WIDTH = 50
 _PROMPTS = {
@@ -40,7 +41,7 @@ class Shell:
     """
 
     def __init__(
-        self, session: ClassicSession, stream: TextIO | None, notes: TextIO | None, strict: bool
+        self, session: FitSession, stream: TextIO | None, notes: TextIO | None, strict: bool
     ) -> None:
         self.session = session
         self.paper = Paper(stream)
@@ -155,7 +156,10 @@ class Shell:
         if self.call.command is None:
             self._reject(self.call)
             return None
+        minimisation = self.session.fit.descent
         ending = self.perform(self.call.command)
+        if self.session.fit.descent is not minimisation:
+            self._note_doubts()
         if self._complaints:
             *earlier, last = self._complaints
             for complaint in earlier:
@@ -258,6 +262,10 @@ class Shell:
     def write_note(self, text: str) -> None:
         if self.notes is not None:
             print(text, file=self.notes, flush=True)
+
+    def _note_doubts(self) -> None:
+        if self.notes is not None and (doubts := one_line_verdict(self.session)):
+            self.note(doubts)
 
     def _note_caveat(self, event: object) -> None:
         if isinstance(event, Caveat):

@@ -25,6 +25,13 @@ def is_trusted(findings: list[Finding]) -> bool:
     return not any(finding.serious for finding in findings)
 
 
+def one_line_verdict(session: SessionState) -> str | None:
+    """What to tell the user after a minimisation, if anything is wrong."""
+    if session.fit.descent is None:
+        return None
+    return next((finding.message for finding in assess(session) if finding.serious), None)
+
+
 def _findings(session: SessionState) -> Iterator[Finding]:
     fit = session.fit
     if fit.descent is None or math.isnan(fit.fval):
