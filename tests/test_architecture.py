@@ -58,4 +58,4 @@ def test_a_batch_job_loads_no_heavy_library():
         "sys.exit(str({'prompt_toolkit', 'matplotlib', 'dask', 'distributed'} & {*sys.modules}))"
     )
     done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True)
-    assert done.stderr.strip() == "set()"
+    assert done.stderr.splitlines()[-1] == "set()"
