@@ -37,6 +37,9 @@ class Function(Protocol):
     def gradient(self, point: Array, free_count: int) -> Array:
         """Derivatives by external parameter; NaN where the FCN supplies none."""
 
+    def residuals(self, point: Array) -> Array:
+        """The pulls whose squares sum to the FCN. Only for a function that has them."""
+
     def signal(self, point: Array, flag: int, free_count: int) -> float | None:
         """Call with any IFLAG. None means that the FCN set no value."""
 
@@ -98,6 +101,18 @@ class Objective:
     def gradient(self, point: Array) -> Array:
         self.calls += 1
         return self.function.gradient(point, self.free_count)
+
+    def residuals(self, point: Array) -> Array:
+        """The pulls as they come, finite or not. The sum of their squares counts as a value."""
+        self.calls += 1
+        pulls = self.function.residuals(point)
+        with np.errstate(all="ignore"):
+            value = float(pulls @ pulls)
+        if not math.isfinite(value):
+            self.undefined_calls += 1
+        elif value < self.lowest_value:
+            self.lowest_value, self.lowest_point = value, point.copy()
+        return pulls
 
     def signal(self, point: Array, flag: int) -> float | None:
         self.calls += 1
