@@ -1,0 +1,314 @@
+"""Histograms in memory, which hold and round their numbers as HBOOK does."""
+
+from __future__ import annotations
+
+import copy
+import math
+from enum import Enum
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from minuit_shell.errors import InputError
+from minuit_shell.hbook import limits
+from minuit_shell.hbook.axis import Axis, Singles, singles
+from minuit_shell.hbook.summaries import Moments, StoredFit
+
+UNPACKED = 32  # bits of a cell that holds a real number
+WIDEST_PACKED = 16
+
+Doubles = NDArray[np.float64]
+
+
+def bits_for(largest_content: float) -> int:
+    """The bits of a cell that can count this far. Below 1 means: do not pack."""
+    if not 1 <= largest_content < 2**WIDEST_PACKED:
+        return UNPACKED
+    cells_in_a_word = UNPACKED // int(largest_content).bit_length()
+    return UNPACKED // cells_in_a_word
+
+
+class Histogram:
+    """What all kinds share. Arrays are indexed [x] or [x, y]."""
+
+    kind = "COUNT"
+
+    def __init__(self, title: str, axes: tuple[Axis, ...], bits: int = UNPACKED) -> None:
+        shape = [axis.bins + 2 for axis in axes]
+        if math.prod(shape) > limits.CELLS:
+            size = " x ".join(str(axis.bins) for axis in axes)
+            raise InputError(f"{size} bins are too many; the limit is {limits.CELLS:,} cells")
+        if bits != UNPACKED and not 1 <= bits <= WIDEST_PACKED:
+            raise InputError(f"a bin has 1 to {WIDEST_PACKED} bits, or {UNPACKED}, not {bits}")
+        self.title = title
+        self.axes = axes
+        self.bits = bits
+        self.entries = 0
+        self.cells: Singles = np.zeros(shape, np.float32)  # with under- and overflow
+        self.squares: Singles | None = None  # stored squared errors, of the bins alone
+        self._bins = (slice(1, -1),) * len(axes)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(axis.bins for axis in self.axes)
+
+    @property
+    def contents(self) -> Singles:
+        return self.cells[self._bins].copy()
+
+    @property
+    def errors(self) -> Singles:
+        """The stored errors, or else the root of each content."""
+        with np.errstate(all="ignore"):
+            return singles(np.sqrt(np.abs(self.contents if self.squares is None else self.squares)))
+
+    @property
+    def has_errors(self) -> bool:
+        return self.squares is not None
+
+    def keep_errors(self) -> None:
+        """From now on sum the squared weights, starting from the present errors."""
+        if self.squares is None:
+            self.squares = np.abs(self.contents)
+
+    def put_contents(self, contents: ArrayLike) -> None:
+        """Replace the bins and clear under- and overflow. Stored errors stay."""
+        given = self._one_for_each_bin(contents)
+        self.cells[...] = 0
+        self.cells[self._bins] = self._storable(given)
+        are_counts = np.all(np.isfinite(given) & (given >= 0) & (given == np.floor(given)))
+        self.entries = int(given.sum(dtype=float)) if are_counts else given.size
+
+    def put_errors(self, errors: ArrayLike) -> None:
+        with np.errstate(all="ignore"):
+            self.squares = np.square(self._one_for_each_bin(errors))
+
+    def reset(self) -> None:
+        """Empty the histogram, and keep the way in which it was booked."""
+        self.entries = 0
+        self.cells[...] = 0
+        if self.squares is not None:
+            self.squares[...] = 0
+
+    def copy(self) -> Self:
+        return copy.deepcopy(self)
+
+    def values(self, flow: bool = False) -> Doubles:
+        """The contents in double precision; ``flow`` adds under- and overflow."""
+        return (self.cells if flow else self.contents).astype(float)
+
+    def variances(self, flow: bool = False) -> Doubles:
+        """The squared errors. HBOOK stores none for under- and overflow, so they count as plain."""
+        variances = np.abs(self.values(flow=True))
+        if self.squares is not None:
+            variances[self._bins] = np.abs(self.squares)
+        return variances if flow else variances[self._bins]
+
+    def counts(self, flow: bool = False) -> Doubles:
+        """The effective number of entries in each bin, (Σw)² / Σw²."""
+        return _ratio(self.values(flow) ** 2, self.variances(flow))
+
+    def __repr__(self) -> str:
+        size = " x ".join(map(str, self.shape))
+        return f"<{type(self).__name__} {self.title!r}: {size} bins, {self.entries} entries>"
+
+    def _add(self, cells: tuple[NDArray[np.intp], ...], weights: Singles) -> NDArray[np.bool_]:
+        """Fill these cells, and tell which of the entries fell into a bin."""
+        inside = np.all(
+            [(cell >= 1) & (cell <= bins) for cell, bins in zip(cells, self.shape, strict=True)], 0
+        )
+        self.entries += weights.size
+        with np.errstate(all="ignore"):
+            # One entry after another in single precision: the order decides the last digits.
+            np.add.at(self.cells, cells, self._storable(weights))
+            self.cells[cells] = self._storable(self.cells[cells])
+            if self.squares is not None:
+                bins = tuple(cell[inside] - 1 for cell in cells)
+                np.add.at(self.squares, bins, weights[inside] ** 2)
+        return np.asarray(inside)
+
+    def _storable(self, numbers: Singles) -> Singles:
+        """A packed cell holds a whole number from 0 up, and sticks at its largest."""
+        if self.bits == UNPACKED:
+            return numbers
+        return singles(np.clip(np.floor(numbers + 0.5), 0, 2**self.bits - 1))
+
+    def _one_for_each_bin(self, numbers: ArrayLike) -> Singles:
+        """A flat list is taken with x running fastest."""
+        given, bins = singles(numbers), math.prod(self.shape)
+        if given.shape not in (self.shape, (bins,)):
+            raise InputError(f"numbers of shape {given.shape} do not fit bins of {self.shape}")
+        return given.reshape(self.shape, order="F")
+
+
+class OneDimensional(Histogram):
+    """What 1-D histograms and profiles share."""
+
+    def __init__(self, title: str, axis: Axis, bits: int = UNPACKED) -> None:
+        super().__init__(title, (axis,), bits)
+        self.axis = axis
+        self.statistics: Moments | None = None  # running sums over the entries, if they are kept
+        self.fit: StoredFit | None = None
+
+    @property
+    def underflow(self) -> float:
+        return float(self.values(flow=True)[0])
+
+    @property
+    def overflow(self) -> float:
+        return float(self.values(flow=True)[-1])
+
+    @property
+    def mean(self) -> float:
+        return (self.statistics or self.moments()).mean
+
+    @property
+    def rms(self) -> float:
+        return (self.statistics or self.moments()).rms
+
+    @property
+    def fitted_curve(self) -> Singles:
+        """The stored fit at each bin's centre, and 0 where there is none."""
+        curve = np.zeros(self.axis.bins, np.float32)
+        if self.fit:
+            curve[self.fit.first_bin - 1 :][: self.fit.curve.size] = self.fit.curve
+        return curve
+
+    def moments(self, first: int = 1, last: int | None = None) -> Moments:
+        """The sums over bins first..last. HBOOK takes the bins as equal here, even unequal ones."""
+        centres = self.axis.low + (np.arange(self.axis.bins) + 0.5) * float(self.axis.width)
+        return Moments().adding(centres[first - 1 : last], self.contents[first - 1 : last])
+
+    def keep_statistics(self) -> None:
+        """From now on take mean and RMS from the entries, starting from the present bins."""
+        self.statistics = self.statistics or self.moments()
+
+    def put_contents(self, contents: ArrayLike) -> None:
+        super().put_contents(contents)
+        self.statistics = self.statistics and self.moments()
+
+    def reset(self) -> None:
+        super().reset()
+        self.statistics = self.statistics and Moments()
+        self.fit = None
+
+
+class Histogram1D(OneDimensional):
+    """Sums of weights along one axis."""
+
+    def fill(self, x: ArrayLike, weights: ArrayLike = 1.0) -> None:
+        at, weight = _entries(x, weights)
+        inside = self._add((self.axis.cell_of(at),), weight)
+        if self.statistics:
+            self.statistics = self.statistics.adding(at[inside], weight[inside])
+
+
+class Histogram2D(Histogram):
+    """Sums of weights in a plane."""
+
+    def __init__(self, title: str, x_axis: Axis, y_axis: Axis, bits: int = UNPACKED) -> None:
+        super().__init__(title, (x_axis, y_axis), bits)
+
+    def fill(self, x: ArrayLike, y: ArrayLike, weights: ArrayLike = 1.0) -> None:
+        at_x, at_y, weight = _entries(x, y, weights)
+        self._add((self.axes[0].cell_of(at_x), self.axes[1].cell_of(at_y)), weight)
+
+
+class ProfileErrors(Enum):
+    """What the error of a profile's bin stands for."""
+
+    MEAN = 0
+    SPREAD = 1
+    INTEGER = 2  # the error of the mean, where y is a whole number
+
+
+class Profile(OneDimensional):
+    """The mean of y in each bin of x. Here ``cells`` holds Σwy and ``squares`` Σwy²."""
+
+    kind = "MEAN"
+    squares: Singles
+
+    def __init__(
+        self,
+        title: str,
+        axis: Axis,
+        y_low: float = -math.inf,
+        y_high: float = math.inf,
+        error_mode: ProfileErrors = ProfileErrors.MEAN,
+    ) -> None:
+        super().__init__(title, axis)
+        self.y_low, self.y_high = (float(end) for end in singles([y_low, y_high]))
+        self.error_mode = error_mode
+        self.squares = np.zeros(axis.bins, np.float32)
+        self.weights = np.zeros(axis.bins, np.float32)
+        self.is_centred = False  # the squares are taken about each bin's mean
+
+    @property
+    def contents(self) -> Singles:
+        return singles(_ratio(self.cells[1:-1], self.weights))
+
+    @property
+    def errors(self) -> Singles:
+        with np.errstate(all="ignore"):
+            weight, total = np.abs(self.weights.astype(float)), self.cells[1:-1].astype(float)
+            offset = 0 if self.is_centred else _ratio(total, weight) ** 2
+            spread = np.sqrt(np.abs(_ratio(self.squares, weight) - offset))
+            is_integer = self.error_mode is ProfileErrors.INTEGER
+            guess = 1 / math.sqrt(12) if is_integer else np.sqrt(np.abs(total))
+            spread = np.where((spread == 0) & (weight >= 1), guess, spread)
+            is_spread = self.error_mode is ProfileErrors.SPREAD
+            return singles(spread if is_spread else _ratio(spread, np.sqrt(weight)))
+
+    def fill(self, x: ArrayLike, y: ArrayLike, weights: ArrayLike = 1.0) -> None:
+        """Entries with x or y out of range are counted, and otherwise dropped."""
+        at, height, weight = _entries(x, y, weights)
+        self.entries += at.size
+        cell = self.axis.cell_of(at)
+        kept = (cell >= 1) & (cell <= self.axis.bins)
+        kept &= (height >= self.y_low) & (height <= self.y_high)
+        cell, height, weight = cell[kept], height[kept], weight[kept]
+        with np.errstate(all="ignore"):
+            if self.is_centred:
+                self.squares += self.cells[1:-1] * self.contents
+                self.is_centred = False
+            np.add.at(self.cells, cell, weight * height)
+            np.add.at(self.squares, cell - 1, weight * height * height)
+            np.add.at(self.weights, cell - 1, weight)
+        if self.statistics:
+            self.statistics = self.statistics.adding(at[kept], weight)
+
+    def put_contents(self, contents: ArrayLike) -> None:
+        raise InputError("a profile's contents follow from its entries, and cannot be put")
+
+    def put_errors(self, errors: ArrayLike) -> None:
+        raise InputError("a profile's errors follow from its entries, and cannot be put")
+
+    def reset(self) -> None:
+        super().reset()
+        self.weights[...] = 0
+
+    def values(self, flow: bool = False) -> Doubles:
+        return np.pad(self.contents.astype(float), int(flow))
+
+    def variances(self, flow: bool = False) -> Doubles:
+        return np.pad(self.errors.astype(float) ** 2, int(flow))
+
+    def counts(self, flow: bool = False) -> Doubles:
+        return np.pad(self.weights.astype(float), int(flow))
+
+
+def _entries(*columns: ArrayLike) -> list[Singles]:
+    """Coordinates and weights as flat arrays of one length."""
+    arrays = [singles(column) for column in columns]
+    try:
+        return [column.ravel() for column in np.broadcast_arrays(*arrays)]
+    except ValueError:
+        lengths = " and ".join(str(column.size) for column in arrays if column.ndim)
+        raise InputError(f"cannot fill from lists of {lengths} numbers") from None
+
+
+def _ratio(above: ArrayLike, below: ArrayLike) -> Doubles:
+    """The quotient in double precision, and 0 where the divisor is."""
+    with np.errstate(all="ignore"):
+        return np.where(np.equal(below, 0), 0.0, np.divide(above, below, dtype=float))
