@@ -7,11 +7,12 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 
+from minuit_shell.engine.arithmetic import Precision
 from minuit_shell.engine.covariance import rising_matrix
 from minuit_shell.engine.results import Quality
 from minuit_shell.errors import InputError, Place
 from minuit_shell.language.fields import quote
-from minuit_shell.language.text import read_file
+from minuit_shell.language.text import plain, read_file
 from minuit_shell.session.definition import default_step
 from minuit_shell.session.state import SessionState
 from minuit_shell.session.views import Parameter
@@ -26,12 +27,13 @@ def save_records(session: SessionState) -> list[str]:
     fit = session.fit
     return [
         f"{_FIRST_LINE}{FORMAT_VERSION}",
-        f"SET TITLE {quote(session.title or '')}",
+        *([] if session.title is None else [f"SET TITLE {_quoted(session.title)}"]),
         "PARAMETERS",
         *(_card(session, parameter) for parameter in session.parameters),
         "",
         f"SET ERRORDEF {session.errordef!r}",
         f"SET STRATEGY {session.strategy}",
+        *([] if fit.precision == Precision() else [f"SET EPSMACHINE {session.precision!r}"]),
         *([f"FIX {' '.join(str(v.number) for v in fit.fixed)}"] if fit.fixed else []),
         *matrix_records(session),
         _LAST_LINE,
@@ -56,9 +58,15 @@ def read_whole(path: str) -> Iterator[Place]:
     first = next(lines, None)
     if first is None:
         return lines
-    if not (first.text.strip() and _FIRST_LINE.startswith(first.text.strip()[: len(_FIRST_LINE)])):
+    if not is_marked(first):
         return itertools.chain([first], lines)
     return iter(_checked([first, *lines]))
+
+
+def is_marked(first: Place) -> bool:
+    """Whether a first line is that of our SAVE files, or what a cut may have left of it."""
+    start = first.text.strip()[: len(_FIRST_LINE)]
+    return bool(start) and _FIRST_LINE.startswith(start)
 
 
 def _checked(lines: Sequence[Place]) -> Sequence[Place]:
@@ -72,6 +80,11 @@ def _checked(lines: Sequence[Place]) -> Sequence[Place]:
     return lines
 
 
+def _quoted(text: str) -> str:
+    """The reader turns curly quotes into straight ones, so they must be escaped as such."""
+    return quote(plain(text))
+
+
 def _card(session: SessionState, parameter: Parameter) -> str:
     numbers = [parameter.value]
     if variable := session.fit.find(parameter.number):
@@ -79,4 +92,4 @@ def _card(session: SessionState, parameter: Parameter) -> str:
         numbers.append(variable.error if usable else default_step(parameter.value))
         if variable.bounds.limited:
             numbers += [variable.bounds.lower, variable.bounds.upper]
-    return f"{parameter.number:6d} {quote(parameter.name):12} {' '.join(map(repr, numbers))}"
+    return f"{parameter.number:6d} {_quoted(parameter.name):12} {' '.join(map(repr, numbers))}"
