@@ -1,7 +1,103 @@
-"""Classic CERN MINUIT as a Python command interpreter."""
+"""Classic CERN MINUIT as a Python command interpreter, and as a library.
 
-from minuit_shell.api.session import Session
+`minimize` does a fit in one call, and a `Session` does one step by step.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
 from minuit_shell.errors import FcnError, InputError, MinuitError
 from minuit_shell.version import __version__
 
-__all__ = ["FcnError", "InputError", "MinuitError", "Session", "__version__"]
+# Each name is imported on first use, so that the command does not pay for the library.
+_NAMES_BY_MODULE = {
+    "api.for_scipy": ["scipy_method"],
+    "api.one_call": ["minimize"],
+    "api.session": ["Session"],
+    "api.text_plot": ["text_plot"],
+    "engine.results": [
+        "Crossing",
+        "Descent",
+        "GradientComparison",
+        "Grid",
+        "MinosError",
+        "MinosSide",
+        "Quality",
+        "Scan",
+        "Status",
+        "Stop",
+    ],
+    "engine.strategy": ["STRATEGIES", "Strategy"],
+    "session.findings": ["Finding"],
+    "session.library": ["Contour"],
+    "session.result": ["Problem", "Result"],
+    "session.starts": ["Start"],
+    "session.views": ["ByParameter", "Parameter", "State"],
+}
+
+if TYPE_CHECKING:
+    from minuit_shell.api.for_scipy import scipy_method
+    from minuit_shell.api.one_call import minimize
+    from minuit_shell.api.session import Session
+    from minuit_shell.api.text_plot import text_plot
+    from minuit_shell.engine.results import (
+        Crossing,
+        Descent,
+        GradientComparison,
+        Grid,
+        MinosError,
+        MinosSide,
+        Quality,
+        Scan,
+        Status,
+        Stop,
+    )
+    from minuit_shell.engine.strategy import STRATEGIES, Strategy
+    from minuit_shell.session.findings import Finding
+    from minuit_shell.session.library import Contour
+    from minuit_shell.session.result import Problem, Result
+    from minuit_shell.session.starts import Start
+    from minuit_shell.session.views import ByParameter, Parameter, State
+else:
+
+    def __getattr__(name: str) -> object:
+        for module, names in _NAMES_BY_MODULE.items():
+            if name in names:
+                globals()[name] = getattr(importlib.import_module(f"{__name__}.{module}"), name)
+                return globals()[name]
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
+
+
+__all__ = [
+    "STRATEGIES",
+    "ByParameter",
+    "Contour",
+    "Crossing",
+    "Descent",
+    "FcnError",
+    "Finding",
+    "GradientComparison",
+    "Grid",
+    "InputError",
+    "MinosError",
+    "MinosSide",
+    "MinuitError",
+    "Parameter",
+    "Problem",
+    "Quality",
+    "Result",
+    "Scan",
+    "Session",
+    "Start",
+    "State",
+    "Status",
+    "Stop",
+    "Strategy",
+    "__version__",
+    "minimize",
+    "scipy_method",
+    "text_plot",
+]

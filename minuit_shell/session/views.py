@@ -50,9 +50,8 @@ def resolve(key: Key, names: Mapping[int, str]) -> int:
     if not isinstance(key, str):
         number = operator.index(key)
         if number not in names:
-            raise UnknownParameterError(
-                f"parameter {number} is not defined; SHOW PARAMETERS lists those that are"
-            )
+            hint = "SHOW PARAMETERS lists those that are" if number > 0 else "numbers start at 1"
+            raise UnknownParameterError(f"parameter {number} is not defined; {hint}")
         return number
     matches = numbers_named(key, names)
     if not matches:
@@ -66,15 +65,23 @@ def resolve(key: Key, names: Mapping[int, str]) -> int:
     return matches[0]
 
 
+def minos_errors_of(parameters: Iterable[Parameter]) -> dict[str, MinosError]:
+    return {p.name: p.minos for p in parameters if p.minos != MinosError()}
+
+
 class ByParameter(Mapping[str, float]):
     """One number for each parameter: by name, by parameter number, or as an array in that order."""
 
     def __init__(self, parameters: Sequence[Parameter], entries: Iterable[float]) -> None:
         self._names = {parameter.number: parameter.name for parameter in parameters}
         self._entries = dict(zip(self._names, entries, strict=True))
+        numbers = {name: number for number, name in self._names.items()}
+        self._numbers: dict[Key, int] = {}  # spares the search, where no name is ambiguous
+        if len(numbers) == len(self._names):
+            self._numbers.update(numbers.items())
 
     def __getitem__(self, key: Key) -> float:
-        return self._entries[resolve(key, self._names)]
+        return self._entries[self._numbers.get(key) or resolve(key, self._names)]
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._names.values())

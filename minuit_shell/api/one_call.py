@@ -1,0 +1,111 @@
+"""A whole fit in one call, on a session of its own."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+import os
+from collections.abc import Sequence
+from typing import Literal, TypeAlias, get_args
+
+from numpy.typing import ArrayLike
+
+from minuit_shell.api.session import Session
+from minuit_shell.engine.strategy import Strategy
+from minuit_shell.errors import InputError, did_you_mean
+from minuit_shell.fcn.signature import UserCallable
+from minuit_shell.session.result import Result
+from minuit_shell.session.starts import Entries, Fixed, Limits, Steps
+from minuit_shell.session.views import Key, State
+
+Method: TypeAlias = Literal["migrad", "simplex", "minimize", "scan"]
+
+_METHODS: tuple[str, ...] = get_args(Method)
+_SCAN_POINTS = 41
+
+
+def minimize(
+    fcn: UserCallable | str | os.PathLike[str] | None,
+    start: Result | Entries | None = None,
+    *,
+    method: Method = "migrad",
+    names: Sequence[str] | None = None,
+    steps: Steps | None = None,
+    limits: Limits | None = None,
+    fixed: Fixed | None = None,
+    covariance: ArrayLike | None = None,
+    gradient: UserCallable | None = None,
+    residuals: UserCallable | None = None,
+    fcn_many: UserCallable | None = None,
+    errordef: float | None = None,
+    strategy: int = 1,
+    strategy_settings: Strategy | None = None,
+    precision: float | None = None,
+    maxcalls: int | None = None,
+    tolerance: float | None = None,
+    hesse: bool = False,
+    minos: bool | str | Sequence[Key] = False,
+) -> Result:
+    """Minimise `fcn` from `start`, and return the result. Nothing is printed, and nothing kept.
+
+    `start` is a list of values, a mapping from names to values, or an earlier `Result`; a `Start`
+    may stand for any value. `steps`, `limits` and `fixed` go by name or number, or in order.
+    `hesse` and `minos` add an error analysis. A fit that fails gives a result that is not
+    `valid`; bad input raises InputError, and a failure in the FCN raises FcnError.
+    """
+    session = Session(
+        fcn, gradient=gradient, residuals=residuals, fcn_many=fcn_many, errordef=errordef
+    )
+    session.strategy = strategy
+    if strategy_settings is not None:
+        session.strategy_settings = strategy_settings
+    if precision is not None:
+        session.precision = precision
+    session.start_from(
+        start, names=names, steps=steps, limits=limits, fixed=fixed, covariance=covariance
+    )
+    analysed = _minos_numbers(session, minos)
+
+    descend(session, method, maxcalls, tolerance)
+    if hesse and session.fit.free:
+        session.hesse()
+    if analysed:
+        session.minos(*analysed, maxcalls=maxcalls)
+    result = session.result()
+    return result if result.method else dataclasses.replace(result, method=method.upper())
+
+
+def descend(session: Session, method: str, maxcalls: int | None, tolerance: float | None) -> None:
+    """Run a method by its name, with the FCN's own gradient if it has one."""
+    name = str(method).lower()
+    if name not in _METHODS:
+        hint = did_you_mean(name, _METHODS) or f"; there are {', '.join(_METHODS)}"
+        raise InputError(f"there is no method {method}{hint}")
+    for role, setting in (("maxcalls", maxcalls), ("tolerance", tolerance)):
+        if setting is not None and not 0 <= setting < math.inf:
+            raise InputError(f"{role} must be positive and finite, not {setting}")
+    if session.function.definition.gradient is not None:
+        session.use_gradient(check=False)
+
+    if not session.fit.free:
+        session.evaluate()
+    elif name == "scan":
+        _scan_each(session, maxcalls)
+    else:
+        getattr(session, name)(maxcalls, tolerance)
+
+
+def _scan_each(session: Session, maxcalls: int | None) -> None:
+    """One by one, since a scan of all together passes on its number of points."""
+    numbers = [variable.number for variable in session.fit.free]
+    points = max(int(maxcalls) // len(numbers), 2) if maxcalls else _SCAN_POINTS
+    for number in numbers:
+        session.scan(number, points)
+
+
+def _minos_numbers(session: Session, minos: bool | str | Sequence[Key]) -> list[int]:
+    """Looked up before the fit, so that a misspelt name costs no calls."""
+    if isinstance(minos, bool):
+        return [variable.number for variable in session.fit.free] if minos else []
+    keys = [minos] if isinstance(minos, str | int) else minos
+    return [session.table.variable(key, State.VARIABLE).number for key in keys]

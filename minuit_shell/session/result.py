@@ -1,0 +1,218 @@
+"""The outcome of a fit, as a value that never changes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import Enum
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from minuit_shell.engine.arithmetic import Array
+from minuit_shell.engine.covariance import global_correlations
+from minuit_shell.engine.fit import Fit
+from minuit_shell.engine.minimize import has_left_minimum
+from minuit_shell.engine.results import Descent, MinosError, Quality, Stop
+from minuit_shell.session.findings import Finding, assess, is_trusted
+from minuit_shell.session.starts import Start
+from minuit_shell.session.state import SessionState
+from minuit_shell.session.views import ByParameter, Key, Parameter, State, minos_errors_of, resolve
+
+_DOUBLE = "<f8"  # so that a pickle reads the same on every machine
+_EDM_MARGIN = 10  # HESSE measures the EDM afresh, and may find it a few times the minimiser's
+
+
+class Problem(Enum):
+    """Why a result is not valid."""
+
+    NOT_MINIMISED = "not-minimised"
+    CALL_LIMIT = "call-limit"
+    INTERRUPTED = "interrupted"
+    NOT_FINITE = "not-finite"
+    FAILED = "failed"
+    EDM_ABOVE_GOAL = "edm-above-goal"
+    FORCED_MATRIX = "forced-matrix"
+    HESSE_FAILED = "hesse-failed"
+
+
+_EXPLANATIONS = {
+    Problem.NOT_MINIMISED: "no minimiser has converged at these values",
+    Problem.CALL_LIMIT: "the call limit was reached",
+    Problem.INTERRUPTED: "the minimisation was interrupted",
+    Problem.NOT_FINITE: "the FCN is NaN or infinite at or around these values",
+    Problem.FAILED: "the minimiser could not go on",
+    Problem.EDM_ABOVE_GOAL: "the EDM is above its goal",
+    Problem.FORCED_MATRIX: "the matrix had to be forced positive-definite",
+    Problem.HESSE_FAILED: "the second derivatives could not be measured or inverted",
+}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result:
+    """Where a fit stands. It holds no FCN, so it pickles, and it can start the next fit.
+
+    The matrices run over `variables`, and are None if the fit has no covariance.
+    """
+
+    method: str | None
+    problems: tuple[Problem, ...]
+    findings: tuple[Finding, ...]
+    fval: float  # NaN if the FCN has not been evaluated here
+    edm: float  # ∞ if unknown
+    edm_goal: float | None
+    nfcn: int
+    errordef: float
+    covariance_status: Quality
+    parameters: tuple[Parameter, ...]
+    starts: tuple[Start, ...]
+    _covariance: bytes  # an array on bytes can never be written to, even after unpickling
+
+    @property
+    def valid(self) -> bool:
+        """Whether the minimiser converged, with no repair to its matrix."""
+        return not self.problems
+
+    @property
+    def trusted(self) -> bool:
+        """Whether, beyond that, the parabolic errors can be quoted as they stand."""
+        return self.valid and is_trusted(list(self.findings))
+
+    @property
+    def message(self) -> str:
+        """The verdict in words."""
+        reasons = "; ".join(_EXPLANATIONS[problem] for problem in self.problems)
+        return f"not valid: {reasons}" if reasons else "valid minimum"
+
+    @cached_property
+    def values(self) -> ByParameter:
+        return ByParameter(self.parameters, (parameter.value for parameter in self.parameters))
+
+    @cached_property
+    def errors(self) -> ByParameter:
+        """The parabolic errors; 0 for a parameter that is fixed or constant."""
+        return ByParameter(self.parameters, (parameter.error for parameter in self.parameters))
+
+    @property
+    def minos_errors(self) -> dict[str, MinosError]:
+        """By name, for the parameters on which MINOS has run."""
+        return minos_errors_of(self.parameters)
+
+    @cached_property
+    def variables(self) -> tuple[Parameter, ...]:
+        """The variable parameters, in the order of the rows of each matrix."""
+        return tuple(p for p in self.parameters if p.state is State.VARIABLE)
+
+    @property
+    def covariance(self) -> Array | None:
+        if not self._covariance:
+            return None
+        return np.frombuffer(self._covariance, _DOUBLE).reshape(len(self.variables), -1)
+
+    def covariance_of(self, *parameters: Key) -> Array | None:
+        """The covariance of these parameters, or of all, with zeros for those that do not vary."""
+        if (covariance := self.covariance) is None:
+            return None
+        names = {parameter.number: parameter.name for parameter in self.parameters}
+        slots = {parameter.number: slot for slot, parameter in enumerate(self.variables)}
+        rows = [slots.get(resolve(key, names), len(slots)) for key in parameters or names]
+        return np.pad(covariance, (0, 1))[np.ix_(rows, rows)]
+
+    @property
+    def correlations(self) -> Array | None:
+        if (covariance := self.covariance) is None:
+            return None
+        widths = np.sqrt(np.abs(covariance.diagonal()))
+        with np.errstate(all="ignore"):
+            correlations: Array = covariance / np.outer(widths, widths)
+        return correlations
+
+    @property
+    def global_correlations(self) -> ByParameter | None:
+        """Each variable parameter's largest correlation with any combination of the others."""
+        if (covariance := self.covariance) is None:
+            return None
+        return ByParameter(self.variables, global_correlations(covariance).tolist())
+
+    @property
+    def eigenvalues(self) -> Array | None:
+        """Those of the covariance, smallest first."""
+        if (covariance := self.covariance) is None:
+            return None
+        if not np.isfinite(covariance).all():
+            return np.full(len(covariance), math.nan)
+        return np.asarray(np.linalg.eigvalsh(covariance), dtype=np.float64)
+
+    def __repr__(self) -> str:
+        return f"<Result ({self.message}) fval={self.fval!r} values={self.values!r}>"
+
+    def __str__(self) -> str:
+        from minuit_shell.session.result_tables import as_text
+
+        return as_text(self)
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
+    def _repr_html_(self) -> str:
+        from minuit_shell.session.result_tables import as_html
+
+        return as_html(self)
+
+
+def take_result(session: SessionState) -> Result:
+    fit, parameters, covariance = session.fit, session.parameters, session.covariance
+    steps = {variable.number: variable.error for variable in fit.fixed}
+    return Result(
+        method=fit.descent.method if fit.descent else None,
+        problems=tuple(_problems(fit)),
+        findings=tuple(assess(session)),
+        fval=fit.fval,
+        edm=fit.edm,
+        edm_goal=fit.descent.edm_goal if fit.descent else None,
+        nfcn=fit.calls,
+        errordef=fit.errordef,
+        covariance_status=fit.quality,
+        parameters=tuple(parameters),
+        starts=tuple(_start_at(p, steps.get(p.number, p.error)) for p in parameters),
+        _covariance=b"" if covariance is None else covariance.astype(_DOUBLE).tobytes(),
+    )
+
+
+def _start_at(parameter: Parameter, error: float) -> Start:
+    number, name, value, _, lower, upper, state, *_ = parameter
+    usable = state is State.CONSTANT or 0 < error < math.inf
+    return Start(value, error if usable else None, lower, upper, state is State.FIXED, name, number)
+
+
+def _problems(fit: Fit) -> Iterator[Problem]:
+    if math.isinf(fit.fval):
+        yield Problem.NOT_FINITE
+    elif math.isnan(fit.fval) or (fit.free and fit.descent is None):
+        yield Problem.NOT_MINIMISED
+    elif fit.free and fit.descent:  # with nothing free, the one point there is is the minimum
+        yield from _problems_of_descent(fit, fit.descent)
+
+
+def _problems_of_descent(fit: Fit, descent: Descent) -> Iterator[Problem]:
+    if not descent.converged:
+        yield _FAILURES.get(descent.stop, Problem.FAILED)
+        if descent.edm_goal and not fit.edm <= descent.edm_goal:
+            yield Problem.EDM_ABOVE_GOAL
+    elif not fit.converged or has_left_minimum(fit):
+        yield Problem.NOT_MINIMISED
+    elif not fit.edm <= _EDM_MARGIN * descent.edm_goal:
+        yield Problem.EDM_ABOVE_GOAL
+    if fit.quality is Quality.FORCED or fit.shifted:
+        yield Problem.FORCED_MATRIX
+    elif fit.quality and fit.drift == 1 and descent.method != "SIMPLEX":
+        yield Problem.HESSE_FAILED  # which leaves a diagonal guess, wholly uncertain
+
+
+_FAILURES = {
+    Stop.CALL_LIMIT: Problem.CALL_LIMIT,
+    Stop.INTERRUPTED: Problem.INTERRUPTED,
+    Stop.NOT_FINITE: Problem.NOT_FINITE,
+}
