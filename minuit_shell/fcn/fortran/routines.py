@@ -1,0 +1,100 @@
+"""COMIS routines: where each begins and ends, and what it becomes for gfortran."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from typing import NamedTuple
+
+from minuit_shell.errors import InputError, Place
+from minuit_shell.fcn.fortran.dialect import Statement
+
+_TYPE = r"(?:real|integer|logical|complex|character|doubleprecision)(?:\*\d+|\*?\([^)]*\))?"
+_HEADING = re.compile(
+    rf"(?:{_TYPE})?function([a-z]\w*)(?:\*\d+)?(?:\([^=]*\))?|subroutine([a-z]\w*)(?:\([^=]*\))?"
+    r"|(blockdata\w*)"
+)
+_END = re.compile(r"end((function|subroutine|blockdata|program)\w*)?")
+_VECTOR = r"([a-z]\w*)(?:\(([^()=]*)\))?"
+_VECTORS = re.compile(rf"vector((?:{_VECTOR},)*{_VECTOR})")
+
+# gfortran has these built in, and would call its own in place of a user's routine of that name.
+_LATER_INTRINSICS = re.compile(
+    "a?lgama|d?gamma|lgamma|log_gamma|d?erfc?|d?bes[jy][01n]|d?a(sin|cos|tan)h|a?(sin|cos|tan)d"
+    "|cotan|hypot|norm2|[is]?rand?|time|second|signal|scale|range|shape|size|spread|sum|product"
+    "|count|fraction|exponent|epsilon|merge|pack|parity|rank|scan|spacing|tiny|huge|floor|ceiling"
+    "|nearest|precision|transfer|all|any|stat|link|free|flush|access|alarm|system|rename|loc"
+)
+
+
+class Vector(NamedTuple):
+    """One name of a VECTOR declaration."""
+
+    name: str
+    bounds: str  # as written between the brackets, or nothing
+    place: Place
+
+
+class Routine(NamedTuple):
+    names: tuple[str, ...]  # its own, then those of its ENTRY statements
+    statements: tuple[Statement, ...]
+
+    @property
+    def words(self) -> set[str]:
+        """Every word that might name another routine."""
+        text = " ".join(statement.text for statement in self.statements).lower()
+        return set(re.findall(r"[a-z]\w*", text))
+
+    @property
+    def vectors(self) -> list[Vector]:
+        return [vector for statement in self.statements for vector in vectors_in(statement)]
+
+
+def routines_of(statements: Sequence[Statement]) -> list[Routine]:
+    routines, start = [], 0
+    for position, statement in enumerate(statements):
+        if _END.fullmatch(statement.code):
+            if position > start:  # a spare END does no harm
+                routines.append(_routine(statements[start : position + 1]))
+            start = position + 1
+    if start < len(statements):
+        name = _routine(statements[start:]).names[0].upper()
+        raise InputError(f"{name} has no END", statements[start].place)
+    return routines
+
+
+def _routine(statements: Sequence[Statement]) -> Routine:
+    heading = _HEADING.fullmatch(statements[0].code)
+    if heading is None:
+        cause = "expected FUNCTION or SUBROUTINE here: statements outside a routine are not run"
+        raise InputError(cause, statements[0].place)
+    entries = (re.fullmatch(r"entry([a-z]\w*)(\([^=]*\))?", s.code) for s in statements)
+    name = heading[1] or heading[2] or heading[3]
+    return Routine((name, *(entry[1] for entry in entries if entry)), tuple(statements))
+
+
+def vectors_in(statement: Statement) -> list[Vector]:
+    declaration = _VECTORS.fullmatch(statement.code)
+    found = re.findall(_VECTOR, declaration[1]) if declaration else []
+    return [Vector(name, bounds, statement.place) for name, bounds in found]
+
+
+def compiled_name(name: str) -> str:
+    """The name under which a routine is compiled. Its first letter, and so its type, is kept."""
+    return f"{name}_own" if _LATER_INTRINSICS.fullmatch(name) else name
+
+
+def standard(routine: Routine, defined: Collection[str]) -> Iterator[Statement]:
+    """The statements in the Fortran that gfortran knows, but for VECTOR declarations."""
+    vectors = {vector.name for vector in routine.vectors}
+    renamed = {name for name in defined if compiled_name(name) != name} - vectors
+    for statement in routine.statements:
+        for name in renamed:
+            statement = statement.replacing(rf"\b{name}\b", lambda n: compiled_name(n.lower()))
+        statement = statement.replacing(r"\bcall\s*hderiv\s*\(.*\)$", _with_precision)
+        yield statement.replacing(r"^type(?=\s*\*|\s+\d)", lambda _: "print")
+
+
+def _with_precision(call: str) -> str:
+    """Tell HDERIV whether its array is single or double."""
+    return f"{call[:-1]}, kind{call[call.index('(') :]})"

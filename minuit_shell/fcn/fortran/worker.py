@@ -1,0 +1,121 @@
+"""The process in which compiled code runs, so that a STOP or a crash ends only this one.
+
+It is started as a script, and needs nothing but the standard library. A message is its length,
+then a marshalled value. A request names a method of `Host` and gives its arguments.
+"""
+
+from __future__ import annotations
+
+import _ctypes
+import ctypes
+import marshal
+import os
+import signal
+import sys
+from collections.abc import Sequence
+
+LENGTH_BYTES = 8
+
+Argument = bytes | str | int  # memory to point at, a symbol to point at, or a string's length
+
+_RESULTS: dict[str, type[ctypes._SimpleCData[float]] | type[ctypes._SimpleCData[int]]] = {
+    "float": ctypes.c_float,
+    "double": ctypes.c_double,
+    "int": ctypes.c_int,
+}
+
+
+def packed(message: object) -> bytes:
+    data = marshal.dumps(message)  # type: ignore[arg-type]
+    return len(data).to_bytes(LENGTH_BYTES, "little") + data
+
+
+class Host:
+    def __init__(self, cards: int, spare_bytes: int) -> None:
+        self._cards = cards
+        self._spare_bytes = spare_bytes
+        self._libraries: dict[str, ctypes.CDLL] = {}
+        self._system = ctypes.CDLL(None)
+        self._system.dlopen.restype = ctypes.c_void_p
+        self._system.dlerror.restype = ctypes.c_char_p
+
+    def open(self, path: str, shared: bool) -> str | None:
+        """Load a library afresh, or say why not. ctypes alone would insist on every symbol."""
+        if path in self._libraries:
+            _ctypes.dlclose(self._libraries.pop(path)._handle)
+        mode = os.RTLD_LAZY | (os.RTLD_GLOBAL if shared else os.RTLD_LOCAL)
+        handle = self._system.dlopen(os.fsencode(path), mode)
+        if not handle:
+            return os.fsdecode(self._system.dlerror())
+        self._libraries[path] = ctypes.CDLL(path, handle=handle)
+        return None
+
+    def find(self, path: str, symbols: Sequence[str]) -> str | None:
+        return next((name for name in symbols if hasattr(self._libraries[path], name)), None)
+
+    def read(self, path: str, sizes: dict[str, int]) -> dict[str, bytes]:
+        return {name: ctypes.string_at(self._symbol(path, name), n) for name, n in sizes.items()}
+
+    def write(self, path: str, contents: dict[str, bytes]) -> None:
+        for name, data in contents.items():
+            ctypes.memmove(self._symbol(path, name), data, len(data))
+
+    def call(
+        self, path: str, name: str, arguments: Sequence[Argument], result: str
+    ) -> tuple[float | None, list[bytes]]:
+        """The routine's value, and what it left in the arguments that were memory."""
+        routine = self._symbol(path, name)
+        routine.restype = _RESULTS.get(result)
+        passed: list[object] = []
+        memory = []
+        for argument in arguments:
+            if isinstance(argument, bytes):
+                buffer = ctypes.create_string_buffer(argument, len(argument) + self._spare_bytes)
+                memory.append((buffer, len(argument)))
+                passed.append(buffer)
+            elif isinstance(argument, str):
+                passed.append(self._symbol(path, argument))
+            else:
+                passed.append(ctypes.c_size_t(argument))
+        value = routine(*passed)
+        self._system.fflush(None)
+        self._ask_runtime(path, "_gfortran_flush_i4", None)
+        return value, [memoryview(buffer)[:size].tobytes() for buffer, size in memory]
+
+    def call_with_cards(
+        self, path: str, name: str, arguments: Sequence[Argument], result: str
+    ) -> tuple[float | None, list[bytes]]:
+        """Call with the file of cards as unit 5, and leave that file just after the last read."""
+        own = os.dup(0)
+        os.dup2(self._cards, 0)
+        outcome = self.call(path, name, arguments, result)
+        # FTELL makes the Fortran library give back what it has read ahead.
+        self._ask_runtime(path, "_gfortran_ftell", ctypes.byref(ctypes.c_int(5)))
+        os.dup2(own, 0)
+        os.close(own)
+        return outcome
+
+    def _symbol(self, path: str, name: str) -> ctypes._NamedFuncPointer:
+        library = self._libraries[path]
+        return getattr(library if hasattr(library, name) else self._system, name)  # type: ignore[no-any-return]
+
+    def _ask_runtime(self, path: str, name: str, argument: object) -> None:
+        if routine := getattr(self._libraries[path], name, None):
+            routine(argument)
+
+
+def serve(requests: int, replies: int, cards: int, spare_bytes: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # what Ctrl-C means is for the shell to decide
+    signal.signal(signal.SIGPIPE, signal.SIG_DFL)
+    for descriptor in (requests, replies, cards):
+        os.set_inheritable(descriptor, False)
+    host = Host(cards, spare_bytes)
+    with open(requests, "rb") as incoming, open(replies, "wb") as outgoing:
+        while length := int.from_bytes(incoming.read(LENGTH_BYTES), "little"):
+            method, *arguments = marshal.loads(incoming.read(length))
+            outgoing.write(packed(getattr(host, method)(*arguments)))
+            outgoing.flush()
+
+
+if __name__ == "__main__":
+    serve(*map(int, sys.argv[1:]))
