@@ -10,7 +10,7 @@ from minuit_shell.commands.shell import Shell
 from minuit_shell.engine.contour import LEAST_POINTS
 from minuit_shell.engine.results import Status
 from minuit_shell.errors import InputError
-from minuit_shell.session.views import State
+from minuit_shell.session.constraints import axis_obstacle
 
 _GROUP = Group.ANALYSIS
 _MOST_POINTS = 101
@@ -49,6 +49,8 @@ def minos(shell: Shell, maxcalls: int, numbers: list[int]) -> None:
     chosen = list(itertools.takewhile(bool, numbers))
     for position, number in enumerate(chosen, start=1):
         _is_variable(shell, number, position)
+    if not chosen:
+        _note_left_out(shell)
     shell.session.minos_by_number(chosen, maxcalls)
 
 
@@ -107,7 +109,9 @@ def scan(shell: Shell, number: int, points: int, start: float, end: float) -> No
 
     It takes at most 101 points.
     """
-    if number > 0 and not _is_variable(shell, number, 0):
+    if number <= 0:
+        _note_left_out(shell)
+    elif not _is_variable(shell, number, 0):
         shell.paper.write(f" PARAMETER{number:4d} NOT VARIABLE.")
         return
     count = _capped(shell, points) if points > 1 else 41
@@ -118,11 +122,18 @@ def scan(shell: Shell, number: int, points: int, start: float, end: float) -> No
 
 def _is_variable(shell: Shell, number: int, position: int) -> bool:
     try:
-        shell.session.table.variable(number, State.VARIABLE)
+        shell.session.table.axes(number)
     except InputError as error:
         shell.complain(error.cause, position)
         return False
     return True
+
+
+def _note_left_out(shell: Shell) -> None:
+    fit, names = shell.session.fit, shell.session.table.names
+    for variable in fit.dependent:
+        if obstacle := axis_obstacle(fit, names, [variable.number]):
+            shell.note(f"{names[variable.number].strip()} is left out: {obstacle}")
 
 
 def _axes(shell: Shell, x: int, y: int) -> tuple[int, int] | None:

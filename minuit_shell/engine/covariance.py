@@ -5,9 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from minuit_shell.engine.arithmetic import THOUSANDTH, Array, single
+from minuit_shell.engine.basis import full_matrix
 from minuit_shell.engine.events import Concern, Eigenvalues
 from minuit_shell.engine.fit import Fit
 from minuit_shell.engine.results import Quality, Status
+from minuit_shell.engine.variable import Variable
 
 _LEAST_EIGENVALUE = single(1e-6)
 
@@ -70,24 +72,41 @@ def _with_positive_diagonal(fit: Fit, matrix: Array, floor: float) -> Array:
 
 @np.errstate(all="ignore")
 def external_covariance(fit: Fit) -> Array:
-    """The covariance of the free parameters. The slopes keep their signs, unlike in 96.03."""
-    slopes = np.array([variable.slope for variable in fit.free])
-    covariance: Array = np.outer(slopes, slopes) * fit.matrix * fit.errordef
+    """The covariance of the variable parameters. The slopes keep their signs, unlike in 96.03."""
+    slopes = np.array([variable.slope for variable in fit.variables])
+    covariance: Array = np.outer(slopes, slopes) * full_matrix(fit) * fit.errordef
     return covariance
 
 
 def rising_matrix(fit: Fit) -> Array:
     """The internal matrix as it would be with each parameter on the rising branch of its sine."""
-    signs = np.array([-1.0 if variable.slope < 0 else 1.0 for variable in fit.free])
-    matrix: Array = np.outer(signs, signs) * fit.matrix
-    return matrix
+    return _rising(fit.matrix, fit.free)
+
+
+def _rising(matrix: Array, variables: list[Variable]) -> Array:
+    signs = np.array([-1.0 if variable.slope < 0 else 1.0 for variable in variables])
+    result: Array = np.outer(signs, signs) * matrix
+    return result
 
 
 @np.errstate(all="ignore")
 def correlations(fit: Fit) -> Array:
-    widths = np.sqrt(np.abs(fit.matrix.diagonal()))
-    result: Array = rising_matrix(fit) / np.outer(widths, widths)
+    """Over the variable parameters. One that the constraints determine correlates with none."""
+    matrix = _rising(full_matrix(fit), fit.variables)
+    for slot, variable in enumerate(fit.variables):
+        if not matrix[slot, slot] and variable in fit.dependent:
+            matrix[slot, slot] = 1.0
+    widths = np.sqrt(np.abs(matrix.diagonal()))
+    result: Array = matrix / np.outer(widths, widths)
     return result
+
+
+def variable_global_correlations(fit: Fit) -> Array:
+    """Over the variable parameters: 1 for any that a constraint lets the others determine."""
+    own = iter(global_correlations(fit.matrix).tolist())
+    overall = {variable.number: next(own) for variable in fit.free}
+    tied = {number for terms, _ in fit.constraints for number, _ in terms}
+    return np.array([1.0 if v.number in tied else overall[v.number] for v in fit.variables])
 
 
 @np.errstate(all="ignore")

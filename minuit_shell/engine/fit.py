@@ -9,7 +9,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from minuit_shell.engine.arithmetic import Array, Precision
+from minuit_shell.engine.basis import full_matrix, rebase, stranded
 from minuit_shell.engine.bounds import Bounds, Edge
+from minuit_shell.engine.constraints import Constraint, Elimination
 from minuit_shell.engine.events import (
     Concern,
     Debug,
@@ -38,6 +40,9 @@ class Fit:
     The point exists twice: `values` by external number, and each variable's `internal`. The two
     conversions are not exact inverses, so old digits depend on when `publish` and `resync` run.
     `matrix` is replaced and never changed in place, so that copies may share it.
+
+    Under constraints some variable parameters are `dependent`. They are not in `free`, have no
+    row in `matrix`, and follow whenever the point moves.
     """
 
     def __init__(self, objective: Objective, notify: Listener) -> None:
@@ -55,6 +60,10 @@ class Fit:
         self.values: Array = np.zeros(0)
         self.free: list[Variable] = []  # by number
         self.fixed: list[Variable] = []  # in order of fixing
+        self.dependent: list[Variable] = []  # by number
+        self.constraints: tuple[Constraint, ...] = ()
+        self.axes: frozenset[int] = frozenset()  # kept out of `dependent` for the present
+        self.elimination: Elimination | None = None
         self.fval = math.nan  # NaN until the FCN has been asked
         self.edm = math.inf  # ∞ while unknown
         self.matrix: Array = np.zeros((0, 0))  # 2·Hessian⁻¹, internal
@@ -72,19 +81,27 @@ class Fit:
 
     def copy(self) -> Fit:
         twin = Fit.__new__(Fit)
-        twin.adopt(self)
+        twin._take_state(self)
         return twin
 
     def adopt(self, other: Fit) -> None:
         """Take over the state of a copy."""
+        self._take_state(other)
+        self.brief_objective()
+
+    def _take_state(self, other: Fit) -> None:
         vars(self).update(
             vars(other),
             values=other.values.copy(),
             free=[variable.copy() for variable in other.free],
             fixed=[variable.copy() for variable in other.fixed],
+            dependent=[variable.copy() for variable in other.dependent],
             last_sound=None,
         )
-        self.objective.free_count = len(self.free)
+
+    def brief_objective(self) -> None:
+        self.objective.free_count = len(self.free) + len(self.dependent)
+        self.objective.elimination = self.elimination
 
     def mark_sound(self) -> None:
         """Note the present state as the one to return to if the command is cut short."""
@@ -131,6 +148,7 @@ class Fit:
 
     def set_value(self, variable: Variable, value: float) -> None:
         self.values[variable.number - 1] = variable.bounds.clip(value)
+        self.complete()
 
     def move_to(self, point: Sequence[float]) -> None:
         for variable, internal in zip(self.free, point, strict=True):
@@ -141,6 +159,14 @@ class Fit:
         """Recompute the external values from the internal ones."""
         for variable in self.free:
             self.values[variable.number - 1] = variable.bounds.external(variable.internal)
+        self.complete()
+
+    def complete(self) -> None:
+        """Recompute the dependent values from the others."""
+        if self.elimination is not None:
+            self.elimination.complete(self.values)
+            for variable in self.dependent:
+                variable.internal = self.value_of(variable)
 
     def resync(self) -> None:
         """Recompute the internal values from the external ones, stepping off any limit."""
@@ -148,6 +174,7 @@ class Fit:
             variable.internal, self.values[variable.number - 1] = self.convert(
                 variable.number, variable.bounds, self.value_of(variable), variable.error
             )
+        self.complete()
 
     def convert(
         self, number: int, bounds: Bounds, value: float, scale: float
@@ -170,7 +197,7 @@ class Fit:
         values = self.values.copy()
         for variable in self.free:
             values[variable.number - 1] = variable.bounds.clip(self.value_of(variable))
-        return values
+        return self.objective.completed(values)
 
     def value_at(self, point: Sequence[float]) -> float:
         """The FCN at an internal point."""
@@ -209,18 +236,38 @@ class Fit:
         self.quality, self.drift, self.shifted = Quality.NONE, 1.0, False
 
     def forget_minos_errors(self) -> None:
-        for variable in (*self.free, *self.fixed):
+        for variable in (*self.free, *self.dependent, *self.fixed):
             variable.minos = NO_MINOS_ERROR
 
     def refresh_errors(self) -> None:
         if not self.quality:
             return
-        for variable, element in zip(self.free, self.matrix.diagonal().tolist(), strict=True):
+        variances = full_matrix(self).diagonal().tolist()
+        for variable, element in zip(self.variables, variances, strict=True):
             variable.error = variable.bounds.external_error(
                 variable.internal, self.value_of(variable), math.sqrt(abs(element * self.errordef))
             )
 
     # The set of free parameters
+
+    @property
+    def variables(self) -> list[Variable]:
+        """The free and the dependent parameters, by number: those that the user calls variable."""
+        return sorted([*self.free, *self.dependent], key=_number) if self.dependent else self.free
+
+    def choose_axes(self, *variables: Variable) -> bool:
+        """Make these variable parameters free, and others dependent in their stead, if possible.
+
+        That lasts until the next choice, or the end of the command. Slots may change.
+        """
+        numbers = frozenset(map(_number, variables))
+        if not self.constraints or numbers == self.axes:
+            return True
+        if stranded(self, numbers):
+            return False
+        self.axes = numbers
+        rebase(self)
+        return True
 
     def slot_of(self, number: int) -> int | None:
         """The position of a parameter among the free ones."""
@@ -228,28 +275,36 @@ class Fit:
         return slot if slot < len(self.free) and self.free[slot].number == number else None
 
     def find(self, number: int) -> Variable | None:
-        """The free or fixed parameter of that number."""
+        """The free, dependent or fixed parameter of that number."""
         slot = self.slot_of(number)
         if slot is not None:
             return self.free[slot]
-        return next((variable for variable in self.fixed if variable.number == number), None)
+        return next((v for v in (*self.dependent, *self.fixed) if v.number == number), None)
 
     def add_free(self, variable: Variable) -> None:
         bisect.insort(self.free, variable, key=_number)
-        self.objective.free_count = len(self.free)
+        self.brief_objective()
         self.forget_matrix()
 
     def remove_free(self, variable: Variable) -> None:
         """Take a parameter out, conditioning the matrix on its value."""
         slot = bisect.bisect_left(self.free, variable.number, key=_number)
         del self.free[slot]
-        self.objective.free_count = len(self.free)
+        self.brief_objective()
         if self.quality:
             self.matrix = _conditioned(self.matrix, slot)
 
     def fix(self, variable: Variable) -> None:
-        self.remove_free(variable)
+        """Hold a parameter. A dependent one must be able to be an axis, or have no freedom."""
+        axes = self.axes
+        if variable in self.dependent and not self.choose_axes(variable):
+            self.dependent.remove(variable)
+        else:
+            self.remove_free(variable)
         self.fixed.append(variable)
+        if self.constraints:
+            self.axes = axes
+            rebase(self)
 
     def release(self, *variables: Variable, temporary: bool = False) -> None:
         for variable in variables:
@@ -257,6 +312,8 @@ class Fit:
             variable.step = variable.error
             self.add_free(variable)
             self.notify(Released(variable.number, temporary))
+        if self.constraints:
+            rebase(self)
         self.resync()
 
 

@@ -71,13 +71,14 @@ def _analyse_each(
     analyses = {}
     for done, number in enumerate(numbers):
         fit.notify(Advance(done, len(numbers)))
-        slot = fit.slot_of(number)
-        if slot is None:
+        variable = fit.find(number)
+        if variable is None or variable in fit.fixed:
             fit.notify(MinosSkipped(number))
-            continue
-        analyses[number] = analyse(fit, slot, allowance, signs)
-        if analyses[number].found_new_minimum:
-            break
+        elif fit.choose_axes(variable):
+            analyses[number] = analyse(fit, fit.free.index(variable), allowance, signs)
+            if analyses[number].found_new_minimum:
+                break
+    fit.choose_axes()
     return analyses
 
 
@@ -130,7 +131,7 @@ def analyse(
 
 def return_to(fit: Fit, minimum: Fit) -> None:
     """Restore the point and its errors. Derivatives and steps stay: classic, and kept."""
-    for variable, saved in zip(fit.free, minimum.free, strict=True):
+    for variable, saved in zip(fit.variables, minimum.variables, strict=True):
         variable.internal, variable.error = saved.internal, saved.error
     fit.fval, fit.edm, fit.converged = minimum.fval, minimum.edm, minimum.converged
     fit.matrix, fit.quality, fit.drift = minimum.matrix, minimum.quality, minimum.drift

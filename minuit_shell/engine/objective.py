@@ -10,6 +10,7 @@ from typing import Protocol
 import numpy as np
 
 from minuit_shell.engine.arithmetic import Array
+from minuit_shell.engine.constraints import Elimination
 
 _CHUNK_NUMBERS = 32_768  # a batch of this many doubles stays in the cache
 
@@ -48,6 +49,7 @@ class Objective:
     """Counts calls, remembers the lowest point, and turns every non-finite value into +∞.
 
     With +∞ an undefined point loses every comparison, so the methods back away from it.
+    Dependent parameters are filled in here, so that no method need know of constraints.
     """
 
     def __init__(self, function: Function) -> None:
@@ -55,14 +57,24 @@ class Objective:
         self.calls = 0
         self.undefined_calls = 0
         self.free_count = 0  # the NPAR of a five-argument FCN
+        self.elimination: Elimination | None = None
         self.lowest_value = math.inf
         self.lowest_point: Array | None = None
 
     def forget_lowest(self) -> None:
         self.lowest_value, self.lowest_point = math.inf, None
 
+    def completed(self, points: Array) -> Array:
+        """A point, or one in each row, as the FCN gets it."""
+        if self.elimination is not None:
+            points = points.copy()
+            self.elimination.complete(points)
+        return points
+
     def value(self, point: Array) -> float:
         self.calls += 1
+        if self.elimination is not None:
+            point = self.completed(point)
         value = self.function.value(point, self.free_count)
         if not math.isfinite(value):
             self.undefined_calls += 1
@@ -78,7 +90,9 @@ class Objective:
             self.calls -= 0 if counted else len(points)
             return values
         parts = self.chunks(len(points), points.shape[1])
-        return np.concatenate([self._batch(points[part], counted) for part in parts])
+        return np.concatenate(
+            [self._batch(self.completed(points[part]), counted) for part in parts]
+        )
 
     @staticmethod
     def chunks(count: int, width: int) -> Iterator[slice]:
@@ -100,11 +114,13 @@ class Objective:
 
     def gradient(self, point: Array) -> Array:
         self.calls += 1
-        return self.function.gradient(point, self.free_count)
+        gradient = self.function.gradient(self.completed(point), self.free_count)
+        return gradient if self.elimination is None else self.elimination.chain(gradient)
 
     def residuals(self, point: Array) -> Array:
         """The pulls as they come, finite or not. The sum of their squares counts as a value."""
         self.calls += 1
+        point = self.completed(point)
         pulls = self.function.residuals(point)
         with np.errstate(all="ignore"):
             value = float(pulls @ pulls)
@@ -116,5 +132,5 @@ class Objective:
 
     def signal(self, point: Array, flag: int) -> float | None:
         self.calls += 1
-        value = self.function.signal(point, flag, self.free_count)
+        value = self.function.signal(self.completed(point), flag, self.free_count)
         return value if value is None or math.isfinite(value) else math.inf

@@ -26,6 +26,8 @@ def scan(
     scans = []
     count = points  # passed on from one parameter to the next: classic, and kept
     for variable in variables:
+        if not fit.choose_axes(variable):
+            continue
         bounds = variable.bounds
         if span or bounds.periodic:
             low, high = sorted(map(bounds.clip, span or (bounds.lower, bounds.upper)))

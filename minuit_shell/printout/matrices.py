@@ -4,7 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from minuit_shell.engine.covariance import correlations, external_covariance, global_correlations
+from minuit_shell.engine.covariance import (
+    correlations,
+    external_covariance,
+    variable_global_correlations,
+)
 from minuit_shell.engine.results import Quality
 from minuit_shell.printout.fortran import exponential, fixed, general
 from minuit_shell.printout.tables import QUALITY_TEXT
@@ -22,7 +26,7 @@ def matrix_block(session: SessionState, *, with_covariance: bool = True) -> list
     if not fit.free:
         return [" MNMATU: NPAR=0"]
     lines = [*_covariance(session), *verdict] if with_covariance else []
-    if len(fit.free) > 1:
+    if len(fit.variables) > 1:
         fit.refresh_errors()  # printing changes the state: classic, and kept
         lines += [*_correlations(session), *verdict]
     return lines
@@ -34,7 +38,7 @@ def eigenvalue_block(values: Sequence[float]) -> list[str]:
 
 
 def _covariance(session: SessionState) -> list[str]:
-    size, per_line = len(session.fit.free), min((session.printing.page_width - 5) // 10, 13)
+    size, per_line = len(session.fit.variables), min((session.printing.page_width - 5) // 10, 13)
     lines = [
         "",
         f" EXTERNAL ERROR MATRIX.    NDIM={max(size, _CLASSIC_DIMENSION):4d}    NPAR={size:3d}"
@@ -50,13 +54,14 @@ def _covariance(session: SessionState) -> list[str]:
 
 def _correlations(session: SessionState) -> list[str]:
     fit, per_line = session.fit, min((session.printing.page_width - 19) // 6, 20)
-    numbers = "".join(f"{variable.number:6d}" for variable in fit.free[:per_line])
+    variables = fit.variables
+    numbers = "".join(f"{variable.number:6d}" for variable in variables[:per_line])
     lines = ["", " PARAMETER  CORRELATION COEFFICIENTS", f"       NO.  GLOBAL{numbers}"]
-    overall = global_correlations(fit.matrix).tolist()
+    overall = variable_global_correlations(fit).tolist()
     for slot, row in enumerate(correlations(fit).tolist()):
         shown = row[: (slot // per_line + 1) * per_line]  # whole lines, as far as the diagonal
         first, *others = _wrapped([fixed(value, 6, 3) for value in shown], per_line)
-        lines.append(f"{fit.free[slot].number:9d}  {fixed(overall[slot], 7, 5)} {first}")
+        lines.append(f"{variables[slot].number:9d}  {fixed(overall[slot], 7, 5)} {first}")
         lines += [" " * 19 + line for line in others]
     return lines
 

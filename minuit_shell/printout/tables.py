@@ -90,9 +90,11 @@ def _columns(session: SessionState, number: int, kind: Table) -> list[str]:
     variable = session.fit.find(number)
     if variable is None:
         return ["   constant"]
-    if session.fit.slot_of(number) is None:
+    if variable in session.fit.fixed:
         return ["     fixed    " + (_limits(variable) if kind is Table.LIMITS else "")]
     error = _number(variable.error)
+    if variable in session.fit.dependent and kind is not Table.MINOS:
+        return [error + "  constrained"]
     if kind is Table.DERIVATIVES:
         derivative = "** at limit **" if variable.at_limit else _number(variable.gradient)
         return [error + _number(variable.step) + derivative]

@@ -32,7 +32,7 @@ from minuit_shell.engine.variable import NO_MINOS_ERROR, Variable
 from minuit_shell.errors import FcnError, InputError
 from minuit_shell.session.events import FirstCalls, UnrepeatableValue
 from minuit_shell.session.state import SessionState
-from minuit_shell.session.views import Key, State
+from minuit_shell.session.views import Key
 
 _LEAST_CELLS, _MOST_COLUMNS = 11, 114
 _LAST_ORDINARY_FLAG = 5
@@ -85,7 +85,7 @@ class ClassicSession(SessionState):
         return _positive_or(tolerance, TENTH * self.errordef)
 
     def _moved(self, descent: Descent) -> Descent:
-        if any(variable.minos != NO_MINOS_ERROR for variable in self.fit.free):
+        if any(variable.minos != NO_MINOS_ERROR for variable in self.fit.variables):
             self.fit.notify(Caveat.STALE_MINOS_ERRORS)
         return descent
 
@@ -105,7 +105,7 @@ class ClassicSession(SessionState):
         if not sides or not set(sides) <= set(BOTH_SIDES):
             raise InputError(f"sides must hold +1, -1 or both, not {sides}")
         self.define_defaults()
-        numbers = [self.table.variable(key, State.VARIABLE).number for key in parameters]
+        numbers = [self.table.axes(key)[0].number for key in parameters]
         errors = self.minos_by_number(numbers, maxcalls, sides)
         return {self.table.names[number]: error for number, error in errors.items()}
 
@@ -114,7 +114,7 @@ class ClassicSession(SessionState):
     ) -> dict[int, MinosError]:
         """As the command does it: a number that is not variable is reported and skipped."""
         with self.running("MINOs") as fit:
-            chosen = numbers or [variable.number for variable in fit.free]
+            chosen = numbers or [variable.number for variable in fit.variables]
             return minos(fit, chosen, self.budget(maxcalls), sides)
 
     def mncontour(self, x: Key, y: Key, points: int = 20) -> Contour:
@@ -122,7 +122,7 @@ class ClassicSession(SessionState):
         axes = self._axes(x, y)
         if points < LEAST_POINTS:
             raise InputError(f"a contour needs at least {LEAST_POINTS} points, not {points}")
-        with self.running("MNContou") as fit:
+        with self.running("MNContou", axes=axes) as fit:
             return trace_contour(fit, *axes, points)
 
     def show_eigenvalues(self) -> None:
@@ -143,13 +143,13 @@ class ClassicSession(SessionState):
     ) -> list[Scan]:
         """Evaluate the FCN along one parameter, or each in turn, and keep the lowest point."""
         self.define_defaults()
-        chosen = None if parameter is None else [self.table.variable(parameter, State.VARIABLE)]
+        chosen = None if parameter is None else self.table.axes(parameter)
         if not 2 <= points <= limits.SCAN_POINTS:
             raise InputError(f"a scan takes 2 to {limits.SCAN_POINTS} points, not {points}")
         if span and not math.isfinite(4 * (abs(span[0]) + abs(span[1]))):
             raise InputError("the ends of a scan must be finite")
         with self.running("SCAn") as fit:
-            return scan(fit, chosen or fit.free.copy(), points, span)
+            return scan(fit, chosen or fit.variables.copy(), points, span)
 
     def contour(self, x: Key, y: Key, width: float | None = None, cells: int | None = None) -> Grid:
         """Evaluate the FCN on a grid that spans `width` errors either way of two parameters."""
@@ -159,14 +159,14 @@ class ClassicSession(SessionState):
         columns = _positive_or(cells, min(self.printing.page_width - 15, 25))
         rows = _positive_or(cells, min(self.printing.page_length - 7, 25))
         shape = int(min(max(columns, _LEAST_CELLS), _MOST_COLUMNS)), int(max(rows, _LEAST_CELLS))
-        with self.running("CONtour") as fit:
+        with self.running("CONtour", axes=axes) as fit:
             return map_grid(fit, *axes, _positive_or(width, 2), shape)
 
     def _axes(self, x: Key, y: Key) -> tuple[Variable, Variable]:
         self.define_defaults()
-        first, second = (self.table.variable(key, State.VARIABLE) for key in (x, y))
-        if first is second:
+        if self.table.number_of(x) == self.table.number_of(y):
             raise InputError("a contour needs two different parameters")
+        first, second = self.table.axes(x, y)
         return first, second
 
     # Calling the FCN

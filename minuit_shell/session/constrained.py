@@ -1,7 +1,49 @@
 """Linear constraints, and Davidon's method."""
 
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from minuit_shell.errors import InputError
 from minuit_shell.session.classic import ClassicSession
+from minuit_shell.session.formulas import make_constraint, read_constraint
+from minuit_shell.session.views import Key
 
 
 class ConstrainedSession(ClassicSession):
     """Linear constraints, and Davidon's method."""
+
+    def constrain(self, relation: str | Mapping[Key, float], total: float | None = None) -> int:
+        """Impose a linear constraint, move the parameters onto it, and return its number.
+
+        Give an equation, as in ``constrain("x - 2*y = 5")``, or the coefficients and their total,
+        as in ``constrain({"x": 1, "y": -2}, 5)``.
+        """
+        self.define_defaults()
+        if isinstance(relation, str) and total is None:
+            constraint = read_constraint(relation, self.table.names)
+        elif isinstance(relation, Mapping) and total is not None:
+            factors: dict[int, float] = {}
+            for key, factor in relation.items():
+                number = self.table.number_of(key)
+                factors[number] = factors.get(number, 0.0) + factor
+            constraint = make_constraint(factors, total)
+        else:
+            raise InputError("give either an equation, or coefficients and their total")
+        if constraint not in self.fit.constraints:
+            self.table.set_constraints([*self.fit.constraints, constraint])
+        return self.fit.constraints.index(constraint) + 1
+
+    def unconstrain(self, *numbers: int) -> None:
+        """Remove the constraints of these numbers, or all. The rest are numbered from 1 again."""
+        present = dict(enumerate(self.fit.constraints, start=1))
+        for number in numbers:
+            if number not in present:
+                raise InputError(f"there is no constraint {number}; SHOW CONSTRAINTS lists them")
+        if present:
+            kept = [present[n] for n in present if n not in numbers] if numbers else []
+            self.table.set_constraints(kept)
+
+    def constraint_commands(self) -> list[str]:
+        """The command lines that impose the present constraints, in full precision."""
+        return [f"CONSTRAIN {text}" for text in self.constraints]

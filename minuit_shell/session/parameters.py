@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from minuit_shell import limits
 from minuit_shell.engine.arithmetic import HUNDREDTH, TENTH
+from minuit_shell.engine.basis import is_determined
 from minuit_shell.engine.bounds import UNBOUNDED, Bounds
+from minuit_shell.engine.constraints import Constraint
 from minuit_shell.engine.events import Concern, Milestone
 from minuit_shell.engine.fit import Fit
 from minuit_shell.engine.results import Quality, Status
 from minuit_shell.engine.variable import NO_MINOS_ERROR, Variable
 from minuit_shell.errors import InputError
+from minuit_shell.session.constraints import axis_obstacle, check_values, impose, lift, renumbered
 from minuit_shell.session.definition import ORIGIN, check_definition, new_variable, review_limits
 from minuit_shell.session.events import Defined, LimitsChanged, LimitsKept
 from minuit_shell.session.views import Key, Parameter, State, resolve
@@ -36,9 +40,10 @@ class ParameterTable:
     def state_of(self, number: int) -> State | None:
         if number not in self.names:
             return None
-        if self._fit.slot_of(number) is not None:
-            return State.VARIABLE
-        return State.FIXED if self._fit.find(number) else State.CONSTANT
+        variable = self._fit.find(number)
+        if variable is None:
+            return State.CONSTANT
+        return State.FIXED if variable in self._fit.fixed else State.VARIABLE
 
     def variable(self, key: Key, *states: State) -> Variable:
         """The free or fixed parameter for a key, which must be in one of the given states."""
@@ -50,9 +55,16 @@ class ParameterTable:
             )
         return variable
 
+    def axes(self, *keys: Key) -> list[Variable]:
+        """Variable parameters that can each be moved at will, in spite of any constraints."""
+        variables = [self.variable(key, State.VARIABLE) for key in keys]
+        if obstacle := axis_obstacle(self._fit, self.names, [v.number for v in variables]):
+            raise InputError(obstacle)
+        return variables
+
     def describe(self) -> list[Parameter]:
         fit = self._fit
-        free, fixed = ({v.number: v for v in group} for group in (fit.free, fit.fixed))
+        free, fixed = ({v.number: v for v in group} for group in (fit.variables, fit.fixed))
         parameters = []
         for number, name in sorted(self.names.items()):
             variable = free.get(number)
@@ -75,6 +87,10 @@ class ParameterTable:
     # Defining
 
     def define(self, definition: Defined) -> None:
+        with self._unconstrained(held=definition.number):
+            self._define(definition)
+
+    def _define(self, definition: Defined) -> None:
         fit, number = self._fit, definition.number
         check_definition(definition)
         if number not in self.names and len(self.names) >= limits.PARAMETER_COUNT:
@@ -102,7 +118,16 @@ class ParameterTable:
             if was_fixed:
                 self._fix(variable)
 
-    def remove(self, number: int) -> None:
+    def remove(self, number: int, heir: int | None = None) -> None:
+        """Forget a parameter. Its `heir` takes its place in any constraints."""
+        with self._unconstrained() as constraints:
+            if heir is not None:
+                constraints[:] = [renumbered(old, number, heir) for old in constraints]
+            elif any(number in dict(terms) for terms, _ in constraints):
+                raise InputError(f"{self.names[number]} is in a constraint; UNCONSTRAIN removes it")
+            self._remove(number)
+
+    def _remove(self, number: int) -> None:
         fit = self._fit
         fit.full_reset()
         if variable := fit.find(number):
@@ -116,7 +141,8 @@ class ParameterTable:
         fit = self._fit
         self.names, self.implied = {}, set()
         fit.values, fit.free, fit.fixed = np.zeros(0), [], []
-        fit.objective.free_count = 0
+        fit.dependent, fit.constraints, fit.elimination = [], (), None
+        fit.brief_objective()
         fit.full_reset()
 
     def set_value(self, number: int, value: float) -> None:
@@ -124,38 +150,92 @@ class ParameterTable:
         if not math.isfinite(value):
             raise InputError(f"the value of {self.names[number]} must be finite")
         had_matrix = bool(fit.quality)
+        if fit.constraints:
+            self._make_room(number, value)
         fit.values[number - 1] = value
         self._keep_fixed_inside()
         fit.resync()
+        fit.choose_axes()
         fit.full_reset()
         fit.quality = Quality.APPROXIMATE if had_matrix else Quality.NONE
         fit.stamp("SET PARM")
         fit.status = Status.NEW_VALUES
 
+    # Constraints
+
+    def set_constraints(self, constraints: Sequence[Constraint]) -> None:
+        with self._unconstrained(always=True) as imposed:
+            imposed[:] = constraints
+            self._fit.stamp("CONSTRAI")
+            self._fit.full_reset()
+
+    @contextlib.contextmanager
+    def _unconstrained(
+        self, held: int | None = None, always: bool = False
+    ) -> Iterator[list[Constraint]]:
+        """Make a change that loses the matrix; then impose the constraints again, or undo it."""
+        fit, constraints = self._fit, list(self._fit.constraints)
+        if not (constraints or always):
+            yield constraints
+            return
+        before, names, implied = fit.copy(), dict(self.names), set(self.implied)
+        events: list[object] = []  # held back, so that a refused change prints nothing
+        fit.notify = events.append
+        try:
+            lift(fit)
+            yield constraints
+            impose(fit, self.names, constraints, () if held is None else (held,))
+        except BaseException:
+            fit.adopt(before)
+            self.names, self.implied = names, implied
+            raise
+        fit.notify = before.notify
+        for event in events:
+            fit.notify(event)
+
+    def _make_room(self, number: int, value: float) -> None:
+        """See that other parameters will follow when this one takes a new value."""
+        fit, values = self._fit, self._fit.values.copy()
+        variable = fit.find(number)
+        if variable in fit.dependent:
+            fit.choose_axes(*self.axes(number))
+        else:
+            values[number - 1] = variable.bounds.clip(value) if variable else value
+            check_values(fit, self.names, values)
+
     # Fixing and releasing
 
     def change_free_set(self, variables: Iterable[Variable], *, fix: bool) -> None:
         """Fix or release each in turn. `variables` may be lazy, and see the earlier changes."""
-        fit, changed = self._fit, False
+        fit = self._fit
         for variable in variables:
-            (self._fix if fix else fit.release)(variable)
-            changed = True
-        if changed:
+            (self._fix if fix else self._release)(variable)
             fit.soft_reset()
             if not fix:
                 fit.edm, fit.converged = math.inf, False
+            if fit.constraints:  # the next may be refused
+                fit.refresh_errors()
         fit.refresh_errors()
         fit.notify(Milestone.FREE_SET_CHANGED)
 
     def restore(self, *, last_only: bool) -> None:
         fit = self._fit
         variables = fit.fixed[-1:] if last_only else fit.fixed[::-1]
-        fit.release(*variables)
+        self._release(*variables)
         if variables:
             fit.soft_reset()
             fit.edm = math.inf
 
+    def _release(self, *variables: Variable) -> None:
+        if variables:
+            with self._unconstrained():
+                self._fit.release(*variables)
+        else:
+            self._fit.resync()
+
     def _fix(self, variable: Variable) -> None:
+        if variable in self._fit.dependent and not is_determined(self._fit, variable):
+            self.axes(variable.number)
         self._fit.fix(variable)
         self._bring_inside(variable)
 
@@ -173,7 +253,14 @@ class ParameterTable:
     # Limits
 
     def set_limits(self, variable: Variable | None, bounds: Bounds) -> None:
-        """Change the limits of one parameter, or of all free ones."""
+        """Change the limits of one parameter, or of all variable ones."""
+        fit = self._fit
+        targets = [variable] if variable else fit.variables
+        changes = any(bounds.limited or target.bounds.limited for target in targets)
+        with self._unconstrained() if changes else contextlib.nullcontext():
+            self._set_limits(variable, bounds)
+
+    def _set_limits(self, variable: Variable | None, bounds: Bounds) -> None:
         fit = self._fit
         fit.stamp("SET LIM")
         fit.status = Status.NO_CHANGE

@@ -21,6 +21,7 @@ def describe_session(session: SessionState) -> dict[str, Any]:
         "covariance_status": int(session.covariance_status),
         "parameters": [_describe_parameter(parameter) for parameter in session.parameters],
         "covariance": None if covariance is None else covariance.tolist(),
+        "constraints": session.constraints,
         "trusted": is_trusted(findings),
         "findings": [{"code": finding.code, "message": finding.message} for finding in findings],
         "fits": [],

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import copy
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -20,8 +20,10 @@ from minuit_shell.engine.objective import Flag, Objective
 from minuit_shell.engine.random import MODULUS
 from minuit_shell.engine.recovery import recover
 from minuit_shell.engine.results import Descent, Quality, Status, Stop
+from minuit_shell.engine.variable import Variable
 from minuit_shell.errors import FcnError, InputError
 from minuit_shell.fcn.function import Definition, UserFunction, make_function
+from minuit_shell.session.constraints import equation
 from minuit_shell.session.definition import bounds_between, default_step
 from minuit_shell.session.events import Defined
 from minuit_shell.session.messages import MessageBuffer
@@ -87,6 +89,11 @@ class SessionState:
     def covariance_status(self) -> Quality:
         """0 no matrix, 1 approximate, 2 forced positive-definite, 3 accurate."""
         return self.fit.quality
+
+    @property
+    def constraints(self) -> list[str]:
+        """The linear constraints, as equations in full precision. The first is number 1."""
+        return [equation(constraint, self.table.names) for constraint in self.fit.constraints]
 
     @property
     def fval(self) -> float | None:
@@ -184,14 +191,14 @@ class SessionState:
         limits = None if (low, high) == (-math.inf, math.inf) else (float(low), float(high))
         self.table.define(Defined(number, name, float(value), float(step), limits))
         for twin in [n for n in self.table.implied if self.table.names[n] == name]:
-            self.table.remove(twin)
+            self.table.remove(twin, heir=number)
         return number
 
     def fix(self, *parameters: Key) -> None:
         """Hold variable parameters at their current values."""
         variables = [self.table.variable(key, State.VARIABLE, State.FIXED) for key in parameters]
         self.fit.stamp("FIX")
-        self.table.change_free_set((v for v in variables if v in self.fit.free), fix=True)
+        self.table.change_free_set((v for v in variables if v not in self.fit.fixed), fix=True)
 
     def release(self, *parameters: Key) -> None:
         """Let fixed parameters vary again."""
@@ -281,11 +288,18 @@ class SessionState:
         return self.table.number_of(argument) - 1
 
     @contextlib.contextmanager
-    def running(self, origin: str | None = None, *, minimiser: str | None = None) -> Iterator[Fit]:
+    def running(
+        self,
+        origin: str | None = None,
+        *,
+        minimiser: str | None = None,
+        axes: Sequence[Variable] = (),
+    ) -> Iterator[Fit]:
         """Guard any work that calls the FCN.
 
         If it is cut short, the session is left at the best point so far with nothing half done.
         A `minimiser` keeps any gain; other work keeps only what would count as a new minimum.
+        The `axes`, from `table.axes`, are in `fit.free` meanwhile, whatever the constraints.
         """
         self._bind_function()
         fit = self.fit
@@ -298,10 +312,13 @@ class SessionState:
             if self.function.keeps_state and not self.initialised:
                 fit.objective.signal(fit.values_within_limits(), Flag.INITIALISE)
                 self.initialised = True
+            fit.choose_axes(*axes)
             yield fit
         except BaseException as error:
             self._recover_from(error, minimiser, first_call)
             raise
+        finally:
+            fit.choose_axes()
 
     def _recover_from(self, error: BaseException, minimiser: str | None, first_call: int) -> None:
         fit, interrupted = self.fit, isinstance(error, KeyboardInterrupt)
