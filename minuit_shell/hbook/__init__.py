@@ -1,4 +1,12 @@
-"""HBOOK histograms, in numpy.
+"""HBOOK histograms and ntuples in numpy, and a reader for their files.
+
+Reading::
+
+    with HbookFile(path) as file:       # directories, identifiers(), cycles(), heading()
+        stored = file.read(identifier, directory, cycle)
+    dump(path)                          # the whole file as a dictionary, ready for JSON
+
+An `Ntuple` has ``title``, ``rows`` and ``columns``; ``ntuple[name]`` reads one as an array.
 
 Booking::
 
@@ -23,6 +31,8 @@ An `Axis` has ``bins``, ``low``, ``high``, ``width``, ``edges``, ``centres``, ``
 """
 
 from minuit_shell.hbook.axis import Axis
+from minuit_shell.hbook.document import dump
+from minuit_shell.hbook.file import HbookFile, Kind
 from minuit_shell.hbook.histograms import (
     Histogram,
     Histogram1D,
@@ -32,17 +42,23 @@ from minuit_shell.hbook.histograms import (
     ProfileErrors,
     bits_for,
 )
+from minuit_shell.hbook.ntuples import Column, Ntuple
 from minuit_shell.hbook.summaries import Moments, StoredFit
 
 __all__ = [
     "Axis",
+    "Column",
+    "HbookFile",
     "Histogram",
     "Histogram1D",
     "Histogram2D",
+    "Kind",
     "Moments",
+    "Ntuple",
     "OneDimensional",
     "Profile",
     "ProfileErrors",
     "StoredFit",
     "bits_for",
+    "dump",
 ]

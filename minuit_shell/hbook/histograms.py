@@ -256,9 +256,9 @@ class Profile(OneDimensional):
             spread = np.sqrt(np.abs(_ratio(self.squares, weight) - offset))
             is_integer = self.error_mode is ProfileErrors.INTEGER
             guess = 1 / math.sqrt(12) if is_integer else np.sqrt(np.abs(total))
-            spread = np.where((spread == 0) & (weight >= 1), guess, spread)
+            spread = singles(np.where((spread == 0) & (weight >= 1), guess, spread))
             is_spread = self.error_mode is ProfileErrors.SPREAD
-            return singles(spread if is_spread else _ratio(spread, np.sqrt(weight)))
+            return singles(spread if is_spread else _ratio(spread, singles(np.sqrt(weight))))
 
     def fill(self, x: ArrayLike, y: ArrayLike, weights: ArrayLike = 1.0) -> None:
         """Entries with x or y out of range are counted, and otherwise dropped."""

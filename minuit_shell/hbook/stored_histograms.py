@@ -1,0 +1,138 @@
+"""Histograms from their banks."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterator
+
+from minuit_shell.errors import InputError
+from minuit_shell.hbook.axis import Axis, Singles, singles
+from minuit_shell.hbook.banks import Bank
+from minuit_shell.hbook.histograms import (
+    UNPACKED,
+    WIDEST_PACKED,
+    Histogram1D,
+    Histogram2D,
+    OneDimensional,
+    Profile,
+    ProfileErrors,
+)
+from minuit_shell.hbook.summaries import Moments, StoredFit
+from minuit_shell.hbook.words import WORD_BITS, Words, bit_field, damaged, unpack
+
+# Positions in the head bank. An axis is three words: bins, low, high.
+_X_AXIS = 3
+_Y_AXIS = 7
+TITLE_1D = 10
+TITLE_2D = 12
+_UNEQUAL_BIT = 5
+_STATISTICS_BIT = 6
+
+# Positions in the contents bank.
+_BITS = 1
+_ENTRIES = 2
+_CELLS_1D = 9
+_CELLS_2D = 3
+
+_SMOOTHING = 4  # a kind of stored function that has no parameters
+
+
+def read_1d(head: Bank) -> Histogram1D:
+    contents, axis = head.needed(1, "contents"), _x_axis(head)
+    cells = _cells(contents.data, _CELLS_1D, axis.bins + 2)
+    with _as_damage(head):
+        histogram = Histogram1D(head.data.part(TITLE_1D).text(), axis, contents.data[_BITS])
+    histogram.cells = cells
+    if errors := contents.next():
+        histogram.squares = _reals(errors, axis.bins)
+    _add_summaries(histogram, head, contents)
+    return histogram
+
+
+def read_profile(head: Bank) -> Profile:
+    contents, axis = head.needed(1, "contents"), _x_axis(head)
+    cells = _cells(contents.data, _CELLS_1D, axis.bins + 2)
+    squares = contents.needed(0, "sums of squares")
+    mode = bit_field(squares.status, 0, 2)
+    head.data.require(mode < len(ProfileErrors), "its kind of errors is unknown")
+    y_low, y_high = head.data.part(_Y_AXIS, 2).reals()
+    with _as_damage(head):
+        title = head.data.part(TITLE_1D).text()
+        profile = Profile(title, axis, y_low, y_high, ProfileErrors(mode))
+    profile.cells = cells
+    profile.squares = _reals(squares, axis.bins)
+    profile.weights = _reals(squares.needed(0, "sums of weights"), axis.bins)
+    profile.is_centred = bool(bit_field(squares.status, 2))
+    _add_summaries(profile, head, contents)
+    return profile
+
+
+def read_2d(head: Bank) -> Histogram2D:
+    contents, x, y = head.needed(1, "contents"), _axis(head, _X_AXIS), _axis(head, _Y_AXIS)
+    cells = _cells(contents.data, _CELLS_2D, (x.bins + 2) * (y.bins + 2), highest_first=True)
+    with _as_damage(head):
+        histogram = Histogram2D(head.data.part(TITLE_2D).text(), x, y, contents.data[_BITS])
+    # The contents are stored from the top row down, but the errors from the bottom up.
+    histogram.cells[...] = cells.reshape(y.bins + 2, x.bins + 2)[::-1].T
+    if errors := contents.next():
+        histogram.squares = _reals(errors, x.bins * y.bins).reshape(y.bins, x.bins).T
+    histogram.entries = contents.data[_ENTRIES]
+    return histogram
+
+
+@contextlib.contextmanager
+def _as_damage(head: Bank) -> Iterator[None]:
+    """What cannot be booked was never written: add the place to the refusal."""
+    try:
+        yield
+    except InputError as error:
+        raise damaged(head.data.place, error.cause) from None
+
+
+def _axis(head: Bank, first: int) -> Axis:
+    bins, low, high = head.data[first], head.data.real(first + 1), head.data.real(first + 2)
+    with _as_damage(head):
+        return Axis(bins, low, high)
+
+
+def _x_axis(head: Bank) -> Axis:
+    if not bit_field(head.data[1], _UNEQUAL_BIT):
+        return _axis(head, _X_AXIS)
+    edges = _reals(head.needed(2, "bin edges"), head.data[_X_AXIS] + 1)
+    with _as_damage(head):
+        return Axis.from_edges(edges)
+
+
+def _cells(contents: Words, first: int, count: int, *, highest_first: bool = False) -> Singles:
+    bits, stored = contents[_BITS], contents.part(first)
+    contents.require(bits == UNPACKED or 1 <= bits <= WIDEST_PACKED, f"its bins have {bits} bits")
+    needed = -(-count // (WORD_BITS // bits))
+    spare = len(stored) - needed
+    contents.require(0 <= spare <= 1, f"it has {len(stored)} words for {count} cells")
+    if bits == UNPACKED:
+        return stored.reals()[:count]
+    return singles(unpack(stored.unsigned(), bits, highest_first=highest_first)[:count])
+
+
+def _reals(bank: Bank, count: int) -> Singles:
+    return bank.data.part(1, count).reals()
+
+
+def _add_summaries(histogram: OneDimensional, head: Bank, contents: Bank) -> None:
+    histogram.entries = contents.data[_ENTRIES]
+    if bit_field(head.data[1], _STATISTICS_BIT):
+        histogram.statistics = Moments(contents.data.real(3), *contents.data.part(5, 4).doubles())
+    if function := contents.link(1):
+        histogram.fit = _stored_fit(function, histogram.axis.bins)
+
+
+def _stored_fit(function: Bank, bins: int) -> StoredFit:
+    first, last = function.data[1], function.data[2]
+    function.data.require(1 <= first <= last <= bins, f"its fit covers bins {first} to {last}")
+    curve = function.data.part(3, last - first + 1).reals()
+    results = function.link(1)
+    if not results or not bit_field(results.status, 4) or results.data[1] == _SMOOTHING:
+        return StoredFit(first, curve)
+    count, points, chi2 = results.data[2], results.data[3], results.data.real(6)
+    numbers = tuple(results.data.part(11, 4 * count).doubles())
+    return StoredFit(first, curve, numbers[:count], numbers[count:], points, chi2)
