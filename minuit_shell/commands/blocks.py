@@ -39,6 +39,8 @@ def run_file(shell: Shell, source: Source) -> Ending:
             ending = shell.run_commands()
         if ending is Ending.END_OF_DATA:
             shell.inputs.announce_end()
+        if shell.inputs.latest is None:
+            shell.write_note(f"{source.path or 'stdin'}: note: there is nothing in this file")
         return ending
 
 
@@ -200,7 +202,7 @@ def _define(shell: Shell, line: Place) -> bool:
 
 def _card_follows(shell: Shell) -> bool:
     """Whether a blank line is only a gap between cards."""
-    following = shell.inputs.peek(is_filler)
+    following = shell.inputs.peek(lambda text: is_filler(text) or is_classic_comment(text))
     # The data cards of a five-argument FCN may look like ten-column parameter cards.
     quoted_only = shell.session.function.keeps_state
     return following is not None and is_card(following.text, quoted_only=quoted_only)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -81,6 +82,7 @@ def parse(line: Place, names: Mapping[int, str]) -> Call:
 
 def argument_values(call: Call, arguments: Sequence[Argument]) -> list[Any]:
     """One value for each declared argument. Surplus numbers are ignored, as of old."""
+    _refuse_decimal_comma(call, arguments)
     values: list[Any] = []
     for position, argument in enumerate(arguments):
         if argument.kind.is_text:
@@ -90,6 +92,15 @@ def argument_values(call: Call, arguments: Sequence[Argument]) -> list[Any]:
         else:
             values.append(_value(call, position, argument))
     return values
+
+
+def _refuse_decimal_comma(call: Call, arguments: Sequence[Argument]) -> None:
+    """SET ERRORDEF 0,5 would set the default, and drop the 5."""
+    if len(call.numbers) > len(arguments) > 0 and arguments[-1].kind is Kind.NUMBER:
+        text = without_comment(call.line.text)
+        if (comma := re.search(r"\s[-+]?\d+(,)\d+(\s|$)", text)) and "." not in text:
+            place = call.line.at(call.line.text.index(text) + comma.start(1))
+            raise InputError("there is a number too many; for a decimal, write a point", place)
 
 
 def _value(call: Call, position: int, argument: Argument) -> float:

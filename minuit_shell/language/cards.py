@@ -9,8 +9,9 @@ from minuit_shell.errors import InputError, Place
 from minuit_shell.language.fields import Field, crack, read_number, without_comment
 
 _WIDTH = 10
-_QUOTED_CARD = re.compile(r"""\s*([-+.\d]*)[\s,]*(?=['"].*['"])""", re.A)
-_BARE_CARD = re.compile(r"\s*(\d+)(?:\.0*)?[\s,]*(?=[^\s\d,.+#!-])", re.A)
+_QUOTED_CARD = re.compile(r"""\s*+([-+.\d]*+)[\s,]*+(?=['"])""", re.A)
+_DECIMAL_COMMAS = re.compile(r"(?:\s+[-+]?\d+(?:,\d+)?(?:[ED][-+]?\d+)?){2,}", re.I | re.A)
+_BARE_CARD = re.compile(r"\s*+(\d++)(?:\.0*)?[\s,]*+(?=[^\s\d,.+#!-])", re.A)
 _FORM = "a card reads: number 'name' value step [lower upper]"
 
 
@@ -64,10 +65,19 @@ def _read_quoted(line: Place, match: re.Match[str]) -> Card | None:
         raise InputError("the quotes round the name do not match", line.at(name.column))
     # Words before the first number are ignored, as of old; but they must not be all there is.
     first = next((i for i, field in enumerate(rest) if field.starts_like_number), 0)
-    if any(read_number(field.text) is not None for field in rest[:first]):
+    if any(read_number(f.text) is not None or not f.text.isalpha() for f in rest[:first]):
         first = 0
+    _refuse_decimal_commas(line, rest)
     numbers = [_number_in(field, line) for field in rest[first:][:4]]
     return Card(number, name.text.rstrip() or f"PARAM {match[1][:4]}", *numbers)
+
+
+def _refuse_decimal_commas(line: Place, fields: list[Field]) -> None:
+    """In "1,5 0,25" the blank separates, so the commas hardly do."""
+    numbers = without_comment(line.text[fields[0].column :]) if fields else ""
+    if "," in numbers and _DECIMAL_COMMAS.fullmatch(" " + numbers):
+        cause = "is this a decimal comma? Write a point; or, if it separates, a blank after it"
+        raise InputError(cause, line.at(fields[0].column + numbers.index(",")))
 
 
 def _number_in(field: Field, line: Place) -> float:
@@ -126,7 +136,10 @@ def _read_unquoted(text: str) -> Card | None:
     if match is None or len(match[1]) > _WIDTH:
         return None
     fields = crack(text, match.end())
-    first = next((i for i, field in enumerate(fields) if field.starts_like_number), None)
+    # With tabs between the fields, a number after a blank still belongs to the name.
+    name_end = text.find("\t", match.end()) if "\t" in match[0].lstrip() else 0
+    starts = (i for i, f in enumerate(fields) if f.starts_like_number and f.column > name_end)
+    first = next(starts, None)
     numbers = [read_number(field.text) for field in fields[first:]]
     values = [value for value in numbers if value is not None]
     if first is None or len(values) != len(numbers) or len(values) > 4:
