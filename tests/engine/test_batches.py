@@ -1,0 +1,43 @@
+import io
+
+import numpy as np
+import pytest
+
+from minuit_shell import Session
+
+COMMANDS = "SET PRINT 2\nMIGRAD\nHESSE\nMINOS\nSCAN\nCONTOUR 1 2\nIMPROVE\nSET STRATEGY 2\nMIGRAD"
+
+
+def coupled(x):
+    return (x[0] - 1) * (x[0] - 1) + 3 * (x[1] - x[0] * x[0]) * (x[1] - x[0] * x[0]) + x[2] * x[2]
+
+
+def ignores_one(x):
+    return (x[0] - 1) * (x[0] - 1) + x[2] * x[2]
+
+
+def printout(fcn, batches=None):
+    def fcn_many(points):
+        batches.append(len(points))
+        return [fcn(point) for point in points]
+
+    stream = io.StringIO()
+    session = Session(fcn, fcn_many=None if batches is None else fcn_many, stream=stream)
+    for name, lower in (("a", None), ("b", -4), ("c", None)):
+        session.define(name, 0.3, 0.1, lower, 5 if lower else None)
+    session.execute(COMMANDS)
+    return stream.getvalue(), session.as_dict()
+
+
+@pytest.mark.parametrize("fcn", [coupled, ignores_one])
+def test_batches_change_no_digit_and_no_call_count(fcn):
+    batches = []
+    assert printout(fcn, batches) == printout(fcn)
+    assert {6, 26 * 26} <= set(batches)  # both sides of three parameters; the whole grid
+
+
+def test_fcn_many_is_enough_by_itself():
+    session = Session(fcn_many=lambda points: np.sum((points - 2) ** 2, axis=1))
+    session.define("a", 0.0)
+    assert session.migrad().converged
+    assert session.values["a"] == pytest.approx(2)
