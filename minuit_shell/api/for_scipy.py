@@ -93,13 +93,10 @@ def _status(result: Result) -> int:
 
 
 def _starts(values: list[float], bounds: Any) -> list[Start]:
-    """As in SciPy, equal bounds hold a parameter there, and reversed ones are a mistake."""
+    """As in SciPy, equal bounds hold a parameter there."""
     starts = []
     for value, (lower, upper) in zip(values, _pairs(bounds, len(values)), strict=True):
-        both = lower is not None and upper is not None
-        if both and lower > upper:
-            raise InputError(f"the lower bound {lower} is above the upper bound {upper}")
-        held = both and lower == upper
+        held = lower is not None and lower == upper
         starts.append(Start(lower, fixed=True) if held else Start(value, None, lower, upper))
     return starts
 

@@ -21,6 +21,7 @@ from minuit_shell.session.views import Key, State
 Method: TypeAlias = Literal["migrad", "simplex", "minimize", "scan"]
 
 _METHODS: tuple[str, ...] = get_args(Method)
+_WITHOUT_MATRIX = ("simplex", "scan")
 _SCAN_POINTS = 41
 
 
@@ -86,6 +87,8 @@ def descend(session: Session, method: str, maxcalls: int | None, tolerance: floa
             raise InputError(f"{role} must be positive and finite, not {setting}")
     if session.function.definition.gradient is not None:
         session.use_gradient(check=False)
+    if name in _WITHOUT_MATRIX:  # a given covariance has set the steps, and is no result of theirs
+        session.fit.forget_matrix()
 
     if not session.fit.free:
         session.evaluate()

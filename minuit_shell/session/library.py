@@ -72,16 +72,11 @@ class LibrarySession(ClassicSession):
         An earlier result also brings its covariance, and its errordef if the FCN has none.
         """
         from minuit_shell.session.result import Result
-        from minuit_shell.session.starts import read_starts, with_fixed, with_limits, with_steps
+        from minuit_shell.session.starts import overridden, read_starts
 
         earlier, entries = (start, start.starts) if isinstance(start, Result) else (None, start)
         starts = read_starts(entries, names, self.function.signature.arguments)
-        if steps is not None:
-            starts = with_steps(starts, steps)
-        if limits is not None:
-            starts = with_limits(starts, limits)
-        if fixed is not None:
-            starts = with_fixed(starts, fixed)
+        starts = overridden(starts, steps, limits, fixed)
         matrix = None
         if covariance is not None:
             matrix = read_covariance(covariance, [s.step != 0 and not s.fixed for s in starts])

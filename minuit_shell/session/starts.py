@@ -54,7 +54,20 @@ def read_starts(
     return starts
 
 
-def with_steps(starts: list[Start], steps: Steps) -> list[Start]:
+def overridden(
+    starts: list[Start], steps: Steps | None, limits: Limits | None, fixed: Fixed | None
+) -> list[Start]:
+    if steps is not None:
+        starts = _with_steps(starts, steps)
+    if limits is not None:
+        starts = _with_limits(starts, limits)
+    if fixed is not None:
+        starts = _with_fixed(starts, fixed)
+    _refuse_reversed_limits(starts)
+    return starts
+
+
+def _with_steps(starts: list[Start], steps: Steps) -> list[Start]:
     """One number serves all the parameters but the constants."""
     if isinstance(steps, Mapping) or _is_list(steps):
         given = _by_place("steps", steps, starts)
@@ -66,7 +79,7 @@ def with_steps(starts: list[Start], steps: Steps) -> list[Start]:
     ]
 
 
-def with_limits(starts: list[Start], limits: Limits) -> list[Start]:
+def _with_limits(starts: list[Start], limits: Limits) -> list[Start]:
     changed = starts.copy()
     for place, pair in _by_place("limits", limits, starts).items():
         ends = [None, None] if pair is None else _listed(pair)
@@ -76,13 +89,23 @@ def with_limits(starts: list[Start], limits: Limits) -> list[Start]:
     return changed
 
 
-def with_fixed(starts: list[Start], fixed: Fixed) -> list[Start]:
+def _with_fixed(starts: list[Start], fixed: Fixed) -> list[Start]:
     """Names and numbers are fixed; a mapping, or a list of truth values, can also release."""
     choice: Mapping[Any, Any] | list[Any] = fixed if isinstance(fixed, Mapping) else _listed(fixed)
     if isinstance(choice, list) and not (choice and isinstance(choice[0], bool | np.bool_)):
         choice = dict.fromkeys(choice, True)
     given = _by_place("fixed", choice, starts)
+    for place, held in given.items():
+        if isinstance(fixed, Mapping) and not held and starts[place].step == 0:
+            raise InputError(f"{starts[place].name} is a constant; give it a step to let it vary")
     return [s._replace(fixed=bool(given.get(place, s.fixed))) for place, s in enumerate(starts)]
+
+
+def _refuse_reversed_limits(starts: list[Start]) -> None:
+    """A command file has them swapped, with a warning that no program would see."""
+    for _, _, lower, upper, _, name, _ in starts:
+        if lower is not None and upper is not None and lower > upper:
+            raise InputError(f"the lower limit of {name} is above its upper: {lower:g} > {upper:g}")
 
 
 # Single entries

@@ -48,6 +48,8 @@ def numbers_named(name: str, names: Mapping[int, str]) -> list[int]:
 def resolve(key: Key, names: Mapping[int, str]) -> int:
     """The number of the one defined parameter that a name or number stands for."""
     if not isinstance(key, str):
+        if not hasattr(key, "__index__"):
+            raise UnknownParameterError(f"a parameter goes by its name or its number, not {key!r}")
         number = operator.index(key)
         if number not in names:
             hint = "SHOW PARAMETERS lists those that are" if number > 0 else "numbers start at 1"
