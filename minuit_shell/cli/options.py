@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from minuit_shell.cli import macros
+from minuit_shell.session.spreading import MOST_WORKERS
 from minuit_shell.version import MINUIT_VERSION, __version__
 
 
@@ -44,6 +46,10 @@ def parse_options(arguments: Sequence[str] | None) -> argparse.Namespace:
             break
         options.jobs.append(Job(path))
         options = parser.parse_args(rest, options)
+    if options.workers is not None and options.scheduler is not None:
+        parser.error("give --workers or --scheduler, not both")
+    if options.checkpoint_interval is not None and options.checkpoint is None:
+        parser.error("--checkpoint-interval needs --checkpoint")
     return options
 
 
@@ -66,6 +72,34 @@ def _parser() -> argparse.ArgumentParser:
     add("-c", action=_AddCommand, metavar="COMMAND", help="run a command, in order with the files")
     add("-i", action="store_true", dest="interactive", help="stay at the prompt afterwards")
     add("--stop-on-error", action="store_true", help="stop at the first bad command")
+    _add_long_fit_options(parser)
     macros.add_options(parser)
     add("--version", action="version", version=f"%(prog)s {__version__} (MINUIT {MINUIT_VERSION})")
     return parser
+
+
+def _add_long_fit_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("long fits").add_argument
+    add("--workers", type=_worker_count, metavar="N", help="share the FCN calls among N processes")
+    add("--scheduler", metavar="ADDRESS", help="share them among a Dask scheduler's workers")
+    add("--checkpoint", metavar="FILE", help="keep the best state so far here, for LOAD")
+    add(
+        "--checkpoint-interval",
+        type=_seconds,
+        metavar="SECONDS",
+        help="the least time between checkpoints (default: 1, or more if writing is slow)",
+    )
+
+
+def _worker_count(text: str) -> int:
+    with contextlib.suppress(ValueError):
+        if 1 <= int(text) <= MOST_WORKERS:
+            return int(text)
+    raise argparse.ArgumentTypeError(f"give a whole number from 1 to {MOST_WORKERS}, not {text!r}")
+
+
+def _seconds(text: str) -> float:
+    with contextlib.suppress(ValueError):
+        if float(text) >= 0:
+            return float(text)
+    raise argparse.ArgumentTypeError(f"give a number of seconds, 0 or more, not {text!r}")

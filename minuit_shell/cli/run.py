@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
+import os
 import sys
 from typing import Any
 
@@ -14,9 +16,11 @@ from minuit_shell.commands.declaration import Ending
 from minuit_shell.commands.inputs import FatalInputError
 from minuit_shell.commands.savefile import read_whole
 from minuit_shell.engine.results import Stop
-from minuit_shell.fcn.loading import load_definition
+from minuit_shell.fcn.blas import THREAD_VARIABLES, one_blas_thread
+from minuit_shell.fcn.loading import load_definition, split_source
 from minuit_shell.language.source import Source
 from minuit_shell.language.text import lines_of, read_lines
+from minuit_shell.session.spreading import WorkerNote
 from minuit_shell.version import MINUIT_VERSION, __version__
 
 _STANDARD_INPUT = "-"
@@ -26,7 +30,9 @@ _TERMINATED = " ..........MINUIT TERMINATED"
 class Run:
     def __init__(self, options: argparse.Namespace) -> None:
         self._options = options
-        self.session = Session(stream=sys.stdout, notes=sys.stderr)
+        self._closing = contextlib.ExitStack()
+        self.session = self._closing.enter_context(self._new_session())
+        self.session.listeners.append(self._note_on_workers)
         self.shell = self.session.shell
         self.shell.strict = options.stop_on_error
         self._macros = Macros(self.session, options)
@@ -34,6 +40,7 @@ class Run:
     def perform(self) -> None:
         if self._macros.answer_query():
             return
+        self._prepare_for_long_fits()
         options, jobs = self._options, self._options.jobs
         prompting = options.interactive or (
             not jobs and sys.stdin is not None and sys.stdin.isatty()
@@ -69,8 +76,40 @@ class Run:
         return self.session.as_dict() | {"fits": self._macros.fits}
 
     def close(self) -> None:
-        self.shell.units.close()
-        self._macros.close()
+        with self._closing:
+            self.shell.units.close()
+            self._macros.close()
+
+    def _new_session(self) -> Session:
+        options = self._options
+        if options.checkpoint is None:
+            return Session(stream=sys.stdout, notes=sys.stderr)
+        from minuit_shell.cli.checkpoint import CheckpointedSession
+
+        session = CheckpointedSession(options.checkpoint, options.checkpoint_interval)
+        self._closing.callback(session.write_last_checkpoint)
+        return session
+
+    def _prepare_for_long_fits(self) -> None:
+        options = self._options
+        if options.checkpoint is not None:
+            from minuit_shell.cli.checkpoint import check_destination
+
+            fcn_file = options.fcn and split_source(options.fcn)[0]
+            others = [fcn_file, options.json, *(job.path for job in options.jobs)]
+            check_destination(options.checkpoint, filter(None, others))
+        if not any(name in os.environ for name in THREAD_VARIABLES):
+            self._closing.enter_context(one_blas_thread())  # the same digits as with workers
+        self.session.workers = options.workers or 1
+        if options.scheduler is not None:
+            from minuit_shell.fcn.workers.cluster import dask_executor
+
+            cluster = dask_executor(options.scheduler, self.shell.note)
+            self.session.executor = self._closing.enter_context(cluster)
+
+    def _note_on_workers(self, event: object) -> None:
+        if isinstance(event, WorkerNote):
+            self.shell.note(event.advice)
 
     def _run_job(self, job: Job) -> Ending | None:
         if job.path is None:

@@ -49,9 +49,18 @@ class UserFunction:
     def __init__(self, definition: Definition, signature: Signature) -> None:
         self.definition = definition
         self.signature = signature
-        self.batched = definition.fcn_many is not None and not self.keeps_state
         self.columns: list[int] = []  # where each named argument stands in a point
+        self.spreader: Callable[[Array], Array] | None = None  # has workers evaluate a batch
         self._callers: dict[str, Caller] = {}
+
+    @property
+    def batched(self) -> bool:
+        gains = self.definition.fcn_many is not None or self.spreader is not None
+        return gains and not self.keeps_state
+
+    @property
+    def is_bound(self) -> bool:
+        return bool(self._callers)
 
     @property
     def is_missing(self) -> bool:
@@ -87,6 +96,8 @@ class UserFunction:
 
     def values(self, points: Array, free_count: int) -> Array:
         fcn_many = self.definition.fcn_many
+        if self.spreader is not None and len(points) > 1:
+            return self.spreader(points)
         if fcn_many is None:
             return np.array([self.value(point, free_count) for point in points])
         try:
