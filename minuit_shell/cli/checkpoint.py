@@ -52,11 +52,11 @@ class CheckpointedSession(Session):
         self.listeners.append(self._keep_iteration)
 
     @contextlib.contextmanager
-    def running(self, origin: str | None = None, *, minimiser: str | None = None) -> Iterator[Fit]:
+    def running(self, origin: str | None = None, **options: Any) -> Iterator[Fit]:
         watched = origin is not None and not self._watching
         with (
-            self._watch(minimiser) if watched else contextlib.nullcontext(),
-            super().running(origin, minimiser=minimiser) as fit,
+            self._watch(options.get("minimiser")) if watched else contextlib.nullcontext(),
+            super().running(origin, **options) as fit,
         ):
             yield fit
 
@@ -99,10 +99,9 @@ class CheckpointedSession(Session):
 
     def _as_if_interrupted(self, sound: Fit) -> Session:
         """A twin of the session that has recovered. It shares nothing that recovery changes."""
-        detached = copy.copy(sound)
-        detached.objective, detached.notify = copy.copy(self.fit.objective), lambda event: None
         twin = copy.copy(self)
-        twin.fit = fit = detached.copy()
+        twin.fit = fit = sound.copy()
+        fit.objective, fit.notify = copy.copy(self.fit.objective), lambda event: None
         if fit.quality:
             # Recovery puts each limited parameter on the rising branch; the matrix goes first.
             fit.matrix = rising_matrix(fit)
@@ -114,6 +113,7 @@ class CheckpointedSession(Session):
         twin.table = ParameterTable(fit)
         twin.table.names = self.table.names
         twin._recover_from(KeyboardInterrupt(), self._minimiser, fit.calls)
+        fit.choose_axes()
         return twin
 
     def _try_to_write(self, state: Session) -> None:

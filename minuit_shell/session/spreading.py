@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import os
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
@@ -82,8 +82,8 @@ class SpreadingSession(ClassicSession):
         self._brief_team()
 
     @contextlib.contextmanager
-    def running(self, origin: str | None = None, *, minimiser: str | None = None) -> Iterator[Fit]:
-        with self._spreading(), super().running(origin, minimiser=minimiser) as fit:
+    def running(self, origin: str | None = None, **options: Any) -> Iterator[Fit]:
+        with self._spreading(), super().running(origin, **options) as fit:
             yield fit
 
     @property
