@@ -49,14 +49,14 @@ def scipy_method(
     The ``OptimizeResult`` also holds our own `Result`, as ``minuit``. `hess` and `hessp` are
     not used.
     """
-    if constraints:
-        raise InputError("this method takes bounds, but no constraints")
     fcn, gradient = _Counted(fun, args), _Counted(jac, args) if callable(jac) else None
     if errordef is None:
         errordef = getattr(fun, "errordef", None)
     session = Session(fcn, gradient=gradient, errordef=errordef)
     session.strategy = strategy
     session.start_from(_starts(np.ravel(x0).tolist(), bounds), steps=steps)
+    for constraint in constraints if isinstance(constraints, list | tuple) else [constraints]:
+        _impose(session, constraint)
     iterations = _Iterations(session, callback, maxiter)
     session.listeners.append(iterations)
     with contextlib.suppress(_StoppedError):
@@ -109,6 +109,16 @@ def _pairs(bounds: Any, count: int) -> Sequence[Any]:
     if len(pairs) not in (1, count) or any(np.shape(pair) != (2,) for pair in pairs):
         raise InputError(f"bounds must hold a pair (lower, upper) for each of {count} parameters")
     return pairs * (count // len(pairs))
+
+
+def _impose(session: Session, constraint: Any) -> None:
+    if constraint is None:
+        return
+    if not hasattr(constraint, "A") or not np.array_equal(constraint.lb, constraint.ub):
+        raise InputError("the only constraint that can be met is a LinearConstraint with lb = ub")
+    rows = constraint.A.toarray() if hasattr(constraint.A, "toarray") else constraint.A
+    for row, total in zip(rows.tolist(), constraint.lb.tolist(), strict=True):
+        session.constrain({n: factor for n, factor in enumerate(row, start=1) if factor}, total)
 
 
 class _Counted:

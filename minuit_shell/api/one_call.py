@@ -34,6 +34,7 @@ def minimize(
     steps: Steps | None = None,
     limits: Limits | None = None,
     fixed: Fixed | None = None,
+    constraints: str | Sequence[str] | None = None,
     covariance: ArrayLike | None = None,
     gradient: UserCallable | None = None,
     residuals: UserCallable | None = None,
@@ -63,14 +64,20 @@ def minimize(
     if precision is not None:
         session.precision = precision
     session.start_from(
-        start, names=names, steps=steps, limits=limits, fixed=fixed, covariance=covariance
+        start,
+        names=names,
+        steps=steps,
+        limits=limits,
+        fixed=fixed,
+        constraints=constraints,
+        covariance=covariance,
     )
     analysed = _minos_numbers(session, minos)
 
     descend(session, method, maxcalls, tolerance)
     if hesse and session.fit.free:
         session.hesse()
-    if analysed:
+    if session.fit.free and (minos is True or analysed):
         session.minos(*analysed, maxcalls=maxcalls)
     result = session.result()
     return result if result.method else dataclasses.replace(result, method=method.upper())
@@ -109,6 +116,6 @@ def _scan_each(session: Session, maxcalls: int | None) -> None:
 def _minos_numbers(session: Session, minos: bool | str | Sequence[Key]) -> list[int]:
     """Looked up before the fit, so that a misspelt name costs no calls."""
     if isinstance(minos, bool):
-        return [variable.number for variable in session.fit.free] if minos else []
+        return []
     keys = [minos] if isinstance(minos, str | int) else minos
     return [session.table.variable(key, State.VARIABLE).number for key in keys]

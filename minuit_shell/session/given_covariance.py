@@ -25,14 +25,14 @@ def read_covariance(given: ArrayLike, variable: list[bool]) -> Array:
     if matrix.ndim == 1:
         matrix = _unpacked(matrix)
     if matrix.shape == (len(variable),) * 2:
-        matrix = matrix[np.ix_(variable, variable)]
+        matrix = matrix[variable][:, variable]
     if matrix.shape != (size, size):
         raise InputError(
             f"the covariance of {size} variable parameters has {size} rows and columns, "
             f"or {size * (size + 1) // 2} numbers if packed; this one has the shape {shape}"
         )
-    if not is_positive_definite(matrix):
-        raise InputError("the covariance must be finite and positive-definite")
+    if not (np.isfinite(matrix).all() and (matrix.diagonal() >= 0).all()):
+        raise InputError("the covariance must be finite, with no negative variance")
     errors = np.sqrt(matrix.diagonal())
     if (np.abs(matrix - matrix.T) > _ASYMMETRY * np.outer(errors, errors)).any():
         raise InputError("the covariance must be symmetric")
@@ -48,6 +48,11 @@ def is_positive_definite(matrix: Array) -> bool:
 
 
 def internal_matrix(fit: Fit, covariance: Array) -> Array:
+    """Parameters that the constraints determine have no row in it."""
+    free = [variable not in fit.dependent for variable in fit.variables]
+    covariance = covariance[free][:, free]
+    if not is_positive_definite(covariance):
+        raise InputError("the covariance must be positive-definite")
     errors = np.sqrt(covariance.diagonal()).tolist()
     slopes = np.array([_slope_for(*pair) for pair in zip(fit.free, errors, strict=True)])
     matrix: Array = covariance / np.outer(slopes, slopes) / fit.errordef

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import numbers
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,7 +16,7 @@ from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.results import MinosError, Quality
 from minuit_shell.engine.strategy import Strategy
 from minuit_shell.errors import InputError
-from minuit_shell.session.classic import ClassicSession
+from minuit_shell.session.constrained import ConstrainedSession
 from minuit_shell.session.given_covariance import (
     internal_matrix,
     is_positive_definite,
@@ -34,7 +35,7 @@ class Contour(results.Contour):
     minos_errors: tuple[MinosError, MinosError]
 
 
-class LibrarySession(ClassicSession):
+class LibrarySession(ConstrainedSession):
     """A session that takes a start, a covariance or a strategy whole, and gives a `Result`."""
 
     def result(self) -> Result:
@@ -65,11 +66,12 @@ class LibrarySession(ClassicSession):
         steps: Steps | None = None,
         limits: Limits | None = None,
         fixed: Fixed | None = None,
+        constraints: str | Sequence[str] | None = None,
         covariance: ArrayLike | None = None,
     ) -> None:
         """Replace all the parameters. The keywords override what `start` says.
 
-        An earlier result also brings its covariance, and its errordef if the FCN has none.
+        A result also brings its covariance and constraints, and its errordef if the FCN has none.
         """
         from minuit_shell.session.result import Result
         from minuit_shell.session.starts import overridden, read_starts
@@ -77,28 +79,37 @@ class LibrarySession(ClassicSession):
         earlier, entries = (start, start.starts) if isinstance(start, Result) else (None, start)
         starts = read_starts(entries, names, self.function.signature.arguments)
         starts = overridden(starts, steps, limits, fixed)
+        if constraints is None:
+            constraints = earlier.constraints if earlier else ()
         matrix = None
         if covariance is not None:
             matrix = read_covariance(covariance, [s.step != 0 and not s.fixed for s in starts])
-        elif earlier and steps is None:
+        elif earlier and steps is None and not (constraints or earlier.constraints):
             matrix = _inherited_covariance(earlier, starts)
 
-        self._replace_parameters(starts if matrix is None else _with_errors(starts, matrix))
-        if earlier and self.function.definition.errordef is None:
-            self.errordef = earlier.errordef
-        if matrix is not None:
-            self._take_covariance(matrix)
+        with self._wholly_or_not_at_all():
+            if earlier and self.function.definition.errordef is None:
+                self.errordef = earlier.errordef
+            self._replace_parameters(starts if matrix is None else _with_errors(starts, matrix))
+            for equation in [constraints] if isinstance(constraints, str) else constraints:
+                self.constrain(equation)
+            if matrix is not None:
+                self._take_covariance(matrix)
 
-    def _replace_parameters(self, starts: list[Start]) -> None:
+    @contextlib.contextmanager
+    def _wholly_or_not_at_all(self) -> Iterator[None]:
         before, calls = self.snapshot(), self.fit.calls
         try:
-            self.clear()
-            for value, step, lower, upper, _, name, number in starts:
-                self.define(name or "", value, step, lower, upper, number)
-        except InputError:
+            yield
+        except BaseException:
             self.return_to(before)
             self.fit.objective.calls = calls
             raise
+
+    def _replace_parameters(self, starts: list[Start]) -> None:
+        self.clear()
+        for value, step, lower, upper, _, name, number in starts:
+            self.define(name or "", value, step, lower, upper, number)
         if held := [s.number for s in starts if s.number and s.fixed and s.step != 0]:
             self.fix(*held)
 
@@ -174,4 +185,4 @@ def _inherited_covariance(earlier: Result, starts: list[Start]) -> Array | None:
 
 def _with_errors(starts: list[Start], covariance: Array) -> list[Start]:
     errors = iter(np.sqrt(covariance.diagonal()).tolist())
-    return [s if s.step == 0 or s.fixed else s._replace(step=next(errors)) for s in starts]
+    return [s if s.step == 0 or s.fixed else s._replace(step=next(errors) or None) for s in starts]

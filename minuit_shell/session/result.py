@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from minuit_shell.engine.arithmetic import Array
-from minuit_shell.engine.covariance import global_correlations
+from minuit_shell.engine.covariance import global_correlations, variable_global_correlations
 from minuit_shell.engine.fit import Fit
 from minuit_shell.engine.minimize import has_left_minimum
 from minuit_shell.engine.results import Descent, MinosError, Quality, Stop
@@ -67,8 +67,10 @@ class Result:
     errordef: float
     covariance_status: Quality
     parameters: tuple[Parameter, ...]
+    constraints: tuple[str, ...]
     starts: tuple[Start, ...]
     _covariance: bytes  # an array on bytes can never be written to, even after unpickling
+    _global_correlations: tuple[float, ...]  # only where constraints make the covariance singular
 
     @property
     def valid(self) -> bool:
@@ -125,8 +127,10 @@ class Result:
         if (covariance := self.covariance) is None:
             return None
         widths = np.sqrt(np.abs(covariance.diagonal()))
+        widths[widths == 0] = 1.0  # a parameter that constraints determine correlates with none
         with np.errstate(all="ignore"):
             correlations: Array = covariance / np.outer(widths, widths)
+        np.fill_diagonal(correlations, 1.0)
         return correlations
 
     @property
@@ -134,7 +138,8 @@ class Result:
         """Each variable parameter's largest correlation with any combination of the others."""
         if (covariance := self.covariance) is None:
             return None
-        return ByParameter(self.variables, global_correlations(covariance).tolist())
+        overall = self._global_correlations or global_correlations(covariance).tolist()
+        return ByParameter(self.variables, overall)
 
     @property
     def eigenvalues(self) -> Array | None:
@@ -165,6 +170,7 @@ class Result:
 def take_result(session: SessionState) -> Result:
     fit, parameters, covariance = session.fit, session.parameters, session.covariance
     steps = {variable.number: variable.error for variable in fit.fixed}
+    is_singular = covariance is not None and bool(fit.constraints)
     return Result(
         method=fit.descent.method if fit.descent else None,
         problems=tuple(_problems(fit)),
@@ -176,8 +182,12 @@ def take_result(session: SessionState) -> Result:
         errordef=fit.errordef,
         covariance_status=fit.quality,
         parameters=tuple(parameters),
+        constraints=tuple(session.constraints),
         starts=tuple(_start_at(p, steps.get(p.number, p.error)) for p in parameters),
         _covariance=b"" if covariance is None else covariance.astype(_DOUBLE).tobytes(),
+        _global_correlations=tuple(
+            variable_global_correlations(fit).tolist() if is_singular else ()
+        ),
     )
 
 

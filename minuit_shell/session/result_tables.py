@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 _MOST_MATRIX_ROWS = 12  # more would not fit across a terminal
 _ERROR_DIGITS = 4
+_IN_THE_VERDICT = ("not-minimised", "not-converged")  # findings that the first line covers
 _MATRIX_WORDS = {
     Quality.NONE: "no covariance",
     Quality.APPROXIMATE: "covariance approximate",
@@ -55,7 +56,8 @@ def _summary(result: Result) -> Iterator[str]:
         f"FCN {fval}, EDM {edm}{goal}, {result.nfcn} calls, errordef {result.errordef:g}, "
         f"{_MATRIX_WORDS[result.covariance_status]}"
     )
-    yield from (f"note: {finding.message}" for finding in result.findings)
+    yield from (f"constraint: {equation}" for equation in result.constraints)
+    yield from (f"note: {f.message}" for f in result.findings if f.code not in _IN_THE_VERDICT)
 
 
 def _tables(result: Result) -> Iterator[_Table]:

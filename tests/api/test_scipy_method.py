@@ -53,6 +53,12 @@ def test_bounds_hold_in_each_of_their_forms(bounds, expected):
     assert_allclose(found.x, expected, atol=1e-2)
 
 
+def test_a_linear_equality_holds():
+    found = fit(constraints=optimize.LinearConstraint([1, 2], 1, 1))
+    assert found.success
+    assert_allclose(found.x, [1, 0], atol=1e-2)
+
+
 def test_options_choose_the_method_and_the_error_definition(capsys):
     assert fit(options={"method": "simplex", "disp": True}).hess_inv is None
     assert capsys.readouterr().out.startswith("SIMPLEX: valid minimum")
@@ -90,7 +96,8 @@ def test_it_serves_as_the_local_minimiser_of_basin_hopping():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"constraints": {"type": "eq", "fun": sum}}, "no constraints"),
+        ({"constraints": {"type": "eq", "fun": sum}}, "LinearConstraint with lb = ub"),
+        ({"constraints": optimize.LinearConstraint([1, 1], 0, 1)}, "LinearConstraint with lb = ub"),
         ({"bounds": [(0, 1)] * 3}, "for each of 2 parameters"),
         ({"bounds": [(1, 0), (0, 1)]}, "lower limit of x0 is above"),
     ],

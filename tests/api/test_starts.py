@@ -142,6 +142,22 @@ def test_a_result_can_be_changed_on_its_way_into_the_next_fit():
     assert minimize(quad4, held, fixed={"x": False}, limits={"w": None}).fval < 1e-4
 
 
+def test_constraints_pass_from_a_result_to_the_next_fit():
+    first = minimize(quad4, [1, 1, 1, 1], constraints=["x + y = 1", "w = 2"], minos=True)
+
+    assert first.valid
+    assert_allclose(
+        first.global_correlations, [1, 1, math.sqrt(1 - 70 / 19 / (6 - 25 / 11)), 1], 1e-4
+    )
+    assert_allclose(first.correlations[[0, 3]][:, [0, 1, 3]], [[1, -1, 0], [0, 0, 1]], atol=1e-9)
+    assert first.minos_errors["y"].positive.offset == pytest.approx(first.errors["y"], rel=0.01)
+    for options in ({}, {"covariance": first.covariance}):
+        again = minimize(quad4, first, **options)
+        assert again.constraints == first.constraints
+        assert again.fval == pytest.approx(4 + 1 / 11, abs=1e-3)
+    assert minimize(quad4, first, constraints=[]).fval < 1e-3
+
+
 def test_a_result_keeps_gaps_in_the_parameter_numbers():
     session = Session(lambda x: bowl(x[0], x[4]))
     session.execute("1 'a' 0 1\n5 'b' 0 1")
@@ -169,6 +185,7 @@ def test_a_result_keeps_gaps_in_the_parameter_numbers():
         ([1, 2], {"fixed": [0]}, "numbers start at 1"),
         ([1, 2], {"fixed": [1.5]}, "name or its number"),
         ([1, (2, 0)], {"fixed": {"b": False}}, "b is a constant"),
+        ([1, 2], {"constraints": ["a = 1", "2*a = 1"]}, "contradict"),
         ([1, 2], {"covariance": [1, 0]}, "2 rows and columns, or 3 numbers"),
         ([1, 2], {"covariance": [1, 2, 1]}, "positive-definite"),
         ([1, 2], {"covariance": [1, math.nan, 1]}, "finite"),
