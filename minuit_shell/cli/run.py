@@ -98,7 +98,7 @@ class Run:
             fcn_file = options.fcn and split_source(options.fcn)[0]
             others = [fcn_file, options.json, *(job.path for job in options.jobs)]
             check_destination(options.checkpoint, filter(None, others))
-        if not any(name in os.environ for name in THREAD_VARIABLES):
+        if all(os.environ.get(name, "1") == "1" for name in THREAD_VARIABLES):
             self._closing.enter_context(one_blas_thread())  # the same digits as with workers
         self.session.workers = options.workers or 1
         if options.scheduler is not None:
