@@ -6,7 +6,7 @@ import dataclasses
 import math
 import os
 from collections.abc import Sequence
-from typing import Literal, TypeAlias, get_args
+from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
 
 from numpy.typing import ArrayLike
 
@@ -17,6 +17,9 @@ from minuit_shell.fcn.signature import UserCallable
 from minuit_shell.session.result import Result
 from minuit_shell.session.starts import Entries, Fixed, Limits, Steps
 from minuit_shell.session.views import Key, State
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 Method: TypeAlias = Literal["migrad", "simplex", "minimize", "scan"]
 
@@ -46,7 +49,9 @@ def minimize(
     maxcalls: int | None = None,
     tolerance: float | None = None,
     hesse: bool = False,
-    minos: bool | str | Sequence[Key] = False,
+    minos: bool | Key | Sequence[Key] = False,
+    workers: int = 1,
+    executor: Executor | None = None,
 ) -> Result:
     """Minimise `fcn` from `start`, and return the result. Nothing is printed, and nothing kept.
 
@@ -74,11 +79,13 @@ def minimize(
     )
     analysed = _minos_numbers(session, minos)
 
-    descend(session, method, maxcalls, tolerance)
-    if hesse and session.fit.free:
-        session.hesse()
-    if session.fit.free and (minos is True or analysed):
-        session.minos(*analysed, maxcalls=maxcalls)
+    with session:
+        session.workers, session.executor = workers, executor
+        descend(session, method, maxcalls, tolerance)
+        if session.fit.free and hesse:
+            session.hesse()
+        if session.fit.free and (minos is True or analysed):
+            session.minos(*analysed, maxcalls=maxcalls)
     result = session.result()
     return result if result.method else dataclasses.replace(result, method=method.upper())
 
@@ -113,8 +120,8 @@ def _scan_each(session: Session, maxcalls: int | None) -> None:
         session.scan(number, points)
 
 
-def _minos_numbers(session: Session, minos: bool | str | Sequence[Key]) -> list[int]:
-    """Looked up before the fit, so that a misspelt name costs no calls."""
+def _minos_numbers(session: Session, minos: bool | Key | Sequence[Key]) -> list[int]:
+    """Those named. They are looked up before the fit, so that a misspelt name costs no calls."""
     if isinstance(minos, bool):
         return []
     keys = [minos] if isinstance(minos, str | int) else minos

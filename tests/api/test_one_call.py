@@ -1,6 +1,7 @@
 import math
+import time
 from concurrent.futures import ThreadPoolExecutor
-from threading import Barrier
+from threading import Barrier, get_ident
 
 import numpy as np
 import pytest
@@ -140,6 +141,20 @@ def test_fits_in_threads_match_the_same_fits_alone():
     with ThreadPoolExecutor(4) as pool:
         together = list(pool.map(fit, range(1, 5), [barrier.wait] * 4))
     assert together == [fit(centre) for centre in range(1, 5)]
+
+
+def test_an_executor_takes_calls_without_changing_the_result():
+    threads = set()
+
+    def slow(x):
+        threads.add(get_ident())
+        time.sleep(0.002)  # quick calls are not worth sending away
+        return quad4(*x)
+
+    with ThreadPoolExecutor(2) as pool:
+        shared = minimize(slow, [1, 1, 1, 1], executor=pool)
+    assert shared == minimize(lambda x: quad4(*x), [1, 1, 1, 1])
+    assert threads - {get_ident()}
 
 
 def test_an_fcn_may_run_a_fit_of_its_own():
