@@ -88,8 +88,9 @@ class _Group:
         if variable.is_counter:
             return Items(self._counts(variable).astype(np.int32))
         lengths = [-d if d < 0 else self._counts(self._counter(d)) for d in variable.dimensions]
-        # In floating point, where damaged lengths cannot wrap round to something plausible.
-        per_row = math.prod((np.asarray(length, float) for length in lengths), start=np.ones(()))
+        largest_row = math.prod(int(np.max(length, initial=1)) for length in lengths)
+        self._head.data.require(largest_row < 2**31, f"column {variable.name} is absurdly long")
+        per_row = math.prod(map(np.asarray, lengths), start=np.ones((), np.int64))
         total = per_row.sum() if per_row.ndim else per_row * self._head.data[ROW_COUNT]
         return Items(self._stream(variable, int(total)), tuple(lengths))
 
@@ -128,8 +129,7 @@ def _variable(words: Words, head: Bank) -> _Variable:
     form = _item_format(words, head, is_counter)
     is_plain_integer = not rank and form.type in (ItemType.SIGNED, ItemType.UNSIGNED)
     is_known = form.is_known and (is_plain_integer or not is_counter)
-    fixed_items = math.prod(-d for d in dimensions if d < 0)
-    words.require(is_known and fixed_items < 2**31, f"column {name} is of no known type")
+    words.require(is_known, f"column {name} is of no known type")
     return _Variable(name, form, is_counter, dimensions, words[_BLOCK_COUNT], words[_KEY_NUMBER])
 
 

@@ -113,6 +113,9 @@ class _Catalogue:
                 words.require(position not in visited, f"the cycles of {key[0]} are tangled")
                 visited.add(position)
                 position = self._enter_cycle(directory, key, words, position)
+        for identifier, cycles in directory.objects.items():
+            are_distinct = len({cycle.number for cycle in cycles}) == len(cycles)
+            words.require(are_distinct, f"it lists a cycle of {identifier} twice")
         return directory
 
     def _enter_cycle(self, directory: Directory, key: Key, words: Words, position: int) -> int:

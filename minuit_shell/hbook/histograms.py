@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import math
 from enum import Enum
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -25,8 +25,7 @@ def bits_for(largest_content: float) -> int:
     """The bits of a cell that can count this far. Below 1 means: do not pack."""
     if not 1 <= largest_content < 2**WIDEST_PACKED:
         return UNPACKED
-    cells_in_a_word = UNPACKED // int(largest_content).bit_length()
-    return UNPACKED // cells_in_a_word
+    return int(largest_content).bit_length()
 
 
 class Histogram:
@@ -108,6 +107,18 @@ class Histogram:
     def counts(self, flow: bool = False) -> Doubles:
         """The effective number of entries in each bin, (Σw)² / Σw²."""
         return _ratio(self.values(flow) ** 2, self.variances(flow))
+
+    def _to_uhi_(self) -> dict[str, Any]:
+        """The exchange form of the Unified Histogram Interface, which ``hist.Hist`` takes."""
+        return {
+            "uhi_schema": 1,
+            "metadata": {"label": self.title},
+            "axes": [_exchange_axis(axis) for axis in self.axes],
+            "storage": {"values": self.values(flow=True), **self._exchange_storage()},
+        }
+
+    def _exchange_storage(self) -> dict[str, Any]:
+        return {"type": "weighted", "variances": self.variances(flow=True)}
 
     def __repr__(self) -> str:
         size = " x ".join(map(str, self.shape))
@@ -256,9 +267,11 @@ class Profile(OneDimensional):
             spread = np.sqrt(np.abs(_ratio(self.squares, weight) - offset))
             is_integer = self.error_mode is ProfileErrors.INTEGER
             guess = 1 / math.sqrt(12) if is_integer else np.sqrt(np.abs(total))
-            spread = singles(np.where((spread == 0) & (weight >= 1), guess, spread))
+            spread = np.where((spread == 0) & (weight >= 1), guess, spread)
+            # HBOOK takes this one root in single precision.
+            root = singles(np.sqrt(weight))
             is_spread = self.error_mode is ProfileErrors.SPREAD
-            return singles(spread if is_spread else _ratio(spread, singles(np.sqrt(weight))))
+            return singles(spread if is_spread else _ratio(spread, root))
 
     def fill(self, x: ArrayLike, y: ArrayLike, weights: ArrayLike = 1.0) -> None:
         """Entries with x or y out of range are counted, and otherwise dropped."""
@@ -296,6 +309,18 @@ class Profile(OneDimensional):
 
     def counts(self, flow: bool = False) -> Doubles:
         return np.pad(self.weights.astype(float), int(flow))
+
+    def _exchange_storage(self) -> dict[str, Any]:
+        """Here the variance is that of the entries, and not that of their mean."""
+        counts = self.counts(flow=True)
+        return {"type": "mean", "counts": counts, "variances": self.variances(flow=True) * counts}
+
+
+def _exchange_axis(axis: Axis) -> dict[str, Any]:
+    ends = {"underflow": True, "overflow": True, "circular": False}
+    if axis.is_unequal:
+        return {"type": "variable", "edges": axis.edges.astype(float), **ends}
+    return {"type": "regular", "bins": axis.bins, "lower": axis.low, "upper": axis.high, **ends}
 
 
 def _entries(*columns: ArrayLike) -> list[Singles]:

@@ -107,10 +107,9 @@ def _cells(contents: Words, first: int, count: int, *, highest_first: bool = Fal
     bits, stored = contents[_BITS], contents.part(first)
     contents.require(bits == UNPACKED or 1 <= bits <= WIDEST_PACKED, f"its bins have {bits} bits")
     needed = -(-count // (WORD_BITS // bits))
-    spare = len(stored) - needed
-    contents.require(0 <= spare <= 1, f"it has {len(stored)} words for {count} cells")
+    contents.require(len(stored) == needed, f"it has {len(stored)} words for {count} cells")
     if bits == UNPACKED:
-        return stored.reals()[:count]
+        return stored.reals()
     return singles(unpack(stored.unsigned(), bits, highest_first=highest_first)[:count])
 
 

@@ -70,7 +70,7 @@ def read_row_wise(head: Bank, blocks: Blocks) -> Ntuple:
 def _table(head: Bank, blocks: Blocks) -> Singles:
     width, rows = head.data[COLUMN_COUNT], head.data[ROW_COUNT]
     pieces = [np.empty((0, width), np.float32)]
-    for block in _row_blocks(head, blocks) if rows else ():
+    for block in _row_blocks(head, blocks):
         block.require(len(block) % width == 0, f"{len(block)} words are not rows of {width}")
         pieces.append(block.reals().reshape(-1, width))
     table = np.concatenate(pieces)
@@ -79,9 +79,8 @@ def _table(head: Bank, blocks: Blocks) -> Singles:
 
 
 def _row_blocks(head: Bank, blocks: Blocks) -> Iterator[Words]:
-    attached = head.needed(1, "data")
-    if head.data[_ON_DISK]:
+    is_on_disk = head.data[_ON_DISK] > 0
+    if is_on_disk:
         yield from (blocks.read(j + 1).data for j in range(head.data[_BLOCK_COUNT]))
-        yield attached.data
-    else:
-        yield from (bank.data for bank in attached.chain())
+    if attached := head.link(1):
+        yield from (bank.data for bank in ([attached] if is_on_disk else attached.chain()))

@@ -78,7 +78,7 @@ def test_a_packed_bin_sticks_at_its_largest_value():
     histogram = four_bins(bits=bits_for(7))
     histogram.fill([0.5] * 20 + [1.5] * 3)
     assert histogram.contents.tolist() == [7, 3, 0, 0]
-    assert [bits_for(top) for top in (0, 1, 100, 1000, 65535, 65536)] == [32, 1, 8, 10, 16, 32]
+    assert [bits_for(top) for top in (0, 1, 100, 1000, 65535, 65536)] == [32, 1, 7, 10, 16, 32]
 
 
 def test_running_statistics_use_the_entries_inside_the_axis():
