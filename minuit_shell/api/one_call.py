@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
 
 from numpy.typing import ArrayLike
@@ -124,5 +124,5 @@ def _minos_numbers(session: Session, minos: bool | Key | Sequence[Key]) -> list[
     """Those named. They are looked up before the fit, so that a misspelt name costs no calls."""
     if isinstance(minos, bool):
         return []
-    keys = [minos] if isinstance(minos, str | int) else minos
+    keys = minos if isinstance(minos, Iterable) and not isinstance(minos, str) else [minos]
     return [session.table.variable(key, State.VARIABLE).number for key in keys]

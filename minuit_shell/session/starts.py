@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import reprlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -27,8 +27,8 @@ class Start(NamedTuple):
     number: int | None = None
 
 
-# An entry is a value, a Start, or a tuple of a Start's fields that may begin with a name.
-Entry: TypeAlias = float | Start | Sequence[Any]
+# An entry is a value, a Start, its fields by name, or a tuple (name, value, step, lower, upper).
+Entry: TypeAlias = float | Start | Mapping[str, Any] | Sequence[Any]
 Entries: TypeAlias = Mapping[str, Entry] | Iterable[Entry] | float
 Limit: TypeAlias = Sequence[float | None] | None
 Steps: TypeAlias = Mapping[Any, float] | ArrayLike
@@ -40,6 +40,8 @@ def read_starts(
     entries: Entries | None, names: Sequence[str] | None, arguments: Sequence[NamedArgument]
 ) -> list[Start]:
     """Give each entry a name, and add the FCN's arguments that are left to their defaults."""
+    if isinstance(entries, Set):
+        raise InputError("a set has no order; give the start as a list, or as a mapping by name")
     if isinstance(entries, Mapping):
         starts = [_read_entry(entry)._replace(name=str(name)) for name, entry in entries.items()]
     else:
@@ -114,7 +116,12 @@ def _refuse_reversed_limits(starts: list[Start]) -> None:
 def _read_entry(entry: Any) -> Start:
     if isinstance(entry, float | int) or not _is_list(entry):
         return Start(_number(entry, "a start value"))
-    if not isinstance(entry, Start):
+    if isinstance(entry, Mapping):
+        if "value" not in entry or not set(entry) <= set(Start._fields):
+            keys = ", ".join(Start._fields[1:])
+            raise InputError(f"a parameter needs a value, and may have {keys}; not {list(entry)}")
+        entry = Start(**entry)
+    elif not isinstance(entry, Start):
         fields = list(entry)
         name = fields.pop(0) if fields and isinstance(fields[0], str) else None
         if not 1 <= len(fields) <= 4:

@@ -1,5 +1,4 @@
 import math
-import time
 from concurrent.futures import ThreadPoolExecutor
 from threading import Barrier, get_ident
 
@@ -146,13 +145,12 @@ def test_fits_in_threads_match_the_same_fits_alone():
 def test_an_executor_takes_calls_without_changing_the_result():
     threads = set()
 
-    def slow(x):
+    def noting(x):
         threads.add(get_ident())
-        time.sleep(0.002)  # quick calls are not worth sending away
         return quad4(*x)
 
     with ThreadPoolExecutor(2) as pool:
-        shared = minimize(slow, [1, 1, 1, 1], executor=pool)
+        shared = minimize(noting, [1, 1, 1, 1], executor=pool)
     assert shared == minimize(lambda x: quad4(*x), [1, 1, 1, 1])
     assert threads - {get_ident()}
 
