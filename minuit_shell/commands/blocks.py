@@ -200,9 +200,13 @@ def _define(shell: Shell, line: Place) -> bool:
         return True
 
 
+def _is_gap(text: str) -> bool:
+    return is_filler(text) or is_classic_comment(text)
+
+
 def _card_follows(shell: Shell) -> bool:
     """Whether a blank line is only a gap between cards."""
-    following = shell.inputs.peek(lambda text: is_filler(text) or is_classic_comment(text))
+    following = shell.inputs.peek(_is_gap)
     # The data cards of a five-argument FCN may look like ten-column parameter cards.
     quoted_only = shell.session.function.keeps_state
     return following is not None and is_card(following.text, quoted_only=quoted_only)

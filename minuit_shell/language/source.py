@@ -32,24 +32,34 @@ class Source:
         self.unit = unit
         self._lines = lines
         self._ahead: deque[Place] = deque()
+        # How far the last look ahead got, lest a long gap be searched again for each of its lines.
+        self._skip: Callable[[str], bool] | None = None
+        self._skipped = 0
 
     def fetch(self, expect: Expect) -> Place | None:
         return next(self._lines, None)
 
     def read(self, expect: Expect) -> Place | None:
         """The next line, or None at the end."""
+        self._skipped = max(self._skipped - 1, 0)
         return self._ahead.popleft() if self._ahead else self.fetch(expect)
 
     def push_back(self, line: Place) -> None:
+        self._skipped = 0
         self._ahead.appendleft(line)
 
     def peek(self, skip: Callable[[str], bool]) -> Place | None:
         """The next line that is not to be skipped, left unread. A person is never asked for it."""
-        for line in self._ahead:
-            if not skip(line.text):
-                return line
-        while not self.typed and (fetched := self.fetch(Expect.DATA)):
-            self._ahead.append(fetched)
-            if not skip(fetched.text):
-                return fetched
+        if skip is not self._skip:
+            self._skip, self._skipped = skip, 0
+        while self._skipped < len(self._ahead) or self._fetch_ahead():
+            if not skip(self._ahead[self._skipped].text):
+                return self._ahead[self._skipped]
+            self._skipped += 1
         return None
+
+    def _fetch_ahead(self) -> bool:
+        line = None if self.typed else self.fetch(Expect.DATA)
+        if line:
+            self._ahead.append(line)
+        return line is not None
