@@ -34,6 +34,7 @@ commands = st.one_of(
     line("MNCONTOUR {} {} 5", numbers, numbers),
     line("CONTOUR {} {} {} 11", numbers, numbers, reals),
     line("SCAN {} 5 {} {}", numbers, reals, reals),
+    line("CONSTRAIN ${} + ${} = {}", numbers, numbers, reals),
     line("FIX {}", numbers),
     line("RELEASE {}", numbers),
     line("SET PARAMETER {} {}", numbers, reals),

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import contextlib
-import math
 from collections.abc import Iterator
 
 from minuit_shell.commands.declaration import Argument, Group, Kind
 from minuit_shell.commands.parsing import command_in
 from minuit_shell.commands.registry import command
-from minuit_shell.commands.savefile import is_marked, read_whole
+from minuit_shell.commands.savefile import internal_values, is_marked, read_whole
 from minuit_shell.commands.shell import Shell
 from minuit_shell.commands.storage import file_name, locate
 from minuit_shell.engine.arithmetic import Precision
@@ -58,7 +57,7 @@ def load_fit(session: FitSession, path: str) -> None:
             Shell(session, None, None, strict=True).run(Source(iter(lines), path))
         if not session.table.names and not (lines and is_marked(lines[0])):
             raise InputError(f"{path} defines no parameter, so it is no SAVE file")
-        _return_to_limits(session.fit)
+        _restore_internal_values(session.fit, lines)
     except BaseException as error:
         session.return_to(before)
         if isinstance(error, InputError):  # nothing is lost, so it need not end a batch run
@@ -89,12 +88,11 @@ def _unheard(session: FitSession) -> Iterator[None]:
         session.listeners, printing.level, printing.warnings = listeners, level, warnings
 
 
-def _return_to_limits(fit: Fit) -> None:
-    """A card steps off a limit, but the saved matrix belongs to the very point that was saved."""
-    for variable in fit.free if fit.quality else ():
-        bounds = variable.bounds
-        if bounds.periodic:
-            share = (bounds.clip(fit.value_of(variable)) - bounds.lower) / (
-                bounds.upper - bounds.lower
-            )
-            variable.internal = math.asin(2 * share - 1)
+def _restore_internal_values(fit: Fit, lines: list[Place]) -> None:
+    """Undo the step off a limit that a definition takes, unless the card has been edited."""
+    for card, internal in internal_values(lines):
+        variable = fit.find(card.number)
+        if variable and abs(variable.bounds.external(internal) - card.value) <= 1e-6 * card.step:
+            variable.internal = internal
+            fit.set_value(variable, card.value)
+    fit.complete()

@@ -10,16 +10,19 @@ from collections.abc import Iterator, Sequence
 from minuit_shell.engine.arithmetic import Precision
 from minuit_shell.engine.covariance import rising_matrix
 from minuit_shell.engine.results import Quality
+from minuit_shell.engine.variable import Variable
 from minuit_shell.errors import InputError, Place
-from minuit_shell.language.fields import quote
+from minuit_shell.language.cards import Card, is_card, read_card
+from minuit_shell.language.fields import quote, read_number
 from minuit_shell.language.text import plain, read_file
 from minuit_shell.session.definition import default_step
 from minuit_shell.session.state import SessionState
-from minuit_shell.session.views import Parameter
+from minuit_shell.session.views import Parameter, State
 
 FORMAT_VERSION = 1
 _FIRST_LINE = "# minuit-shell SAVE file, format "
 _LAST_LINE = "# end of SAVE file"
+_INTERNAL = " # internal "
 _PER_ROW = 4
 
 
@@ -35,6 +38,7 @@ def save_records(session: SessionState) -> list[str]:
         f"SET STRATEGY {session.strategy}",
         *([] if fit.precision == Precision() else [f"SET EPSMACHINE {session.precision!r}"]),
         *([f"FIX {' '.join(str(v.number) for v in fit.fixed)}"] if fit.fixed else []),
+        *(f"CONSTRAIN {equation}" for equation in session.constraints),
         *matrix_records(session),
         _LAST_LINE,
     ]
@@ -86,10 +90,32 @@ def _quoted(text: str) -> str:
 
 
 def _card(session: SessionState, parameter: Parameter) -> str:
-    numbers = [parameter.value]
+    numbers, comment = [parameter.value], ""
     if variable := session.fit.find(parameter.number):
         usable = 0 < variable.error < math.inf  # a step of 0 would come back as a constant
         numbers.append(variable.error if usable else default_step(parameter.value))
         if variable.bounds.limited:
             numbers += [variable.bounds.lower, variable.bounds.upper]
-    return f"{parameter.number:6d} {_quoted(parameter.name):12} {' '.join(map(repr, numbers))}"
+            if parameter.state is State.VARIABLE:
+                comment = f"{_INTERNAL}{_on_rising_branch(variable)!r}"
+    fields = " ".join(map(repr, numbers))
+    return f"{parameter.number:6d} {_quoted(parameter.name):12} {fields}{comment}"
+
+
+def _on_rising_branch(variable: Variable) -> float:
+    if not variable.bounds.periodic:
+        return variable.internal if variable.slope >= 0 else -variable.internal
+    angle = math.remainder(variable.internal, math.tau)
+    return angle if abs(angle) <= math.pi / 2 else math.copysign(math.pi, angle) - angle
+
+
+def internal_values(lines: Sequence[Place]) -> Iterator[tuple[Card, float]]:
+    """The cards that give an internal value in their comment, and those values.
+
+    Near a limit the external value does not tell the internal one, on which the matrix depends.
+    """
+    for line in lines:
+        _, mark, comment = line.text.rpartition(_INTERNAL)
+        internal = read_number(comment) if mark and is_card(line.text) else None
+        if internal is not None and math.isfinite(internal) and (card := read_card(line)):
+            yield card, internal

@@ -15,12 +15,12 @@ def chain(x):
 
 def assert_same_fit(loaded, saved):
     assert [p[:7] for p in loaded.parameters] == [p[:7] for p in saved.parameters]
-    for setting in ("errordef", "strategy", "precision", "title"):
+    for setting in ("errordef", "strategy", "precision", "title", "constraints"):
         assert getattr(loaded, setting) == getattr(saved, setting)
     if saved.covariance is None:
         assert loaded.covariance is None
     else:
-        # Near a limit the internal value is recovered from the external one to half the digits.
+        # Folding an internal value by π rounds it, and near a limit the slope feels that.
         scale = np.abs(saved.covariance).max()
         np.testing.assert_allclose(
             loaded.covariance, saved.covariance, rtol=1e-6, atol=1e-9 * scale
@@ -45,6 +45,8 @@ definitions = st.tuples(names, st.floats(-2, 0.4), st.sampled_from([0, 0.1, 1 / 
                 "FIX 1",
                 "FIX 3",
                 "RESTORE",
+                "CONSTRAIN $1 + 0.3*$2 = 0.7",
+                "CONSTRAIN $3 = $2",
                 "SET ERRORDEF 0.3",
                 "SET STRATEGY 2",
                 "SET EPS 1E-12",
