@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import importlib.util
 import os
+import re
 import sys
 from collections.abc import Iterator, Sequence
 from types import ModuleType
@@ -16,6 +17,8 @@ from minuit_shell.files import reason_of
 
 _DEFAULT_NAME = "fcn"
 _COMPANIONS = ("gradient", "residuals", "fcn_many", "standard")
+_FORTRAN_SOURCE = re.compile(r"\.(f|for|ftn|fpp|f77|f90|f95|f03|f08)$", re.IGNORECASE)
+_SHARED_LIBRARY = re.compile(r"\.(so(\.\d+)*|dylib)$")
 
 
 def load_definition(source: str, folders: Sequence[str] = ()) -> Definition:
@@ -23,6 +26,10 @@ def load_definition(source: str, folders: Sequence[str] = ()) -> Definition:
     location, name = split_source(source)
     searched = list(dict.fromkeys(os.path.abspath(folder) for folder in (*folders, os.curdir)))
     path = find_file(location, searched)
+    if _FORTRAN_SOURCE.search(location) or _SHARED_LIBRARY.search(location):
+        if path is None:
+            raise InputError(f"cannot find the FCN file {location} in {' or '.join(searched)}")
+        return _compiled_definition(path, name)
     module = run_module(path) if path else _import(location, searched)
     return _definition_in(module, name, path or location)
 
@@ -54,6 +61,12 @@ def run_module(path: str) -> ModuleType:
     with _reporting_failure(path):
         exec(compile(source, path, "exec", dont_inherit=True), vars(module))
     return module
+
+
+def _compiled_definition(path: str, name: str) -> Definition:
+    from minuit_shell.fcn.fortran.entries import from_library, from_source
+
+    return (from_library if _SHARED_LIBRARY.search(path) else from_source)(path, name)
 
 
 def _free_module_name(path: str) -> str:

@@ -31,3 +31,85 @@ real function prob(x, n)
   end do
   prob = real(total)
 end function
+
+! The Landau density. Along the path of steepest descent its defining integral becomes the mean of
+! u exp(-u) over 0 < t < pi, where u = (t / sin t) exp(-x - t cot t). With t = 2 atan(w) the
+! integrand is even and smooth in w, so the trapezoidal rule converges exponentially.
+real function denlan(x)
+  real, intent(in) :: x
+  double precision, parameter :: pi = acos(-1d0)
+  double precision :: step, w, ratio, u, total
+  if (.not. (x > -7 .and. x < 1e9)) then
+    denlan = merge(0., 1 / x**2, x < 0)
+    return
+  end if
+  step = 0.2d0 / max(1d0, exp(-(x + 1d0) / 2))
+  w = step / 2
+  if (x > 50) w = (x - 30d0 - log(dble(x))) * 2 / pi  ! before that, u is below exp(-25)
+  total = 0
+  do
+    ratio = atan(w) / w
+    u = ratio * (1 + w**2) * exp(-x - ratio * (1 - w**2))
+    total = total + u * exp(-u) / (1 + w**2)
+    if (u > 30 + exp(-x - 1d0)) exit
+    w = w + step
+  end do
+  denlan = real(total * 2 * step / pi)
+end function
+
+! gfortran has these built in. They are repeated for routines that declare them EXTERNAL.
+module minuit_built_in
+  implicit none
+contains
+  real function external_erf(x) bind(c, name='erf_')
+    real, intent(in) :: x
+    external_erf = erf(x)
+  end function
+
+  real function external_erfc(x) bind(c, name='erfc_')
+    real, intent(in) :: x
+    external_erfc = erfc(x)
+  end function
+
+  real function external_gamma(x) bind(c, name='gamma_')
+    real, intent(in) :: x
+    external_gamma = gamma(x)
+  end function
+
+  real function external_algama(x) bind(c, name='algama_')
+    real, intent(in) :: x
+    external_algama = log_gamma(x)
+  end function
+
+  double precision function external_derf(x) bind(c, name='derf_')
+    double precision, intent(in) :: x
+    external_derf = erf(x)
+  end function
+
+  double precision function external_derfc(x) bind(c, name='derfc_')
+    double precision, intent(in) :: x
+    external_derfc = erfc(x)
+  end function
+
+  double precision function external_dgamma(x) bind(c, name='dgamma_')
+    double precision, intent(in) :: x
+    external_dgamma = gamma(x)
+  end function
+
+  double precision function external_dlgama(x) bind(c, name='dlgama_')
+    double precision, intent(in) :: x
+    external_dlgama = log_gamma(x)
+  end function
+end module
+
+subroutine vzero(words, n)
+  integer, intent(in) :: n
+  integer, intent(out) :: words(n)
+  words = 0
+end subroutine
+
+subroutine ucopy(from, to, n)
+  integer, intent(in) :: n, from(n)
+  integer, intent(out) :: to(n)
+  to = from
+end subroutine

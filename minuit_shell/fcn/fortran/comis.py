@@ -11,17 +11,24 @@ from numpy.typing import ArrayLike, NDArray
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.errors import FcnError, InputError, Place, did_you_mean
 from minuit_shell.fcn.fortran import limits
-from minuit_shell.fcn.fortran.compiler import Prototype
 from minuit_shell.fcn.fortran.dialect import statements_of
+from minuit_shell.fcn.fortran.library import NUMBERS, Prototype
 from minuit_shell.fcn.fortran.listing import with_includes
-from minuit_shell.fcn.fortran.program import Program, VectorFinder, VectorMaker, program_of
+from minuit_shell.fcn.fortran.program import (
+    Program,
+    VectorFinder,
+    VectorMaker,
+    create_vectors,
+    program_of,
+    with_callees,
+)
 from minuit_shell.fcn.fortran.routines import Routine, compiled_name, routines_of
 from minuit_shell.fcn.fortran.runner import Runner
 from minuit_shell.language.text import read_file
 
 Argument = int | float | str | NDArray[Any]
 
-_NUMBERS = {"float": np.float32, "double": np.float64, "int": np.int32}  # in the driver's order
+_FORMS = {"real4": 1, "real8": 2, "integer4": 3}  # of a result, as points.f90 numbers them
 _COORDINATES = 3  # that a function can take as separate arguments
 
 
@@ -52,12 +59,11 @@ class Comis:
         """Compile routines, and return their names in capitals. Bad text changes nothing."""
         routines = routines_of(statements_of(with_includes(lines)))
         named = {name: routine for routine in routines for name in routine.names}
-        vectors = (vector for routine in routines for vector in routine.vectors)
+        known = self._routines | named
         # A vector without bounds may yet be created, and until then its rank is unknown.
-        if routines and all(
-            v.bounds or self._find_vector(v.name.upper()) is not None for v in vectors
-        ):
-            self._runner.renew(program_of(routines, self._routines | named, self._find_vector))
+        unbounded = (v for r in with_callees(routines, known) for v in r.vectors if not v.bounds)
+        if routines and all(self._find_vector(v.name.upper()) is not None for v in unbounded):
+            self._runner.renew(program_of(routines, known, self._find_vector))
         self._routines |= named
         self._companions |= dict.fromkeys(named, routines)
         return [name.upper() for name in named]
@@ -65,11 +71,13 @@ class Comis:
     def function(self, name: str) -> FitFunction:
         """The function as it is now. Ask again after loading routines or creating vectors."""
         program, prototype = self._prepare(name.lower())
-        is_numeric = {prototype.result, *prototype.arguments} <= _NUMBERS.keys()
+        is_numeric = {prototype.result, *prototype.arguments} <= NUMBERS.keys()
         if not is_numeric or len(prototype.arguments) > _COORDINATES:
             cause = f"{name.upper()} must be a FUNCTION of X, or of X and Y, that returns a number"
             raise InputError(cause, self._routines[name.lower()].statements[0].place)
-        return FitFunction(name.lower(), prototype, program, self._runner)
+        reached = with_callees([self._routines[name.lower()]], self._routines)
+        uses_hcfitd = any("/hcfitd/" in s.code for routine in reached for s in routine.statements)
+        return FitFunction(name.lower(), prototype, program, self._runner, uses_hcfitd)
 
     def call(self, name: str, arguments: Sequence[Argument] = ()) -> float | None:
         """Numbers are converted to the types that the routine declares."""
@@ -80,13 +88,15 @@ class Comis:
         if self._routines[name.lower()].statements[0].code.startswith(("character", "complex")):
             raise InputError(f"{name.upper()} cannot be called from here: it returns no number")
         memory = [_encoded(*pair, name) for pair in zip(arguments, types, strict=True)]
-        lengths = [len(data) for data, kind in zip(memory, types, strict=True) if kind == "char"]
+        lengths = [
+            len(data) for data, kind in zip(memory, types, strict=True) if kind == "character1"
+        ]
         value, left = self._runner.call(
             program, _symbol(name.lower()), [*memory, *lengths], prototype.result
         )
         for argument, kind, before, after in zip(arguments, types, memory, left, strict=True):
             if isinstance(argument, np.ndarray) and after != before:
-                changed = np.frombuffer(after, _NUMBERS[kind])
+                changed = np.frombuffer(after, NUMBERS[kind])
                 argument[...] = changed.reshape(argument.shape, order="F")
         return value
 
@@ -99,7 +109,8 @@ class Comis:
             raise InputError(f"no routine named {name.upper()} has been loaded{hint}")
         current = [r for r in self._companions[name] if self._routines[r.names[0]] is r]
         wanted = current if self._routines[name] in current else [self._routines[name]]
-        program = program_of(wanted, self._routines, self._find_vector, self._create_vector)
+        create_vectors(with_callees(wanted, self._routines), self._find_vector, self._create_vector)
+        program = program_of(wanted, self._routines, self._find_vector)
         prototype = program.library.prototypes().get(compiled_name(name))
         if prototype is None:
             raise InputError(f"{name.upper()} can be called only from other Fortran routines")
@@ -109,11 +120,14 @@ class Comis:
 class FitFunction:
     """A function of PAW's kind, evaluated at many points in one call."""
 
-    def __init__(self, name: str, prototype: Prototype, program: Program, runner: Runner) -> None:
+    def __init__(
+        self, name: str, prototype: Prototype, program: Program, runner: Runner, uses_hcfitd: bool
+    ) -> None:
         self._name = name
         self._prototype = prototype
         self._program = program
         self._runner = runner
+        self._uses_hcfitd = uses_hcfitd
 
     def __call__(
         self,
@@ -126,7 +140,7 @@ class FitFunction:
         rows, given = self._rows(points), np.asarray(parameters, dtype=np.float64)
         blocks = self._parameter_blocks(given, double)
         count, slope_count = len(rows), len(given) * derivatives
-        form = 1 + list(_NUMBERS).index(self._prototype.result)
+        form = _FORMS[self._prototype.result]
         arguments: list[bytes | str] = [_symbol(self._name)]
         arguments += _integers(form, rows.itemsize, rows.itemsize * rows.shape[1], count)
         arguments += [rows.tobytes(), "hcfitd_", *_integers(slope_count)]
@@ -146,10 +160,10 @@ class FitFunction:
         with np.errstate(over="ignore"):
             singles = np.asarray(points, dtype=np.float32)
         columns = singles[:, np.newaxis] if singles.ndim == 1 else singles
-        kinds = set(self._prototype.arguments[: columns.shape[1]]) or {"float"}
+        kinds = set(self._prototype.arguments[: columns.shape[1]]) or {"real4"}
         if len(kinds) > 1:
             raise InputError(f"the arguments of {self._name.upper()} must be of one type")
-        rows = np.zeros((len(columns), max(columns.shape[1], _COORDINATES)), _NUMBERS[kinds.pop()])
+        rows = np.zeros((len(columns), max(columns.shape[1], _COORDINATES)), NUMBERS[kinds.pop()])
         rows[:, : columns.shape[1]] = columns
         return rows
 
@@ -157,13 +171,12 @@ class FitFunction:
         most = limits.HCFITD_PARAMETERS if double else limits.PAWPAR_WORDS
         if len(parameters) > most:
             raise InputError(f"there is room for {most} parameters, not {len(parameters)}")
-        if double and not self._program.uses_hcfitd:
+        if double and not self._uses_hcfitd:
             raise InputError(f"option U needs {self._name.upper()} to use COMMON/HCFITD/")
         with np.errstate(over="ignore"):
             singles = parameters.astype(np.float32)
-        return {"pawpar_": singles.tobytes()} | (
-            {"hcfitd_": parameters.tobytes()} if double else {}
-        )
+        doubles = parameters[: limits.HCFITD_PARAMETERS]
+        return {"pawpar_": singles.tobytes(), "hcfitd_": doubles.tobytes()}
 
 
 def _symbol(name: str) -> str:
@@ -175,13 +188,13 @@ def _integers(*values: int) -> list[bytes]:
 
 
 def _encoded(argument: Argument, kind: str, name: str) -> bytes:
-    if isinstance(argument, str) and kind == "char":
+    if isinstance(argument, str) and kind == "character1":
         return argument.encode(errors="replace")
-    if isinstance(argument, str) or kind not in _NUMBERS:
+    if isinstance(argument, str) or kind not in NUMBERS:
         raise InputError(f"{name.upper()} declares another type for the argument {argument}")
     numbers = np.asarray(argument, dtype=np.float64)
     with np.errstate(all="ignore"):
-        converted = numbers.astype(_NUMBERS[kind])
-    if kind == "int" and not np.array_equal(converted, numbers):
+        converted = numbers.astype(NUMBERS[kind])
+    if kind == "integer4" and not np.array_equal(converted, numbers):
         raise InputError(f"{name.upper()} declares an INTEGER for the argument {argument}")
     return converted.tobytes(order="F")

@@ -14,15 +14,12 @@ import sys
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 from minuit_shell.errors import InputError, Place, located
 from minuit_shell.fcn.fortran import limits
+from minuit_shell.fcn.fortran.library import FILES, LIBRARY, SOURCE_STEM, SYMBOLS, TREE, Library
 from minuit_shell.files import reason_of
 from minuit_shell.language.text import read_file
-
-SOURCE_STEM = "minuit_source"  # what the compiler, and so its messages, call any listing
-_LIBRARY, _PROTOTYPES, _SYMBOLS = "library.so", "prototypes.h", "symbols.txt"
 
 _FLAGS = (
     "-w",
@@ -32,6 +29,9 @@ _FLAGS = (
     "-fno-tree-vectorize",  # and so would the vector forms of EXP and LOG
     "-fno-aggressive-loop-optimizations",  # old code declares X(1), and means X(*)
     "-funconstrained-commons",
+    "-fno-range-check",
+    "-ffpe-summary=none",
+    f"-fdump-tree-original={TREE}",  # for the types of arguments
     "-fdiagnostics-color=never",
     "-fno-diagnostics-show-caret",
 )
@@ -51,43 +51,6 @@ _NO_COMPILER = (
 )
 
 
-class Prototype(NamedTuple):
-    """The C types of a routine's result and arguments, such as void, float or double."""
-
-    result: str
-    arguments: tuple[str, ...]
-
-
-class Block(NamedTuple):
-    """A COMMON block."""
-
-    size: int
-    has_data: bool  # whether a DATA statement fills it
-
-
-class Library(NamedTuple):
-    path: str
-    lines: Sequence[Place] = ()  # where each line that the compiler saw came from
-
-    def prototypes(self) -> dict[str, Prototype]:
-        found = re.findall(r"^(\w+) (\w+)_ \((.*)\);", self._beside(_PROTOTYPES), re.M)
-        return {
-            name: Prototype(result, tuple(re.findall(r"(\w+) \*", arguments)))
-            for result, name, arguments in found
-        }
-
-    def blocks(self) -> dict[str, Block]:
-        pattern = r"^([a-z][\w$]*_|__BLNK__) ([BD]) \w+ (\w+)"
-        found = re.findall(pattern, self._beside(_SYMBOLS), re.M)
-        return {symbol: Block(int(size, 16), kind == "D") for symbol, kind, size in found}
-
-    def place_of(self, number: int) -> Place | None:
-        return self.lines[min(number, len(self.lines)) - 1] if self.lines else None
-
-    def _beside(self, name: str) -> str:
-        return Path(self.path).with_name(name).read_text(errors="replace")
-
-
 def build(lines: Sequence[Place], suffix: str, flags: Sequence[str]) -> Library:
     """Compile a listing into a shared library, unless the cache has it."""
     text = "".join(line.text + "\n" for line in lines).encode(errors="replace")
@@ -96,7 +59,7 @@ def build(lines: Sequence[Place], suffix: str, flags: Sequence[str]) -> Library:
     recipe = repr((_identity(compiler), command, _LINKING)).encode(errors="replace")
     try:
         entry = _cache_folder() / hashlib.sha256(recipe + text).hexdigest()[:32]
-        library = Library(str(entry / _LIBRARY), lines)
+        library = Library(str(entry / LIBRARY), lines)
         if not _is_complete(entry):
             with tempfile.TemporaryDirectory(prefix="draft-", dir=entry.parent) as scratch:
                 draft = Path(scratch, "entry")
@@ -150,17 +113,16 @@ def _passing_folder() -> Path:
 
 
 def _is_complete(entry: Path) -> bool:
-    return all((entry / name).is_file() for name in (_LIBRARY, _PROTOTYPES, _SYMBOLS))
+    return all((entry / name).is_file() for name in FILES)
 
 
 def _compile(command: list[str], draft: Path, library: Library) -> None:
-    done = _run([*command, "-shared", "-fPIC", _LINKING, "-o", _LIBRARY], draft)
+    done = _run([*command, "-shared", "-fPIC", _LINKING, "-o", LIBRARY], draft)
     if done.returncode:
         raise _refusal(done.stderr, library)
-    declared = _run([*command, "-fsyntax-only", "-fc-prototypes-external"], draft)
-    (draft / _PROTOTYPES).write_text(declared.stdout)
+    (draft / TREE).touch()  # none is written for a file without routines
     lister = shutil.which("nm")
-    (draft / _SYMBOLS).write_text(_run([lister, "-gP", _LIBRARY], draft).stdout if lister else "")
+    (draft / SYMBOLS).write_text(_run([lister, "-gP", LIBRARY], draft).stdout if lister else "")
 
 
 def _run(command: list[str], folder: Path) -> subprocess.CompletedProcess[str]:
@@ -193,8 +155,7 @@ def _refusal(messages: str, library: Library) -> InputError:
         if cause != "(1)"
     ]
     if not errors:
-        name = library.lines[0].file if library.lines else "the Fortran"
-        said = re.sub(rf"{SOURCE_STEM}\.\w+", lambda _: name, messages.strip())
-        return InputError(f"gfortran cannot compile {name}:\n{said}")
+        said = re.sub(rf"{SOURCE_STEM}\.\w+", lambda _: library.name, messages.strip())
+        return InputError(f"gfortran cannot compile {library.name}:\n{said}")
     (cause, place), *others = list(dict.fromkeys(errors))[: limits.ERRORS_SHOWN]
     return InputError("\n".join([cause, *(located(*other) for other in others)]), place)

@@ -12,12 +12,13 @@ from minuit_shell.fcn.fortran.listing import without_card_number
 _STRING = r"""'[^']*(?:'|$)|"[^"]*(?:"|$)"""
 _LABEL = re.compile(r"\s*(\d{1,5}(?!\d))?\s*(.*)")
 _LEFT_OF_COLUMN_SEVEN = re.compile(r" {0,4}\d* ?(?<!.{5})[abd-z]| {1,4}c", re.IGNORECASE)
-_KEYWORD_WITH_C = re.compile(
-    r"common\s*/\s*\w*\s*/|call\s+\w+\s*(\(.*\))?\s*$|continue\s*$|close\s*\(.*\)\s*$"
-    r"|(character|complex)\s*(\*\s*[\d(]|\s\w+\s*([,(*]|$)|\sfunction\s+\w+\s*\()",
+_SURELY_CODE = re.compile(r"common\s*/\s*\w*\s*/|call\s+\w+\s*\(.*\)$", re.IGNORECASE)
+_LIKELY_CODE = re.compile(
+    r"call\s+\w+$|continue$|close\s*\(.*\)$|(character|complex)\s*\*\s*[\d(]"
+    r"|(common|character|complex)\s+(function\s+)?\w+\s*([,(*]|$)"
+    r"|\w+\s*(\([^=]*\))?\s*=(?!=)(?!.*\w\s+\w)\s*\S",  # an assignment, and no sentence
     re.IGNORECASE,
 )
-_ASSIGNMENT = re.compile(r"\w+\s*(\([^=]*\))?\s*=(?!=)(?!.*\w\s+\w)\s*\S")
 _OPERATOR_FIRST = re.compile(r"\s*([-+*/,)]|\.[a-z]+\.)", re.IGNORECASE)
 _OPERATOR_LAST = re.compile(r"([-+*,=(]|=.*/|\.(and|or|not|eq|ne|[lg][te])\.)$", re.IGNORECASE)
 _BARE_STAR = re.compile(r"(print|read)\s*\*$", re.IGNORECASE)
@@ -52,9 +53,10 @@ def statements_of(lines: Sequence[Place]) -> list[Statement]:
     keeps_columns = not any(_LEFT_OF_COLUMN_SEVEN.match(text) for text in texts)
     statements: list[Statement] = []
     for line, text in zip(lines, texts, strict=True):
-        if _is_comment(text, keeps_columns):
-            continue
         before = statements[-1].text if statements else ""
+        is_awaited = before.endswith("&") and text[:1] != "*" and bool(_without_remark(text))
+        if not is_awaited and _is_comment(text, keeps_columns):
+            continue
         rest = _continuation(text, before)
         if rest is None:
             label, body = _LABEL.findall(_without_zero_mark(text))[0]
@@ -77,10 +79,10 @@ def _untabbed(text: str) -> str:
 
 
 def _is_comment(text: str, keeps_columns: bool) -> bool:
-    """A C in column 1 may also begin COMMON, CALL, or among loose statements an assignment."""
+    """A C in column 1 may also begin a statement, the more so if others ignore the columns."""
     if text[:1] in ("c", "C"):
         code = _without_remark(text)
-        return not (_KEYWORD_WITH_C.match(code) or (not keeps_columns and _ASSIGNMENT.match(code)))
+        return not (_SURELY_CODE.match(code) or (not keeps_columns and _LIKELY_CODE.match(code)))
     in_column_six = text[:5].isspace() and text[5:6] not in ("", " ")
     return not text.strip() or (text.lstrip()[0] in "*!" and not _is_marked(text, in_column_six))
 
@@ -112,7 +114,7 @@ def _is_unfinished(text: str) -> bool:
 
 def _without_zero_mark(text: str) -> str:
     """A zero in column 6 counts as a blank."""
-    return re.sub(r"^([ \d]{4} | {5})0", r"\1 ", text)
+    return re.sub(r"^([ \d]{4} )0", r"\1 ", text)
 
 
 def _without_remark(text: str) -> str:

@@ -6,7 +6,7 @@ import re
 import signal
 
 from minuit_shell.errors import FcnError, InputError, Place
-from minuit_shell.fcn.fortran.compiler import SOURCE_STEM, Library
+from minuit_shell.fcn.fortran.library import SOURCE_STEM, Library
 
 _UNDEFINED = re.compile(r"undefined symbol: ([\w$]+)")
 _RUN_TIME_ERROR = re.compile(r"Fortran runtime error: (.*)")
@@ -29,7 +29,7 @@ def halt_of(status: int, last_words: str, library: Library) -> Halt:
         return _placed(*missing)
     if error := _RUN_TIME_ERROR.search(last_words):
         return _run_time_error(error[1], last_words, library)
-    name = library.lines[0].file if library.lines else library.path
+    name = library.name
     if status < 0:
         cause = f"the Fortran of {name} crashed: {signal.strsignal(-status)}"
         if -status in (signal.SIGSEGV, signal.SIGBUS):

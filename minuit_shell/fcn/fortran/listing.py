@@ -13,7 +13,7 @@ from minuit_shell.language.text import read_file
 CARD_WIDTH = 72
 
 _INCLUDE = re.compile(r"""\s*#?\s*include\s*(['"])(.+?)\1\s*(!.*|/\*.*)?""", re.IGNORECASE)
-_CARD_NUMBER = re.compile(r" [\w .]{4,8}|.[\w ]{5}\d{3}")  # from column 72 on
+_CARD_NUMBER = re.compile(r"  [\w ][\w .-]{1,7}|..[\w ]{5}\d{3}")  # from column 71 on
 
 
 def with_includes(lines: Iterable[Place]) -> list[Place]:
@@ -49,4 +49,4 @@ def _included_file(line: Place) -> str | None:
 def without_card_number(text: str) -> str:
     """Drop columns 73 to 80 if they number the card. Anything else there is a long statement."""
     text = text.rstrip()
-    return text[:CARD_WIDTH] if _CARD_NUMBER.fullmatch(text[CARD_WIDTH - 1 :]) else text
+    return text[:CARD_WIDTH] if _CARD_NUMBER.fullmatch(text[CARD_WIDTH - 2 :]) else text

@@ -12,22 +12,25 @@ import sys
 import tempfile
 import time
 import weakref
+from collections.abc import Iterator
 from typing import IO, Any
 
 from minuit_shell.errors import InputError
 from minuit_shell.fcn.fortran import limits, worker
-from minuit_shell.fcn.fortran.compiler import Library
 from minuit_shell.fcn.fortran.endings import Halt, halt_of, load_failure
+from minuit_shell.fcn.fortran.library import Library
 from minuit_shell.files import reason_of
 
 _CHUNK = 1 << 20  # more than a pipe holds, so that one read empties it
+_READ_AHEAD = 80  # bytes that the Fortran library may have fetched and not yet used
 
 
 class Process:
     """A worker. Once it is no longer `alive`, its state is gone and a new one is needed."""
 
     def __init__(self) -> None:
-        self.muted = False
+        self._muted = False
+        self.cards_read = 0  # bytes of them, in the last call
         self._library = Library("")  # the one asked last, for messages
         try:
             self._start()
@@ -42,14 +45,14 @@ class Process:
         for descriptor in (self._replies.fileno(), self._output, self._errors):
             self._watch.register(descriptor, select.POLLIN)
         self._owner = os.getpid()
-        files: list[IO[bytes]] = [self._requests, self._replies, self.cards]
+        files: list[IO[bytes]] = [self._requests, self._replies, self._cards]
         self.close = weakref.finalize(self, _dismiss, self._child, self._owner, files)
 
     def _start(self) -> None:
-        self.cards = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115  (_dismiss closes these)
+        self._cards = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115  (_dismiss closes these)
         (their_requests, requests), (replies, their_replies) = os.pipe(), os.pipe()
         self._requests, self._replies = open(requests, "wb"), open(replies, "rb", 0)  # noqa: SIM115
-        theirs = (their_requests, their_replies, self.cards.fileno())
+        theirs = (their_requests, their_replies, self._cards.fileno())
         numbers = map(str, (*theirs, limits.SPARE_BYTES))
         try:
             self._child = subprocess.Popen(
@@ -71,6 +74,20 @@ class Process:
     def open(self, library: Library, shared: bool = False) -> None:
         if reason := self.ask("open", library, shared):
             raise load_failure(reason, library)
+
+    def deal(self, cards: bytes) -> None:
+        """Fill the file that `call_with_cards` reads."""
+        os.ftruncate(self._cards.fileno(), 0)
+        os.pwrite(self._cards.fileno(), cards, 0)
+        self._cards.seek(0)
+
+    @contextlib.contextmanager
+    def muted(self) -> Iterator[None]:
+        self._muted = True
+        try:
+            yield
+        finally:
+            self._muted = False
 
     def ask(self, method: str, library: Library, *arguments: object) -> Any:
         """Run a method of `worker.Host`. Raises `Halt` if the worker ends instead of answering."""
@@ -97,6 +114,7 @@ class Process:
                 raise self._halt()
         reply = marshal.loads(received[start:])
         received.clear()
+        self.cards_read = self._cards.tell()
         if self._said:
             self._relay(self._said.decode(errors="replace"), sys.stderr)
             self._said.clear()
@@ -117,13 +135,14 @@ class Process:
         return connected
 
     def _relay(self, text: str, stream: IO[str] | None) -> None:
-        if stream is not None and not self.muted:
+        if stream is not None and not self._muted:
             stream.write(text)
             stream.flush()
 
     def _halt(self) -> Halt:
         status = self._child.wait()
         self._receive(0)
+        self.cards_read = max(self._cards.tell() - _READ_AHEAD, 0)
         self.close()
         return halt_of(status, self._said.decode(errors="replace"), self._library)
 

@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from minuit_shell.errors import InputError
 from minuit_shell.fcn.fortran import limits
-from minuit_shell.fcn.fortran.compiler import Block, Library, build
+from minuit_shell.fcn.fortran.compiler import build
 from minuit_shell.fcn.fortran.dialect import Statement
+from minuit_shell.fcn.fortran.library import Block, Library
 from minuit_shell.fcn.fortran.routines import Routine, Vector, standard, vectors_in
 
 VectorFinder = Callable[[str], NDArray[Any] | None]
@@ -20,7 +21,7 @@ VectorMaker = Callable[[str, tuple[int, ...], bool], object]
 VECTOR_PREFIX = "minuit_v_"  # a vector lives in a COMMON block of its own
 
 # Like an interpreter: every operation as written, and variables that keep their values.
-_FLAGS = ("-O0", "-fno-automatic", "-fno-range-check", "-ffixed-line-length-none")
+_FLAGS = ("-O0", "-fno-automatic", "-ffixed-line-length-none")
 
 
 class SharedVector(NamedTuple):
@@ -32,21 +33,13 @@ class Program(NamedTuple):
     library: Library
     blocks: dict[str, Block]
     vectors: dict[str, SharedVector]
-    uses_hcfitd: bool
 
 
 def program_of(
-    wanted: Sequence[Routine],
-    known: Mapping[str, Routine],
-    find: VectorFinder,
-    create: VectorMaker | None = None,
+    wanted: Sequence[Routine], known: Mapping[str, Routine], find: VectorFinder
 ) -> Program:
-    routines = _with_callees(wanted, known)
-    declared = [vector for routine in routines for vector in routine.vectors]
-    for vector in declared:
-        if create and find(vector.name.upper()) is None and (shape := _shape(vector)):
-            create(vector.name.upper(), shape, _is_integer(vector, None))
-    arrays = {vector.name: find(vector.name.upper()) for vector in declared}
+    routines = with_callees(wanted, known)
+    arrays = {v.name: find(v.name.upper()) for routine in routines for v in routine.vectors}
     vectors = {
         name: SharedVector(array.size, array.dtype.kind == "i")
         for name, array in arrays.items()
@@ -55,14 +48,25 @@ def program_of(
     statements = [s for routine in routines for s in _translated(routine, known, arrays)]
     statements += [Statement("", text, statements[-1].place) for text in _room(vectors)]
     library = build([statement.as_card() for statement in statements], ".f", _FLAGS)
-    uses_hcfitd = any("hcfitd" in routine.words for routine in routines)
-    return Program(library, library.blocks(), vectors, uses_hcfitd)
+    return Program(library, library.blocks(), vectors)
 
 
-def _with_callees(wanted: Sequence[Routine], known: Mapping[str, Routine]) -> list[Routine]:
+def create_vectors(
+    routines: Sequence[Routine], find: VectorFinder, create: VectorMaker | None
+) -> None:
+    """A declaration creates a vector that does not exist, if it gives the size in numbers."""
+    for vector in (vector for routine in routines for vector in routine.vectors):
+        if find(vector.name.upper()) is None:
+            sizes = vector.bounds.split(",")
+            if create is None or not all(size.isdecimal() for size in sizes):
+                raise InputError(f"there is no vector {vector.name.upper()}", vector.place)
+            create(vector.name.upper(), tuple(map(int, sizes)), _is_integer(vector, None))
+
+
+def with_callees(wanted: Sequence[Routine], known: Mapping[str, Routine]) -> list[Routine]:
     routines = list(wanted)
     for routine in routines:  # which grows on the way
-        for word in sorted(routine.words & known.keys()):
+        for word in sorted(routine.callees & known.keys()):
             if known[word] not in routines:
                 routines.append(known[word])
     return routines
@@ -71,7 +75,7 @@ def _with_callees(wanted: Sequence[Routine], known: Mapping[str, Routine]) -> li
 def _translated(
     routine: Routine, known: Mapping[str, Routine], arrays: Mapping[str, NDArray[Any] | None]
 ) -> Iterator[Statement]:
-    for statement in standard(routine, routine.words & known.keys()):
+    for statement in standard(routine, known):
         vectors = vectors_in(statement)
         if not vectors:
             yield statement
@@ -94,19 +98,12 @@ def _is_integer(vector: Vector, array: NDArray[Any] | None) -> bool:
 
 
 def _bounds(vector: Vector, array: NDArray[Any] | None) -> str:
-    if vector.bounds not in ("", "*"):
+    if vector.bounds or array is None:
         return vector.bounds
-    if array is None:
-        raise InputError(f"there is no vector {vector.name.upper()}", vector.place)
     shape = list(array.shape)
     while len(shape) > 1 and shape[-1] == 1:
         shape.pop()
     return ",".join(map(str, shape))
-
-
-def _shape(vector: Vector) -> tuple[int, ...]:
-    sizes = vector.bounds.split(",")
-    return tuple(map(int, sizes)) if all(size.isdecimal() for size in sizes) else ()
 
 
 def _room(vectors: Mapping[str, SharedVector]) -> Iterator[str]:

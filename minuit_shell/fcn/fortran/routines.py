@@ -14,9 +14,14 @@ _HEADING = re.compile(
     rf"(?:{_TYPE})?function([a-z]\w*)(?:\*\d+)?(?:\([^=]*\))?|subroutine([a-z]\w*)(?:\([^=]*\))?"
     r"|(blockdata\w*)"
 )
+_DECLARATION = re.compile(
+    rf"{_TYPE}|implicit|common|dimension|vector|parameter|external|intrinsic|equivalence|save"
+)
 _END = re.compile(r"end((function|subroutine|blockdata|program)\w*)?")
 _VECTOR = r"([a-z]\w*)(?:\(([^()=]*)\))?"
 _VECTORS = re.compile(rf"vector((?:{_VECTOR},)*{_VECTOR})")
+# gfortran lets no COMMON block share its name with a routine, so the user's blocks get a suffix.
+_OWN_BLOCK = r"(?<!/)/\s*(?!(?:pawpar|hcfitd)\b)[a-z]\w*\s*/(?!/)"
 
 # gfortran has these built in, and would call its own in place of a user's routine of that name.
 _LATER_INTRINSICS = re.compile(
@@ -40,10 +45,15 @@ class Routine(NamedTuple):
     statements: tuple[Statement, ...]
 
     @property
-    def words(self) -> set[str]:
-        """Every word that might name another routine."""
-        text = " ".join(statement.text for statement in self.statements).lower()
-        return set(re.findall(r"[a-z]\w*", text))
+    def callees(self) -> set[str]:
+        """Every word that is used as the name of a routine might be."""
+        names: set[str] = set()
+        for statement in self.statements[1:]:
+            if statement.code.startswith("external"):
+                names.update(statement.code.removeprefix("external").lstrip(":").split(","))
+            names.update(re.findall(r"\bcall(\w+)", statement.code))
+            names.update(re.findall(r"(\w+)\s*\(", statement.text.lower()))
+        return names
 
     @property
     def vectors(self) -> list[Vector]:
@@ -76,7 +86,7 @@ def _routine(statements: Sequence[Statement]) -> Routine:
 def vectors_in(statement: Statement) -> list[Vector]:
     declaration = _VECTORS.fullmatch(statement.code)
     found = re.findall(_VECTOR, declaration[1]) if declaration else []
-    return [Vector(name, bounds, statement.place) for name, bounds in found]
+    return [Vector(name, bounds.strip("*"), statement.place) for name, bounds in found]
 
 
 def compiled_name(name: str) -> str:
@@ -88,11 +98,25 @@ def standard(routine: Routine, defined: Collection[str]) -> Iterator[Statement]:
     """The statements in the Fortran that gfortran knows, but for VECTOR declarations."""
     vectors = {vector.name for vector in routine.vectors}
     renamed = {name for name in defined if compiled_name(name) != name} - vectors
-    for statement in routine.statements:
+    heading, *body = routine.statements
+    for statement in (heading, *sorted(body, key=_rank)):
         for name in renamed:
             statement = statement.replacing(rf"\b{name}\b", lambda n: compiled_name(n.lower()))
+        if statement.code.startswith(("common", "save/")):
+            statement = statement.replacing(
+                _OWN_BLOCK, lambda slash: f"{slash[:-1].rstrip()}_block/"
+            )
         statement = statement.replacing(r"\bcall\s*hderiv\s*\(.*\)$", _with_precision)
         yield statement.replacing(r"^type(?=\s*\*|\s+\d)", lambda _: "print")
+
+
+def _rank(statement: Statement) -> int:
+    """A compiler wants IMPLICIT first and declarations next, wherever they were written."""
+    code = statement.code
+    is_assignment = "::" not in code and "=" in re.sub(r"\((?:[^()]|\([^()]*\))*\)", "", code)
+    if is_assignment or not _DECLARATION.match(code):
+        return 2
+    return 0 if code.startswith("implicit") else 1
 
 
 def _with_precision(call: str) -> str:

@@ -28,6 +28,8 @@ class Runner:
     def renew(self, program: Program) -> None:
         """Have the program's own variables start afresh at its next call."""
         self._loaded.discard(program.library.path)
+        if any(block.has_data for block in program.blocks.values()):
+            self._activate(program)  # other programs may read its DATA before it is ever called
 
     def call(
         self,

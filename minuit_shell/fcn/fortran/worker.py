@@ -7,21 +7,26 @@ then a marshalled value. A request names a method of `Host` and gives its argume
 from __future__ import annotations
 
 import _ctypes
+import _thread
 import ctypes
 import marshal
 import os
+import select
 import signal
 import sys
+import time
 from collections.abc import Sequence
 
 LENGTH_BYTES = 8
 
-Argument = bytes | str | int  # memory to point at, a symbol to point at, or a string's length
+# Memory to point at, a symbol to point at, a string's length, or a FUTIL that does not exist.
+Argument = bytes | str | int | None
 
 _RESULTS: dict[str, type[ctypes._SimpleCData[float]] | type[ctypes._SimpleCData[int]]] = {
-    "float": ctypes.c_float,
-    "double": ctypes.c_double,
-    "int": ctypes.c_int,
+    "real4": ctypes.c_float,
+    "real8": ctypes.c_double,
+    "integer4": ctypes.c_int,
+    "logical4": ctypes.c_int,
 }
 
 
@@ -30,11 +35,18 @@ def packed(message: object) -> bytes:
     return len(data).to_bytes(LENGTH_BYTES, "little") + data
 
 
+@ctypes.CFUNCTYPE(None)  # type: ignore[untyped-decorator]
+def _no_utility() -> None:
+    os.write(2, b"undefined symbol: futil")  # as the loader reports any other missing routine
+    os._exit(127)
+
+
 class Host:
     def __init__(self, cards: int, spare_bytes: int) -> None:
         self._cards = cards
         self._spare_bytes = spare_bytes
         self._libraries: dict[str, ctypes.CDLL] = {}
+        self._symbols: dict[tuple[str, str], ctypes._NamedFuncPointer] = {}
         self._system = ctypes.CDLL(None)
         self._system.dlopen.restype = ctypes.c_void_p
         self._system.dlerror.restype = ctypes.c_char_p
@@ -42,6 +54,7 @@ class Host:
     def open(self, path: str, shared: bool) -> str | None:
         """Load a library afresh, or say why not. ctypes alone would insist on every symbol."""
         if path in self._libraries:
+            self._symbols.clear()
             _ctypes.dlclose(self._libraries.pop(path)._handle)
         mode = os.RTLD_LAZY | (os.RTLD_GLOBAL if shared else os.RTLD_LOCAL)
         handle = self._system.dlopen(os.fsencode(path), mode)
@@ -76,7 +89,7 @@ class Host:
             elif isinstance(argument, str):
                 passed.append(self._symbol(path, argument))
             else:
-                passed.append(ctypes.c_size_t(argument))
+                passed.append(_no_utility if argument is None else ctypes.c_size_t(argument))
         value = routine(*passed)
         self._system.fflush(None)
         self._ask_runtime(path, "_gfortran_flush_i4", None)
@@ -96,12 +109,26 @@ class Host:
         return outcome
 
     def _symbol(self, path: str, name: str) -> ctypes._NamedFuncPointer:
-        library = self._libraries[path]
-        return getattr(library if hasattr(library, name) else self._system, name)  # type: ignore[no-any-return]
+        """From the library, or else from one that was opened as shared."""
+        if (path, name) not in self._symbols:
+            try:
+                self._symbols[path, name] = self._libraries[path][name]
+            except AttributeError:
+                self._symbols[path, name] = self._system[name]
+        return self._symbols[path, name]
 
     def _ask_runtime(self, path: str, name: str, argument: object) -> None:
         if routine := getattr(self._libraries[path], name, None):
             routine(argument)
+
+
+def _end_when_orphaned(requests: int) -> None:
+    """If the shell is killed, a routine that hangs must not run on for ever."""
+    watch = select.poll()
+    watch.register(requests, select.POLLHUP)
+    watch.poll()
+    time.sleep(1)  # a worker that is idle ends by itself, and closes its files
+    os._exit(1)
 
 
 def serve(requests: int, replies: int, cards: int, spare_bytes: int) -> None:
@@ -109,6 +136,7 @@ def serve(requests: int, replies: int, cards: int, spare_bytes: int) -> None:
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     for descriptor in (requests, replies, cards):
         os.set_inheritable(descriptor, False)
+    _thread.start_new_thread(_end_when_orphaned, (requests,))
     host = Host(cards, spare_bytes)
     with open(requests, "rb") as incoming, open(replies, "wb") as outgoing:
         while length := int.from_bytes(incoming.read(LENGTH_BYTES), "little"):
