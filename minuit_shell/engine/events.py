@@ -29,6 +29,7 @@ class Milestone(Enum):
     MIGRAD_FAILED = auto()
     MIGRAD_UPDATED = auto()
     MIGRAD_ENDED = auto()
+    DAVIDON_VERIFYING = auto()
     HESSE_STARTED = auto()
     HESSE_SUCCEEDED = auto()
     HESSE_FAILED = auto()
@@ -169,6 +170,18 @@ class MigradStarted(NamedTuple):
 
 class MigradIteration(NamedTuple):
     number: int
+
+
+class DavidonStarted(NamedTuple):
+    edm_goal: float
+    rank_one: bool
+
+
+class DavidonIteration(NamedTuple):
+    number: int
+    fval: float
+    edm: float
+    log_determinant: float
 
 
 class SimplexStarted(NamedTuple):

@@ -65,6 +65,11 @@ def check_gradient(fit: Fit) -> list[GradientComparison]:
     return comparisons
 
 
+def gradient_noise(fit: Fit) -> float:
+    """The rise of the FCN by curvature that a numerical gradient's step aims at."""
+    return 8 * fit.precision.resolution * (abs(fit.fval) + fit.errordef)
+
+
 def _to_internal(fit: Fit, external: Array) -> list[float]:
     return [external.item(variable.number - 1) * variable.slope for variable in fit.free]
 
@@ -72,7 +77,7 @@ def _to_internal(fit: Fit, external: Array) -> list[float]:
 def _take_numerical_gradient(fit: Fit) -> bool:
     if Debug.GRADIENT in fit.debug:
         fit.fval = fit.objective.value(fit.values)
-    noise = 8 * fit.precision.resolution * (abs(fit.fval) + fit.errordef)
+    noise = gradient_noise(fit)
     effort = fit.effort
     logs: list[list[tuple[float, ...]]] = [[] for _ in fit.free]
     probes = [

@@ -70,6 +70,19 @@ class Descent(NamedTuple):
         return self.stop is Stop.CONVERGED
 
 
+class DavidonResult(NamedTuple):
+    """The outcome of DAVIDON."""
+
+    descent: Descent
+    iterations: int  # up to the minimum; the way back from a random step is not counted
+    random_steps: int
+    log_determinant: float  # of the final metric: the natural logarithm
+
+    @property
+    def converged(self) -> bool:
+        return self.descent.converged
+
+
 class Crossing(Enum):
     """How the search for the point where the profile rises by ERRORDEF ended."""
 

@@ -70,19 +70,19 @@ class ClassicSession(SessionState):
     def seek(self, patience: int | None = None, width: float | None = None) -> None:
         """Walk at random in steps of up to `width` errors, until `patience` trials have failed."""
         with self.running("SEEk", minimiser="SEEK") as fit:
-            seek(fit, int(_positive_or(patience, 100 + 20 * len(fit.free))), _positive_or(width, 3))
+            seek(fit, int(positive_or(patience, 100 + 20 * len(fit.free))), positive_or(width, 3))
 
     def jump(self, width: float | None = None) -> None:
         """Move each variable parameter at random by up to `width` errors."""
         with self.running("JUMp") as fit:
-            jump(fit, _positive_or(width, 2))
+            jump(fit, positive_or(width, 2))
 
     def budget(self, maxcalls: int | None = None) -> int:
         size = len(self.fit.free)
-        return int(_positive_or(maxcalls, 200 + 100 * size + 5 * size * size))
+        return int(positive_or(maxcalls, 200 + 100 * size + 5 * size * size))
 
     def _tolerance(self, tolerance: float | None) -> float:
-        return _positive_or(tolerance, TENTH * self.errordef)
+        return positive_or(tolerance, TENTH * self.errordef)
 
     def _moved(self, descent: Descent) -> Descent:
         if any(variable.minos != NO_MINOS_ERROR for variable in self.fit.variables):
@@ -156,11 +156,11 @@ class ClassicSession(SessionState):
         axes = self._axes(x, y)
         if cells and cells > limits.PAGE_SIZE:
             raise InputError(f"a grid has at most {limits.PAGE_SIZE} cells a side, not {cells}")
-        columns = _positive_or(cells, min(self.printing.page_width - 15, 25))
-        rows = _positive_or(cells, min(self.printing.page_length - 7, 25))
+        columns = positive_or(cells, min(self.printing.page_width - 15, 25))
+        rows = positive_or(cells, min(self.printing.page_length - 7, 25))
         shape = int(min(max(columns, _LEAST_CELLS), _MOST_COLUMNS)), int(max(rows, _LEAST_CELLS))
         with self.running("CONtour", axes=axes) as fit:
-            return map_grid(fit, *axes, _positive_or(width, 2), shape)
+            return map_grid(fit, *axes, positive_or(width, 2), shape)
 
     def _axes(self, x: Key, y: Key) -> tuple[Variable, Variable]:
         self.define_defaults()
@@ -233,5 +233,5 @@ class ClassicSession(SessionState):
             self.final_value = fit.objective.signal(fit.values_within_limits(), Flag.FINISH)
 
 
-def _positive_or(given: float | None, default: float) -> float:
+def positive_or(given: float | None, default: float) -> float:
     return given if given is not None and given > 0 else default

@@ -2,16 +2,48 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 
+from minuit_shell.engine.results import DavidonResult
 from minuit_shell.errors import InputError
-from minuit_shell.session.classic import ClassicSession
+from minuit_shell.session.classic import ClassicSession, positive_or
 from minuit_shell.session.formulas import make_constraint, read_constraint
 from minuit_shell.session.views import Key
+
+DAVIDON_TESTS = 3
+_DAVIDON_BUDGETS = 5  # of MIGRAD's: an iteration takes two gradients, and the tests take more
 
 
 class ConstrainedSession(ClassicSession):
     """Linear constraints, and Davidon's method."""
+
+    def davidon(
+        self,
+        maxcalls: int | None = None,
+        tolerance: float | None = None,
+        *,
+        rank_one: bool = False,
+        least: float = 0.0,
+        tests: int | None = None,
+    ) -> DavidonResult:
+        """Minimise by Davidon's method of 1959, until the EDM is below 0.001·tolerance.
+
+        `rank_one` chooses the simpler method of his appendix. `least` is a guess at the lowest
+        value of the FCN, which bounds the steps. `tests` is the number of closing random steps.
+        """
+        from minuit_shell.engine.davidon.run import Options, davidon
+
+        if not math.isfinite(least):
+            raise InputError(f"the least value of the FCN must be finite, not {least}")
+        with self.running("DAVIDON", minimiser="DAVIDON") as fit:
+            budget = int(positive_or(maxcalls, _DAVIDON_BUDGETS * self.budget()))
+            tests = int(positive_or(tests, DAVIDON_TESTS))
+            result = davidon(
+                fit, Options(budget, self._tolerance(tolerance), rank_one, least, tests)
+            )
+            self._moved(result.descent)
+            return result
 
     def constrain(self, relation: str | Mapping[Key, float], total: float | None = None) -> int:
         """Impose a linear constraint, move the parameters onto it, and return its number.
