@@ -1,4 +1,4 @@
-"""Linear constraints, and Davidon's method."""
+"""Davidon's method, linear constraints, and the propagation of errors."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from minuit_shell.engine.results import DavidonResult
 from minuit_shell.errors import InputError
 from minuit_shell.session.classic import ClassicSession, positive_or
 from minuit_shell.session.formulas import make_constraint, read_constraint
+from minuit_shell.session.propagation import Propagated, propagate
 from minuit_shell.session.views import Key
 
 DAVIDON_TESTS = 3
@@ -16,7 +17,7 @@ _DAVIDON_BUDGETS = 5  # of MIGRAD's: an iteration takes two gradients, and the t
 
 
 class ConstrainedSession(ClassicSession):
-    """Linear constraints, and Davidon's method."""
+    """Davidon's method, linear constraints, and the propagation of errors."""
 
     def davidon(
         self,
@@ -75,6 +76,11 @@ class ConstrainedSession(ClassicSession):
         if present:
             kept = [present[n] for n in present if n not in numbers] if numbers else []
             self.table.set_constraints(kept)
+
+    def propagate(self, formula: str) -> Propagated:
+        """The value and the first-order error of a formula such as ``"height*width"``."""
+        self.define_defaults()
+        return propagate(self, formula)
 
     def constraint_commands(self) -> list[str]:
         """The command lines that impose the present constraints, in full precision."""

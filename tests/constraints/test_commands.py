@@ -191,3 +191,13 @@ def test_a_command_file_reports_the_dependent_parameter_as_variable(run):
     assert dependent["minos"] == pytest.approx([-error, error], rel=0.01)
     assert_allclose(outcome.result["covariance"], np.array([[1, -1], [-1, 1]]) * error**2, 1e-6)
     assert outcome.result["constraints"] == ["a + b = 1"]
+
+
+def test_save_and_load_keep_the_constraints_and_the_matrix(folder):
+    saved, loaded = Quadratic().session(), Quadratic().session(["u = x"])
+    saved.execute("SET LIMITS x -9 9\nMIGRAD\nFIX v\nHESSE\nSAVE fit.sav")
+    loaded.execute("LOAD fit.sav")
+    assert loaded.constraints == saved.constraints
+    assert_allclose(loaded.values, saved.values, rtol=1e-13)
+    assert_allclose(loaded.errors, saved.errors, rtol=1e-9)
+    assert_allclose(loaded.covariance, saved.covariance, rtol=1e-9)

@@ -87,8 +87,7 @@ def test_the_classic_valleys_are_solved(fcn, start, best, own_gradient, rank_one
     assert session.davidon(rank_one=rank_one).converged
     assert session.fval < 1e-4
     assert_allclose(session.values, best, atol=0.01)
-    hessian = differences(lambda x: np.array(differences(fcn)(x)))(np.array(best))
-    # The curvature of a valley changes by a percent or two within the tolerance of the minimum.
+    hessian = differences(lambda x: np.array(differences(fcn)(x)))(np.asarray(session.values))
     assert_allclose(session.errors, np.sqrt(2 * np.linalg.inv(hessian).diagonal()), rtol=0.03)
 
 

@@ -1,0 +1,42 @@
+"""The value and the error of a function of the parameters, to first order."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from minuit_shell.errors import InputError
+from minuit_shell.session.formulas import evaluate, spelled
+from minuit_shell.session.state import SessionState
+
+_CANCELLATION = 1e-14  # a variance this far below its terms is 0 but for rounding
+
+
+class Propagated(NamedTuple):
+    value: float
+    error: float
+
+
+@np.errstate(all="ignore")
+def propagate(session: SessionState, formula: str) -> Propagated:
+    """σ² = (∂u/∂x)' V (∂u/∂x). Fixed parameters and constants contribute no error."""
+    fit, names = session.fit, session.table.names
+    value, slopes = evaluate(formula, names, lambda number: fit.values.item(number - 1))
+    if not math.isfinite(value):
+        raise InputError("the formula has no finite value here")
+    used = {slot: v.number for slot, v in enumerate(fit.variables) if v.number in slopes}
+    for number in used.values():
+        if not math.isfinite(slopes[number]):
+            raise InputError(f"the formula has no derivative by {spelled(number, names)} here")
+    if not (used and fit.free):
+        return Propagated(value, 0.0)
+    if (covariance := session.covariance) is None:
+        raise InputError("there is no covariance matrix yet; run MIGRAD or HESSE first")
+    gradient = np.array([slopes[number] for number in used.values()])
+    terms = np.outer(gradient, gradient) * covariance[np.ix_(list(used), list(used))]
+    variance, size = float(terms.sum()), float(np.abs(terms).sum())
+    if not (math.isfinite(size) and variance >= -math.sqrt(_CANCELLATION) * size):
+        raise InputError("the covariance matrix gives this formula no error; try HESSE")
+    return Propagated(value, math.sqrt(variance) if variance > _CANCELLATION * size else 0.0)
