@@ -34,7 +34,7 @@ def take_gradient(fit: Fit) -> bool:
             for variable, derivative in zip(fit.free, supplied, strict=True):
                 variable.gradient = derivative
             return True
-    return _take_numerical_gradient(fit)
+    return take_numerical_gradient(fit)
 
 
 def refine_gradient(fit: Fit, cycles: int) -> list[float]:
@@ -74,7 +74,7 @@ def _to_internal(fit: Fit, external: Array) -> list[float]:
     return [external.item(variable.number - 1) * variable.slope for variable in fit.free]
 
 
-def _take_numerical_gradient(fit: Fit) -> bool:
+def take_numerical_gradient(fit: Fit) -> bool:
     if Debug.GRADIENT in fit.debug:
         fit.fval = fit.objective.value(fit.values)
     noise = gradient_noise(fit)

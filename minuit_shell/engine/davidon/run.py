@@ -16,7 +16,7 @@ from minuit_shell.engine.davidon.metric import Metric
 from minuit_shell.engine.davidon.terrain import OutOfCallsError, Site, Terrain
 from minuit_shell.engine.events import DavidonIteration, DavidonStarted, Milestone
 from minuit_shell.engine.fit import Fit
-from minuit_shell.engine.gradient import gradient_noise
+from minuit_shell.engine.gradient import gradient_noise, take_numerical_gradient
 from minuit_shell.engine.hesse import Hessian, hesse
 from minuit_shell.engine.recovery import reach_finite_value
 from minuit_shell.engine.results import DavidonResult, Descent, Quality, Status, Stop
@@ -105,6 +105,9 @@ class _Hunt:
             if self._is_minimum(site) and not self._needs_verifying():
                 return Stop.CONVERGED
             fit.notify(Milestone.DAVIDON_VERIFYING)
+            if fit.uses_fcn_gradient:
+                # Without good second derivatives HESSE widens its steps, and errs in a valley.
+                take_numerical_gradient(fit)
             if hesse(fit) is Hessian.NOT_FINITE:
                 return Stop.NOT_FINITE
             self._metric = Metric(fit.errordef * fit.matrix)
