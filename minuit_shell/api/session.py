@@ -53,6 +53,15 @@ class Session(FitSession):
         """Run one command line, or several separated by newlines."""
         self.shell.run(Source(lines_of(commands, "<execute>")))
 
+    def interact(self) -> None:
+        """Open the prompt on this session, and return on EXIT or Ctrl-D.
+
+        It prints meanwhile, even if the session is silent otherwise.
+        """
+        from minuit_shell.repl.prompt import run_prompt
+
+        run_prompt(self.shell)
+
     @property
     def findings(self) -> list[Finding]:
         """What speaks against quoting the result, and any remarks on it."""

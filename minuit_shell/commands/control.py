@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from minuit_shell.commands.blocks import make_first_calls
 from minuit_shell.commands.declaration import Argument, Ending, Kind
+from minuit_shell.commands.journal import Reference
 from minuit_shell.commands.registry import command
 from minuit_shell.commands.shell import Shell
 from minuit_shell.errors import FcnError, InputError
@@ -25,7 +26,10 @@ def fcn(shell: Shell, source: str) -> None:
     chosen = unquote(source) or shell.session.function.definition.source
     if chosen is None:
         raise InputError("no module has been loaded yet; name one, as in FCN model.py")
-    shell.session.use(load_definition(chosen, [shell.inputs.folder]))
+    definition = load_definition(chosen, [shell.inputs.folder])
+    shell.session.use(definition)
+    if source and definition.source:
+        shell.memory.journal.restate(shell.call.line, Reference.to_fcn(definition.source))
     if not shell.in_heading:
         make_first_calls(shell)
 
@@ -73,6 +77,7 @@ def end(shell: Shell, skip: int) -> Ending:
     )
 
 
+@command("QUIt", _SKIP, origin="QUIt")
 @command("STOp", _SKIP, origin="STOp")
 @command("EXIt", _SKIP, origin="EXIt")
 def stop(shell: Shell, skip: int) -> Ending:
@@ -88,6 +93,7 @@ def return_(shell: Shell, skip: int) -> Ending:
 
 def _finish(shell: Shell, skip: int, ending: Ending) -> Ending:
     shell.closing_words = shell.call.text.strip()
+    shell.memory.note_ending(shell.call.line, ending, bool(skip))
     try:
         if not skip:
             shell.session.finish()

@@ -33,6 +33,7 @@ class Argument(NamedTuple):
     kind: Kind = Kind.NUMBER
     default: str | None = None  # in words, for the reader; None if the argument is required
     many: bool = False
+    choices: tuple[str, ...] = ()  # words that completion offers
 
     @property
     def usage(self) -> str:
@@ -83,6 +84,8 @@ class Command(NamedTuple):
     example: str
     origin: str | None  # the FROM word that it leaves
     echo: Echo
+    undoable: bool = True  # whether a change that it makes is one step for UNDO
+    journalled: bool = True
 
     @property
     def name(self) -> str:

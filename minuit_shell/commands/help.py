@@ -18,11 +18,15 @@ _CONVENTIONS = (
     "or its name, in quotes if it has blanks. n is the number of variable parameters. "
     "A # or ! starts a comment."
 )
+TOPIC = Argument("topic", Kind.TEXT, "list the commands")
 
 
-@command("HELp", Argument("topic", Kind.TEXT, "list the commands"), example="HELP MIGRAD")
+@command("HELp", TOPIC, example="HELP MIGRAD", journalled=False)
 def help_(shell: Shell, topic: str) -> None:
-    """List the commands, or explain one. HELP SET and HELP SHOW list the options."""
+    """List the commands, or explain one. HELP SET and HELP SHOW list the options.
+
+    At the prompt, MIGRAD? is short for HELP MIGRAD.
+    """
     try:
         shell.paper.write_all(help_lines(topic))
     except InputError:

@@ -41,8 +41,12 @@ class InputStack:
         return self._sources[0]
 
     @property
+    def depth(self) -> int:
+        return len(self._sources) - 1
+
+    @property
     def redirected(self) -> bool:
-        return len(self._sources) > 1
+        return self.depth > 0
 
     @property
     def folder(self) -> str:
@@ -62,9 +66,9 @@ class InputStack:
         self._sources.pop()
         self._on_return()
 
-    def unwind(self) -> None:
-        """Abandon all but the primary input."""
-        del self._sources[1:]
+    def unwind(self, depth: int = 0) -> None:
+        """Abandon the inputs that lie more than `depth` above the primary one."""
+        del self._sources[depth + 1 :]
 
     def read(self, expect: Expect) -> Place | None:
         """The next line, or None at the end of the primary input."""
@@ -101,15 +105,19 @@ class InputStack:
 class DataCards(io.TextIOBase):
     """Standard input for an FCN that reads its own cards from the command file."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, on_read: Callable[[Place], None]) -> None:
         self._source = source
+        self._on_read = on_read
 
     def readable(self) -> bool:
         return True
 
     def readline(self, size: int | None = -1, /) -> str:  # type: ignore[override]
         line = self._source.read(Expect.DATA)
-        return "" if line is None else line.text + "\n"
+        if line is None:
+            return ""
+        self._on_read(line)
+        return line.text + "\n"
 
     def read(self, size: int | None = -1, /) -> str:
         return "".join(iter(self.readline, ""))

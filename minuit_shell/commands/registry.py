@@ -33,6 +33,8 @@ def command(
     example: str | None = None,
     origin: str | None = None,
     echo: Echo = Echo.USUAL,
+    undoable: bool = True,
+    journalled: bool = True,
 ) -> Callable[[_Handler], _Handler]:
     """Declare the decorated function as a command. Its docstring is the command's help."""
     family = family_of(spelling)
@@ -40,7 +42,10 @@ def command(
 
     def declare(handler: _Handler) -> _Handler:
         shown = example or spelling.upper()
-        declared = Command(spelling, listed_under, arguments, handler, shown, origin, echo)
+        is_step = undoable and family is not Group.SHOW  # SHOW may take the FCN's first value
+        declared = Command(
+            spelling, listed_under, arguments, handler, shown, origin, echo, is_step, journalled
+        )
         COMMANDS[declared.name] = declared
         rivals = _BY_STEM.setdefault((family, declared.stem[:3]), [])
         rivals.append(declared)

@@ -11,7 +11,15 @@ from minuit_shell import limits
 from minuit_shell.commands.declaration import Command, Echo, Ending
 from minuit_shell.commands.echo import echo_frame, option_list
 from minuit_shell.commands.inputs import DataCards, FatalInputError, InputStack
-from minuit_shell.commands.parsing import Call, UnreadableFieldsError, argument_values, parse
+from minuit_shell.commands.memory import Memory
+from minuit_shell.commands.parsing import (
+    Call,
+    UnreadableFieldsError,
+    argument_values,
+    command_in,
+    parse,
+)
+from minuit_shell.commands.progress import Progress, SharedPaper
 from minuit_shell.commands.registry import COMMANDS, classic_key, family_of
 from minuit_shell.commands.units import Units
 from minuit_shell.engine.events import Caveat
@@ -19,9 +27,9 @@ from minuit_shell.errors import InputError, MinuitError, Place, did_you_mean, lo
 from minuit_shell.language.cards import is_card, read_card
 from minuit_shell.language.fields import is_classic_comment, is_silent_comment
 from minuit_shell.language.source import Expect, Source
+from minuit_shell.plots.gallery import Gallery
 from minuit_shell.printout.advice import CAVEATS
 from minuit_shell.printout.narrator import Narrator
-from minuit_shell.printout.paper import Paper
 from minuit_shell.session.findings import one_line_verdict
 from minuit_shell.session.fitting import FitSession
 
@@ -44,9 +52,12 @@ class Shell:
         self, session: FitSession, stream: TextIO | None, notes: TextIO | None, strict: bool
     ) -> None:
         self.session = session
-        self.paper = Paper(stream)
+        self.progress = Progress(session)
+        self.paper = SharedPaper(stream, self.progress)
         self.narrator = Narrator(session, self.paper)
         self.units = Units(self.paper)
+        self.memory = Memory(session)
+        self.gallery = Gallery(session)
         self.notes = notes
         self.strict = strict
         self.failed = False  # whether any error has been reported
@@ -58,6 +69,8 @@ class Shell:
         self.call = Call(Place("", 0), None, "")  # the command being run
         self._complaints: list[InputError] = []
         self._noted: set[str] = set()
+        self._outer_inputs: list[InputStack] = []
+        session.listeners.append(self.gallery)
         if stream is not None:
             self.start_printing()
         if notes is not None:
@@ -66,6 +79,23 @@ class Shell:
     def start_printing(self) -> None:
         if self.narrator not in self.session.listeners:
             self.session.listeners.append(self.narrator)
+
+    @contextlib.contextmanager
+    def speaking(self, stream: TextIO, notes: TextIO) -> Iterator[None]:
+        """Let a shell that has no stream for its printout, or none for notes, use these a while."""
+        with contextlib.ExitStack() as undo:
+            listeners = self.session.listeners
+            if self.paper.stream is None:
+                self.units.use_as_standard_output(stream)
+                undo.callback(self.units.use_as_standard_output, None)
+                self.start_printing()
+                undo.callback(listeners.remove, self.narrator)
+            if self.notes is None:
+                self.notes = notes
+                undo.callback(setattr, self, "notes", None)
+                listeners.append(self._note_caveat)
+                undo.callback(listeners.remove, self._note_caveat)
+            yield
 
     @property
     def level(self) -> int:
@@ -81,17 +111,36 @@ class Shell:
     @contextlib.contextmanager
     def reading(self, source: Source) -> Iterator[None]:
         """Make `source` the primary input for a while."""
-        outer = self.inputs, self.call
+        if len(self._outer_inputs) > limits.INPUT_DEPTH:
+            raise InputError(f"files can be nested only {limits.INPUT_DEPTH} deep")
+        call = self.call
+        self._outer_inputs.append(self.inputs)
         self.inputs = self._stack_on(source)
         try:
-            yield
+            with self.memory.following(source):
+                yield
         finally:
-            self.inputs, self.call = outer
+            self.inputs, self.call = self._outer_inputs.pop(), call
+
+    def is_reading(self, path: str) -> bool:
+        return any(inputs.is_reading(path) for inputs in (*self._outer_inputs, self.inputs))
 
     def read(self, expect: Expect) -> Place | None:
         if self.conversing and not self.inputs.current.typed and expect in _PROMPTS:
             self.paper.write(_PROMPTS[expect])
-        return self.inputs.read(expect)
+        if self.inputs.current.typed:
+            if expect is Expect.COMMAND:
+                self.memory.note_pause()
+            with self.progress.aside():
+                line = self.inputs.read(expect)
+        else:
+            line = self.inputs.read(expect)
+        if line:
+            self._note_line(line, expect)
+        return line
+
+    def _note_line(self, line: Place, expect: Expect = Expect.DATA) -> None:
+        self.memory.note_line(line, expect, self.inputs.redirected)
 
     @contextlib.contextmanager
     def lending_input(self) -> Iterator[None]:
@@ -99,7 +148,7 @@ class Shell:
         if not self.session.function.keeps_state or self.inputs.current.typed:
             yield
             return
-        own, sys.stdin = sys.stdin, DataCards(self.inputs.current)
+        own, sys.stdin = sys.stdin, DataCards(self.inputs.current, self._note_line)
         try:
             yield
         finally:
@@ -147,6 +196,14 @@ class Shell:
         self.call = Call(line, None, "")
         if is_silent_comment(line.text):
             return None
+        command = None if is_classic_comment(line.text) else command_in(line.text)
+        with (
+            self.memory.running(line, command),
+            self.progress.watching(command.name if command else "", self.notes),
+        ):
+            return self._interpret(line)
+
+    def _interpret(self, line: Place) -> Ending | None:
         if is_card(line.text):
             self.define_card(line)
             return None
@@ -158,7 +215,7 @@ class Shell:
             return None
         minimisation = self.session.fit.descent
         ending = self.perform(self.call.command)
-        if self.session.fit.descent is not minimisation:
+        if self.call.command.undoable and self.session.fit.descent is not minimisation:
             self._note_doubts()
         if self._complaints:
             *earlier, last = self._complaints
@@ -182,6 +239,7 @@ class Shell:
         if card:
             lower, upper = card.limits
             self.session.define(card.name, card.value, card.step, lower, upper, card.number)
+            self.memory.note_card(line, card)
         return card is not None
 
     def _parse(self, line: Place) -> Call:
@@ -250,6 +308,8 @@ class Shell:
             error.place = line
         if self.strict:
             raise error
+        if line is not None and line is not self.call.line:  # a card that is forgiven
+            self.memory.journal.strike(line, "refused")
         self.write_note(str(error))
 
     def note(self, advice: str) -> None:
@@ -261,7 +321,8 @@ class Shell:
 
     def write_note(self, text: str) -> None:
         if self.notes is not None:
-            print(text, file=self.notes, flush=True)
+            with self.progress.aside():
+                print(text, file=self.notes, flush=True)
 
     def _note_doubts(self) -> None:
         if self.notes is not None and (doubts := one_line_verdict(self.session)):

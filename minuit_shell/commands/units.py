@@ -42,6 +42,13 @@ class Units:
         self.close()
         self._paper.stream, self.output_unit = stream, unit
 
+    def use_as_standard_output(self, stream: TextIO | None) -> TextIO | None:
+        """Let unit 6 be another stream, and give the one that it was."""
+        previous, self._standard_output = self._standard_output, stream
+        if self._paper.stream is previous:
+            self._paper.stream = stream
+        return previous
+
     def close(self) -> None:
         """Close the file that SET OUTPUT opened, if any, and print to standard output again."""
         stream, self._paper.stream = self._paper.stream, self._standard_output

@@ -1,41 +1,176 @@
-"""Reading commands from a terminal."""
+"""The conversation at a terminal, through the same interpreter as command files."""
 
 from __future__ import annotations
 
-from minuit_shell.commands.inputs import FatalInputError
+import contextlib
+import os
+import signal
+import sys
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator
+from types import FrameType
+
+from minuit_shell.commands.declaration import Ending
+from minuit_shell.commands.progress import is_terminal
 from minuit_shell.commands.shell import Shell
-from minuit_shell.errors import Place
+from minuit_shell.engine.results import Status
+from minuit_shell.errors import MinuitError, Place
 from minuit_shell.language.source import Expect, Source
-from minuit_shell.language.text import plain
+from minuit_shell.language.text import lines_of
+from minuit_shell.repl.context import as_help
+from minuit_shell.session.state import SessionState
 
+Ask = Callable[[str, Expect], str]
 
-class _Terminal(Source):
-    typed = True
-
-    def __init__(self) -> None:
-        super().__init__(iter(()))
-        self._count = 0
-
-    def fetch(self, expect: Expect) -> Place | None:
-        try:
-            text = input("MINUIT> " if expect is Expect.COMMAND else f"{expect.name.lower()}> ")
-        except EOFError:
-            return None
-        self._count += 1
-        return Place("<prompt>", self._count, plain(text))
+_HINT = (
+    "FCN model.py loads a function, PARAMETERS defines its parameters, MIGRAD fits.",
+    "HELP lists the commands, Tab completes, UNDO takes back, Ctrl-D leaves.",
+)
+_PROMPTS = {
+    Expect.COMMAND: "MINUIT> ",
+    Expect.CARD: "  card> ",
+    Expect.TITLE: " title> ",
+    Expect.DATA: "  data> ",
+}
 
 
 def run_prompt(shell: Shell) -> None:
-    """Converse until EXIT or the end of input. No error ends the conversation."""
+    """Converse until EXIT or Ctrl-D, whatever goes wrong. The shell's modes are then restored."""
+    with shell.speaking(sys.stdout, sys.stderr), _conversing(shell), _heeding_sigterm():
+        shell.write_note("\n".join(_HINT))
+        keyboard = _Keyboard(_choose_editor(shell.session))
+        while not _converse(shell, keyboard):
+            pass
+
+
+def _converse(shell: Shell, keyboard: _Keyboard) -> bool:
+    """Run commands until something cuts one short. True if the user has asked to leave."""
+    try:
+        return shell.run(keyboard) is not Ending.NEXT_BLOCK
+    except _Terminated:
+        raise
+    except KeyboardInterrupt:
+        kept = shell.session.status is Status.INTERRUPTED
+        shell.write_note("\ninterrupted" + "; the best point so far is kept" * kept)
+    except MinuitError as error:
+        shell.report(error)
+    except OSError:  # the printout has nowhere to go
+        raise
+    except Exception as error:
+        if keyboard.is_broken or os.environ.get("MINUIT_SHELL_TRACEBACK"):
+            raise
+        shell.failed = True
+        shell.write_note(
+            f"internal error ({type(error).__name__}: {error}); "
+            "MINUIT_SHELL_TRACEBACK=1 shows the details for a bug report"
+        )
+    keyboard.forget_pasted()
+    return False
+
+
+class _Keyboard(Source):
+    """The lines that a person types or pastes."""
+
+    typed = True
+
+    def __init__(self, ask: Ask) -> None:
+        super().__init__(iter(()))
+        self._ask = ask
+        self._pasted: deque[str] = deque()
+        self._count = 0
+        self._failures = 0  # of the editor, in a row
+
+    @property
+    def is_broken(self) -> bool:
+        """Whether asking again would only fail again, for ever."""
+        return self._failures > 2
+
+    def forget_pasted(self) -> None:
+        self._pasted.clear()
+
+    def fetch(self, expect: Expect) -> Place | None:
+        text = self._next_text(expect)
+        while expect is Expect.COMMAND and text is not None and not text.strip():
+            text = self._next_text(expect)
+        if text is None:
+            return None
+        self._count += 1
+        return Place("<prompt>", self._count, as_help(text) if expect is Expect.COMMAND else text)
+
+    def _next_text(self, expect: Expect) -> str | None:
+        """None to leave. Ctrl-C drops the line being typed; like Ctrl-D, it also ends the cards."""
+        if not self._pasted:
+            self._failures += 1
+            answer: str | None
+            try:
+                answer = self._ask(_PROMPTS[expect], expect)
+            except EOFError:
+                answer = None if expect is Expect.COMMAND else ""
+            except KeyboardInterrupt as interrupt:
+                if isinstance(interrupt, _Terminated) or expect in (Expect.TITLE, Expect.DATA):
+                    raise
+                answer = ""
+            self._failures = 0
+            if answer is None:
+                return None
+            self._pasted.extend(line.text for line in lines_of(answer or "\n", "<prompt>"))
+        return self._pasted.popleft()
+
+
+def _choose_editor(session: SessionState) -> Ask:
+    has_screen = is_terminal(sys.stdout) or is_terminal(sys.stderr)
+    if is_terminal(sys.stdin) and has_screen and os.environ.get("TERM") not in ("dumb", "unknown"):
+        from minuit_shell.repl.editor import Editor
+
+        return Editor(session).ask
+    return _ask_plainly
+
+
+def _ask_plainly(prompt: str, _: Expect) -> str:
+    """For a dumb terminal or a pipe. The prompt stays out of the printout."""
+    if sys.stdin is None or sys.stdin.closed:
+        raise EOFError
+    print(prompt, end="", file=sys.stderr, flush=True)
+    try:
+        return input()
+    except (EOFError, KeyboardInterrupt):
+        print(file=sys.stderr)
+        raise
+
+
+@contextlib.contextmanager
+def _conversing(shell: Shell) -> Iterator[None]:
+    printing = shell.session.printing
+    modes = shell.interactive, shell.strict
+    page = printing.page_width, printing.page_length, printing.page_throw
     shell.interactive, shell.strict = True, False
-    shell.session.printing.suit_terminal()
-    terminal = _Terminal()
-    while True:
-        try:
-            shell.run(terminal)
-        except FatalInputError as error:
-            shell.report(error)
-        except KeyboardInterrupt:
-            shell.write_note("interrupted")
-        else:
-            return
+    printing.suit_terminal()
+    try:
+        yield
+    finally:
+        shell.interactive, shell.strict = modes
+        printing = shell.session.printing  # UNDO may have replaced it
+        printing.page_width, printing.page_length, printing.page_throw = page
+
+
+class _Terminated(KeyboardInterrupt):
+    pass
+
+
+@contextlib.contextmanager
+def _heeding_sigterm() -> Iterator[None]:
+    """The command line turns SIGTERM into Ctrl-C. Here that alone would not end the program."""
+
+    def terminate(_signal: int, _frame: FrameType | None) -> None:
+        raise _Terminated
+
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    if not in_main_thread or signal.getsignal(signal.SIGTERM) is not signal.default_int_handler:
+        yield
+        return
+    signal.signal(signal.SIGTERM, terminate)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, signal.default_int_handler)

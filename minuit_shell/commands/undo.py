@@ -1,0 +1,103 @@
+"""The states that UNDO can return to. Changes are found by comparing, so no command need tell."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections import deque
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from minuit_shell.errors import InputError
+from minuit_shell.fcn.function import Definition
+from minuit_shell.session.fitting import FitSession
+from minuit_shell.session.state import Snapshot
+
+MOST_STEPS = 1000
+MOST_MATRIX_BYTES = 256 * 2**20
+
+# Parts of a fit that only say what ran last, or lead elsewhere.
+_BOOKKEEPING = {"origin", "calls_at_origin", "status", "last_sound", "notify", "objective"}
+
+
+class Moment(NamedTuple):
+    """All that a command can change in a session."""
+
+    snapshot: Snapshot
+    definition: Definition
+    calls: int
+    sigma_errordef: float
+
+    @classmethod
+    def of(cls, session: FitSession) -> Moment:
+        definition = session.function.definition
+        return cls(session.snapshot(), definition, session.nfcn, session.sigma_errordef)
+
+    def has_same_fit(self, session: FitSession) -> bool:
+        """Whether the session is still as it was then, the print settings aside."""
+        then, now = self.snapshot, vars(session.fit)
+        return (
+            self.definition is session.function.definition
+            and (then.title, then.names) == (session.title, session.table.names)
+            and all(
+                _same(part, now.get(name))
+                for name, part in vars(then.fit).items()
+                if name not in _BOOKKEEPING
+            )
+        )
+
+    def has_same_printing(self, session: FitSession) -> bool:
+        return self.snapshot.printing == session.printing
+
+
+class _Step(NamedTuple):
+    text: str
+    before: Moment
+    changed_printing: bool
+
+
+class UndoStack:
+    def __init__(self, session: FitSession) -> None:
+        self._session = session
+        self._steps: deque[_Step] = deque(maxlen=MOST_STEPS)
+
+    def __len__(self) -> int:
+        return len(self._steps)
+
+    def clear(self) -> None:
+        self._steps.clear()
+
+    def note(self, text: str, before: Moment) -> None:
+        """Remember the state before a command, if the command has changed it."""
+        changed_printing = not before.has_same_printing(self._session)
+        if changed_printing or not before.has_same_fit(self._session):
+            self._steps.append(_Step(text, before, changed_printing))
+            matrix_bytes = before.snapshot.fit.matrix.nbytes
+            while len(self._steps) > 1 and len(self._steps) * matrix_bytes > MOST_MATRIX_BYTES:
+                self._steps.popleft()
+
+    def take_back(self) -> str:
+        """Return to the state before the latest step, and give that step's command."""
+        if not self._steps:
+            raise InputError("there is nothing to undo")
+        session, (text, before, changed_printing) = self._session, self._steps.pop()
+        if before.definition is not session.function.definition:
+            session.use(before.definition)
+        printing = before.snapshot.printing if changed_printing else session.printing
+        session.return_to(before.snapshot._replace(printing=printing))
+        session.fit.objective.calls, session.sigma_errordef = before.calls, before.sigma_errordef
+        return text
+
+
+def _same(first: Any, second: Any) -> bool:
+    """Equality for the parts of a fit and of its copy, with NaN equal to itself."""
+    if first is second:
+        return True
+    if isinstance(first, np.ndarray):
+        return np.array_equal(first, second, equal_nan=True)
+    if isinstance(first, list | tuple) and isinstance(second, list | tuple):
+        return len(first) == len(second) and all(map(_same, first, second))
+    if dataclasses.is_dataclass(first) and type(first) is type(second):
+        names = first.__dataclass_fields__
+        return all(_same(getattr(first, name), getattr(second, name)) for name in names)
+    return bool(first == second or (first != first and second != second))

@@ -1,0 +1,63 @@
+"""The two lines under the prompt, as plain text. Neither calls the FCN."""
+
+from __future__ import annotations
+
+from minuit_shell.commands.declaration import Command
+from minuit_shell.engine.results import Quality
+from minuit_shell.language.source import Expect
+from minuit_shell.repl.context import Line, arguments_open, take_apart
+from minuit_shell.session.findings import assess, is_trusted
+from minuit_shell.session.state import SessionState
+
+_QUALITIES = {
+    Quality.NONE: "none",
+    Quality.APPROXIMATE: "approx.",
+    Quality.FORCED: "forced",
+    Quality.ACCURATE: "accurate",
+}
+REQUESTS = {
+    Expect.CARD: "number 'name' value step [lower upper]; a blank line ends the cards",
+    Expect.TITLE: "the title",
+    Expect.DATA: "numbers; a blank line ends them",
+}
+
+
+def status_line(session: SessionState) -> str:
+    fval, edm, fit = session.fval, session.edm, session.fit
+    return "  ".join(
+        [
+            "FCN " + ("-" if fval is None else f"{fval:.8g}"),
+            "EDM " + ("-" if edm is None else f"{edm:.2g}"),
+            f"cov {_QUALITIES[session.covariance_status]}",
+            f"free {len(fit.variables)}",
+            f"fixed {len(fit.fixed)}",
+            f"calls {session.nfcn}",
+        ]
+    )
+
+
+def verdict_line(session: SessionState) -> str:
+    """Whether the result can be quoted, or what to do next."""
+    if session.function.is_missing:
+        return "no FCN yet; try FCN model.py"
+    if not session.table.names:
+        return "no parameters yet; try PARAMETERS"
+    findings = assess(session)
+    if is_trusted(findings):
+        return "; ".join(["trusted", *(finding.message for finding in findings)])
+    doubt = next(finding.message for finding in findings if finding.serious)
+    return doubt if session.fit.descent is None else f"doubtful: {doubt}"
+
+
+def usage_line(text: str) -> str | None:
+    """The arguments of the command being typed, with the default of the one that is due."""
+    line = take_apart(text)
+    return _usage(line.command, line, text) if line.command else None
+
+
+def _usage(command: Command, line: Line, text: str) -> str:
+    finished = line.given if text[-1] in " \t," else line.given[:-1]
+    due = next(iter(arguments_open(command, finished)), None)
+    if due is None or due.default is None:
+        return f"{command.usage}   {command.summary}"
+    return f"{command.usage}   default {due.name}: {due.default}"
