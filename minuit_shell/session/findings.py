@@ -3,46 +3,89 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
 
-from minuit_shell.engine.minimize import has_left_minimum
+import numpy as np
+
+from minuit_shell.engine.observations import FROM_SEARCH, Examination
 from minuit_shell.engine.results import Quality
+from minuit_shell.session.finding import Code, Finding, found, listed
+from minuit_shell.session.memory import Record, memory_of
+from minuit_shell.session.observed import put_in_words
+from minuit_shell.session.signs import ERROR_TOLERANCE, Signs, name_of
 from minuit_shell.session.state import SessionState
 
+__all__ = ["Finding", "assess", "is_trusted", "judge", "one_line_verdict"]
 
-class Finding(NamedTuple):
-    code: str
-    message: str
-    serious: bool = True  # whether it is a reason to distrust the result
+_WITHOUT_ERRORS = ("SIMPLEX", "SEEK")
+_LACK_OF_ERRORS = (Code.NO_COVARIANCE, Code.APPROXIMATE_COVARIANCE)
 
 
 def assess(session: SessionState) -> list[Finding]:
-    return list(_findings(session))
+    """The serious findings, the most telling first, and then the remarks."""
+    return judge(session, memory_of(session).examinations.applying())
 
 
-def is_trusted(findings: list[Finding]) -> bool:
+def is_trusted(findings: Iterable[Finding]) -> bool:
     return not any(finding.serious for finding in findings)
 
 
 def one_line_verdict(session: SessionState) -> str | None:
     """What to tell the user after a minimisation, if anything is wrong."""
-    if session.fit.descent is None:
+    descent = session.fit.descent
+    if descent is None:
         return None
-    return next((finding.message for finding in assess(session) if finding.serious), None)
+    expected = _LACK_OF_ERRORS if descent.method in _WITHOUT_ERRORS else ()
+    return next((f.message for f in assess(session) if f.serious and f.code not in expected), None)
 
 
-def _findings(session: SessionState) -> Iterator[Finding]:
-    fit = session.fit
-    if fit.descent is None or math.isnan(fit.fval):
-        yield Finding("not-minimised", "this function has not been minimised; try MIGRAD")
+@np.errstate(all="ignore")
+def judge(session: SessionState, records: Sequence[Record[Examination]]) -> list[Finding]:
+    """The findings, given the examinations of this point, the newest first. No code comes twice."""
+    by_code: dict[str, Finding] = {}
+    for finding in sorted(_findings(session, records), key=lambda finding: not finding.serious):
+        by_code.setdefault(finding.code, finding)
+    return list(by_code.values())
+
+
+def _findings(session: SessionState, records: Sequence[Record[Examination]]) -> Iterator[Finding]:
+    fit, signs = session.fit, Signs(session)
+    names = [name_of(variable.number, session.table.names) for variable in fit.free]
+    tested = next((record for record in records if record.fact.errors is not None), None)
+    for record in records:
+        for observation in record.fact.observations:
+            if record is tested or record is records[0] or observation.trait in FROM_SEARCH:
+                yield put_in_words(observation, names, record.errordef)
+    yield from signs.of_progress()
+    if fit.descent is None or math.isnan(fit.fval) or not fit.free:
         return
-    if not fit.descent.converged:
-        yield Finding("not-converged", f"{fit.descent.method} did not converge")
-    elif not fit.converged or has_left_minimum(fit):
-        yield Finding("not-minimised", "the parameters have changed since the fit; try MIGRAD")
-    if fit.quality is not Quality.ACCURATE or fit.shifted:
-        yield Finding("covariance", "the covariance matrix is not accurate; try HESSE")
-    for parameter in session.parameters:
-        if parameter.at_limit:
-            yield Finding("at-limit", f"{parameter.name} is at a limit, so its error means little")
+
+    trail = next((record.fact for record in memory_of(session).trails.applying()), None)
+    if tested and fit.quality:  # the FCN's own answer replaces what could only be suspected
+        doubts = list(_compare_errors(session, tested, names))
+    else:
+        doubts = [*signs.of_limits(), *signs.of_matrix(), *signs.of_edm()]
+        doubts += signs.of_footprints(trail) if trail else ()
+    yield from doubts
+    yield from signs.of_minos()
+    if trail and not tested:
+        yield from signs.of_troubles(trail)
+    yield from signs.remarks_on_limits()
+    doubted = fit.quality < Quality.ACCURATE or any(d.code == Code.WRONG_ERRORS for d in doubts)
+    yield from signs.of_correlations(doubted=doubted and bool(doubts))
+
+
+def _compare_errors(
+    session: SessionState, tested: Record[Examination], names: list[str]
+) -> Iterator[Finding]:
+    assert tested.fact.errors is not None
+    held = np.array([variable.error for variable in session.fit.free])
+    measured = tested.fact.errors * math.sqrt(session.errordef / tested.errordef)
+    misses = np.nan_to_num(np.abs(np.log(held / measured)), nan=0.0)
+    if slots := np.flatnonzero(misses > math.log1p(ERROR_TOLERANCE)).tolist():
+        worst = int(misses.argmax())
+        yield found(
+            Code.WRONG_ERRORS,
+            f"the curvature of the FCN belies the error of {listed([names[s] for s in slots])}: "
+            f"for {names[worst]} it gives {measured[worst]:.3g}, not {held[worst]:.3g}; try SOLVE",
+        )

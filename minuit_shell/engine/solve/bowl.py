@@ -1,0 +1,129 @@
+"""The quadratic model of the height, measured along axes that whiten it.
+
+Along such axes every step raises the height alike, however the parameters are scaled and
+correlated, so that no second derivative is a small difference of large ones.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from minuit_shell.engine.arithmetic import Array
+from minuit_shell.engine.solve.lengths import find_lengths
+from minuit_shell.engine.solve.terrain import Mask, Spot, Terrain
+
+_LONGEST_STEP = 1e3  # in scales
+_SHORTEST_FACTOR = 1e-12
+_LEAST_EIGENVALUE = 1e-8  # relative to the largest
+_WHITE = 4.0  # the spread of eigenvalues that still counts as whitened
+
+
+class Stencil(NamedTuple):
+    """One step either way along each axis: f(x + t·step) ≈ f(x) + t·slope + t²·sag."""
+
+    steps: Array  # a row for each axis
+    slopes: Array
+    sags: Array
+    blocked: Mask  # no step is possible both ways
+
+
+class Bowl(NamedTuple):
+    """f(x + z·axes) ≈ f(x) + z·slopes + Σ signs·z². A sign of 0 marks a flat axis."""
+
+    axes: Array  # a row for each
+    slopes: Array
+    signs: Array
+    white: bool  # whether the steps that measured it fitted it well
+    blocked: bool
+
+    @property
+    def edm(self) -> float:
+        return float(self.slopes @ self.slopes) / 4
+
+    @property
+    def covariance(self) -> Array:
+        return self.axes.T @ self.axes
+
+
+def probe_rise(noise: float, gain: float = 0.0) -> float:
+    """The rise for difference steps, where a fall of about `gain` is still to come.
+
+    At √noise, rounding and the neglected terms err alike. Strong noise needs a wider margin.
+    """
+    return max(math.sqrt(noise * max(gain, 1.0)), min(1000 * noise, 2.0), 30 * noise)
+
+
+def lay_stencil(
+    terrain: Terrain, spot: Spot, axes: Array, rise: float, scales: Array, slack: float = 30.0
+) -> Stencil:
+    """Fit each step to the wanted rise. Along `axes` the height is expected to rise by 1."""
+    steps = axes * math.sqrt(rise)
+    slopes, sags = np.zeros((2, len(axes)))
+
+    def sags_at(lines: list[int], factors: Array) -> Array:
+        above, below = _either_side(terrain, spot, factors[:, np.newaxis] * steps[lines])
+        sag = (above + below) / 2
+        kept = np.abs(sag) <= rise * slack
+        slopes[lines] = np.where(kept, (above - below) / 2, slopes[lines])
+        sags[lines] = np.where(kept, sag, sags[lines])
+        return np.abs(sag)
+
+    most = _LONGEST_STEP / np.abs(steps / scales).max(axis=1)
+    found = find_lengths(sags_at, rise, slack, _SHORTEST_FACTOR, most)
+    factors = np.array([length.factor for length in found])
+    blocked = factors == 0
+    return Stencil(steps * np.where(blocked, 1.0, factors)[:, np.newaxis], slopes, sags, blocked)
+
+
+def measure_curvature(terrain: Terrain, spot: Spot, stencil: Stencil) -> Array:
+    """Half the Hessian, in units of the steps: sag(a + b) = sag(a) + sag(b) + 2·C_ab."""
+    steps, _, sags, blocked = stencil
+    curvature = np.diag(sags)
+    rows, columns = np.nonzero(np.triu(np.outer(~blocked, ~blocked), 1))
+    for share in (1.0, 0.5):  # halfway between two defined points the FCN is seldom undefined
+        above, below = _either_side(terrain, spot, share * (steps[rows] + steps[columns]))
+        mixed = ((above + below) / (2 * share**2) - sags[rows] - sags[columns]) / 2
+        sound = np.abs(mixed) < 1e3 * np.abs(sags).max()
+        curvature[rows, columns] = curvature[columns, rows] = np.where(sound, mixed, 0.0)
+        rows, columns = rows[~sound], columns[~sound]
+    return curvature
+
+
+def whiten(stencil: Stencil, curvature: Array, noise: float) -> Bowl:
+    """Turn to the principal axes, each as long as it takes to change the height by 1."""
+    eigenvalues, vectors = np.linalg.eigh(curvature)
+    sizes = np.abs(eigenvalues)
+    floor = max(5 * noise * math.sqrt(len(sizes)), _LEAST_EIGENVALUE * sizes.max())
+    turn = vectors.T / np.sqrt(np.maximum(sizes, floor))[:, np.newaxis]
+    signs = np.where(sizes > floor, np.sign(eigenvalues), 0.0)
+    white = _is_white(curvature, floor)
+    blocked = bool(stencil.blocked.any())
+    return Bowl(turn @ stencil.steps, turn @ stencil.slopes, signs, white, blocked)
+
+
+def _is_white(curvature: Array, floor: float) -> bool:
+    curved = np.abs(curvature.diagonal()) > floor
+    sizes = np.sqrt(np.abs(curvature.diagonal()[curved]))
+    scaled = curvature[np.ix_(curved, curved)] / np.outer(sizes, sizes)
+    return bool((np.abs(np.linalg.eigvalsh(scaled)) > 1 / _WHITE).all())
+
+
+def moved_by(axes: Array) -> Mask:
+    return np.asarray(axes.any(axis=0))
+
+
+def without(axes: Array, slot: int) -> Array:
+    """One axis fewer, none of which moves that parameter; whitened if the given ones were."""
+    column = axes[:, slot]
+    across = np.linalg.svd(column[np.newaxis] / np.abs(column).max())[2][1:]
+    remaining: Array = across @ axes
+    remaining[:, slot] = 0.0
+    return remaining
+
+
+def _either_side(terrain: Terrain, spot: Spot, steps: Array) -> tuple[Array, Array]:
+    rises = terrain.heights(np.concatenate([spot.point + steps, spot.point - steps])) - spot.height
+    return rises[: len(steps)], rises[len(steps) :]

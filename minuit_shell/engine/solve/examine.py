@@ -1,0 +1,191 @@
+"""Measuring the errors at a point, and putting them to the test."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from minuit_shell.engine.arithmetic import Array
+from minuit_shell.engine.observations import Observation, Trait
+from minuit_shell.engine.solve.bowl import Bowl, lay_stencil, measure_curvature, probe_rise, whiten
+from minuit_shell.engine.solve.lengths import find_lengths
+from minuit_shell.engine.solve.profiles import Profiles, go_out, take_profiles
+from minuit_shell.engine.solve.settle import fitting_axes
+from minuit_shell.engine.solve.survey import Survey
+from minuit_shell.engine.solve.terrain import Mask, Spot, Terrain
+
+_MOST_PASSES = 8
+_AT_LIMIT = 0.02  # the distance to the limit, in widths
+# The factors by which a rise may miss 1. An error is off by the square root of the factor.
+_SKEWED, _CROOKED, _USELESS = 1.3, 2.25, 4.0
+_LEVEL = 0.02  # a rise that is as good as none
+_CONCERNED = 0.05  # a parameter's share in a direction, relative to the largest
+_NOTABLE_NOISE, _HARMFUL_NOISE = 1e-7, 0.03
+
+
+class Shape(NamedTuple):
+    """The height round a point."""
+
+    bowl: Bowl  # over the parameters that are not held
+    held_errors: Array  # for the others, how far each alone must move for a rise of 1; else 0
+    observations: list[Observation]
+
+    @property
+    def errors(self) -> Array:
+        return np.asarray(np.sqrt(self.bowl.covariance.diagonal()) + self.held_errors)
+
+    @property
+    def quotable_errors(self) -> Array:
+        """NaN for a parameter that is held, or that the FCN has shown to have no such error."""
+        errors = np.where(self.held_errors > 0, math.nan, self.errors)
+        for trait, slots, _ in self.observations:
+            if trait is not Trait.ASYMMETRIC:
+                errors[list(slots)] = math.nan
+        return errors
+
+
+def examine(terrain: Terrain, spot: Spot, survey: Survey, axes: Array | None = None) -> Shape:
+    """Any lower point that turns up meanwhile is left in `terrain.best`."""
+    room = np.minimum(spot.point - terrain.lower, terrain.upper - spot.point)
+    pinned = (room < _AT_LIMIT * survey.widths) & ~survey.unused
+    walled = survey.walled & ~pinned
+    held = pinned | walled | survey.unused
+    observations = [
+        Observation(trait, tuple(np.flatnonzero(mask).tolist()))
+        for trait, mask in (
+            (Trait.UNUSED, survey.unused),
+            (Trait.AT_LIMIT, pinned),
+            (Trait.AT_WALL, walled),
+        )
+        if mask.any()
+    ]
+    if (axes := fitting_axes(axes, ~held)) is None:
+        axes = np.diag(survey.widths)[~held]
+    bowl = Bowl(axes, np.zeros(0), np.zeros(0), white=True, blocked=False)
+    if len(axes):
+        bowl, faults = _Examiner(terrain, spot, survey).examine(axes)
+        observations += faults
+    held_errors = np.where(survey.unused, terrain.steps, 0.0)
+    held_errors[pinned | walled] = _one_sided_errors(terrain, spot, survey, pinned | walled)
+    return Shape(bowl, held_errors, [*observations, *_judge_noise(survey, spot)])
+
+
+def _judge_noise(survey: Survey, spot: Spot) -> Iterator[Observation]:
+    # MINUIT takes the noise to be its precision times |FCN| + ERRORDEF, and wants a margin.
+    precision = min(4 * survey.noise / (abs(spot.height) + 1), 0.01)
+    if survey.noise > _HARMFUL_NOISE:
+        yield Observation(Trait.TOO_NOISY, (), (survey.noise, precision))
+    elif survey.noise > _NOTABLE_NOISE and precision > 1e-12:
+        yield Observation(Trait.NOISY, (), (survey.noise, precision))
+
+
+def _one_sided_errors(terrain: Terrain, spot: Spot, survey: Survey, chosen: Mask) -> Array:
+    rays = np.diag(survey.widths)[chosen]
+
+    def rises_at(lines: list[int], factors: Array) -> Array:
+        steps = factors[:, np.newaxis] * rays[lines]
+        heights = terrain.heights(np.concatenate([spot.point + steps, spot.point - steps]))
+        return np.asarray(np.abs(heights.reshape(2, -1).min(axis=0) - spot.height))
+
+    found = find_lengths(rises_at, 1.0, 1.02, 1e-3, np.full(len(rays), 1e3))
+    return np.asarray(survey.widths[chosen] * [length.factor or 1.0 for length in found])
+
+
+class _Examiner:
+    def __init__(self, terrain: Terrain, spot: Spot, survey: Survey) -> None:
+        self._terrain, self._spot, self._survey = terrain, spot, survey
+        self._scales = np.maximum(terrain.spans(spot.point), survey.widths)
+        self._noise = survey.noise_at(spot.height)
+        self._rise = probe_rise(self._noise)
+        # A test must go beyond the steps that measured the bowl, or it would prove nothing.
+        self._reach = max(1.0, 2 * math.sqrt(self._rise))
+
+    def examine(self, axes: Array) -> tuple[Bowl, list[Observation]]:
+        """Test the curvature at the point. If it fails, see what a view one error wide shows."""
+        fine = self._measure(axes, self._rise, slack=10.0)
+        along_axes = self._rises_along(fine.axes)
+        if saddle := self._find_saddle(fine):
+            return fine, [saddle]
+        profiles = self._profiles(fine)
+        rises = profiles.rises
+        sharp = np.fmax(*along_axes.T) < 1 / _USELESS
+        if not (
+            sharp.any() or (fine.signs <= 0).any() or fine.blocked or _misses(rises, _CROOKED).any()
+        ):
+            return fine, list(self._out_of_true(Trait.ASYMMETRIC, rises, _SKEWED))
+
+        start = np.diag(self._survey.widths)[axes.any(axis=0)]
+        coarse = self._measure(start, max(self._rise, 1.0), slack=1.2)
+        if endless := list(self._find_level_ways(self._profiles(coarse))):
+            return fine, endless
+        if sharp.any():
+            return coarse, [Observation(Trait.CORNER, self._concerned(fine.axes[sharp]))]
+        crooked = list(self._out_of_true(Trait.NOT_PARABOLIC, rises, _CROOKED))
+        useless = (np.fmin(*rises.T) > _USELESS) | (np.fmax(*rises.T) < 1 / _USELESS)
+        unclear = Observation(Trait.CORNER, self._concerned(fine.axes[:1]))
+        return coarse if useless.any() or not crooked else fine, crooked or [unclear]
+
+    def _measure(self, axes: Array, rise: float, slack: float) -> Bowl:
+        terrain, spot = self._terrain, self._spot
+        for _ in range(_MOST_PASSES):
+            stencil = lay_stencil(terrain, spot, axes, rise, self._scales, slack)
+            bowl = whiten(stencil, measure_curvature(terrain, spot, stencil), self._noise)
+            if bowl.white:
+                break
+            axes = bowl.axes
+        return bowl
+
+    def _rises_along(self, axes: Array) -> Array:
+        """A row for each axis: the rises either way, as shares of the parabola's."""
+        shares, _, heights = go_out(
+            self._terrain, self._spot, np.vstack([-axes, axes]), self._reach
+        )
+        rises = np.where(np.isfinite(heights), heights - self._spot.height, math.nan) / shares**2
+        return np.asarray(rises.reshape(2, -1).T)
+
+    def _profiles(self, bowl: Bowl) -> Profiles:
+        return take_profiles(self._terrain, self._spot, self._survey, bowl.axes, self._reach)
+
+    def _find_saddle(self, bowl: Bowl) -> Observation | None:
+        """An axis along which the height really falls both ways. Also tries Newton's step."""
+        terrain, spot = self._terrain, self._spot
+        terrain.at(spot.point - (bowl.slopes / 2) @ bowl.axes)
+        for axis in bowl.axes[bowl.signs < 0]:
+            shares = np.outer([1.0, -1.0], [1.0, 0.3, 0.1, 0.03]).ravel()
+            falls = spot.height - terrain.heights(spot.point + np.outer(shares, axis))
+            if falls.reshape(2, -1).max(axis=1).min() > max(1e-4, 6 * self._noise):
+                return Observation(Trait.SADDLE, self._moved_by(axis))
+        return None
+
+    def _find_level_ways(self, profiles: Profiles) -> Iterator[Observation]:
+        level = profiles.rises < max(_LEVEL, 3 * self._noise / self._reach**2)
+        both, told = level.all(axis=1), np.zeros(len(level), dtype=bool)
+        for slot in np.flatnonzero(both).tolist():
+            if not told[slot]:
+                move = profiles.moves[slot, 1] - profiles.moves[slot, 0]
+                slots = self._moved_by(move)
+                told[[slot, *slots]] = True
+                yield Observation(Trait.FLAT, slots, tuple(move[list(slots)] / move[slots[0]]))
+        if slots := tuple(np.flatnonzero(level.any(axis=1) & ~told).tolist()):
+            signs = tuple(1.0 if level[slot, 1] else -1.0 for slot in slots)
+            yield Observation(Trait.NO_MINIMUM, slots, signs)
+
+    def _out_of_true(self, trait: Trait, rises: Array, factor: float) -> Iterator[Observation]:
+        misses = np.nan_to_num(np.fmax(*np.abs(np.log(np.maximum(rises, 1e-9))).T))
+        slots = [slot for slot in np.argsort(-misses).tolist() if misses[slot] > math.log(factor)]
+        if slots:
+            yield Observation(trait, tuple(slots), tuple(rises[slots[0]].tolist()))
+
+    def _moved_by(self, direction: Array) -> tuple[int, ...]:
+        shares = np.abs(direction) / self._survey.widths
+        return tuple(np.flatnonzero(shares >= _CONCERNED * shares.max()).tolist())
+
+    def _concerned(self, axes: Array) -> tuple[int, ...]:
+        return tuple(sorted({slot for axis in axes for slot in self._moved_by(axis)}))
+
+
+def _misses(rises: Array, factor: float) -> Mask:
+    return (rises > factor) | (rises < 1 / factor)

@@ -1,0 +1,71 @@
+"""Writing a result into the fit, in the internal terms from which MINOS and MIGRAD go on."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from minuit_shell.engine.arithmetic import Array
+from minuit_shell.engine.bounds import Bounds
+from minuit_shell.engine.fit import Fit
+from minuit_shell.engine.results import Quality
+from minuit_shell.engine.solve.examine import Shape
+
+# In internal errors. Exactly on a limit the FCN has no internal slope, and MIGRAD could not leave.
+_OFF_LIMIT = 3e-4
+
+
+def place(fit: Fit, point: Array, fval: float) -> None:
+    """Move there. The external values stay exact, even where the sine could not resolve them."""
+    for variable, value in zip(fit.free, point.tolist(), strict=True):
+        bounds = variable.bounds
+        variable.internal = _internal(bounds, value)
+        if value in (bounds.lower, bounds.upper):
+            variable.internal += _OFF_LIMIT * _inward_step(bounds, value, variable.error)
+        fit.set_value(variable, value)
+    fit.fval = fval
+    fit.forget_minos_errors()
+
+
+def install(fit: Fit, point: Array, fval: float, shape: Shape, quality: Quality) -> None:
+    """Move there, with the errors, the matrix and the derivatives that belong to the shape."""
+    for variable, error in zip(fit.free, shape.errors.tolist(), strict=True):
+        variable.error = error
+    place(fit, point, fval)
+
+    held = shape.held_errors > 0
+    slopes = np.array([variable.slope for variable in fit.free])
+    held_steps = [_inward_step(v.bounds, fit.value_of(v), v.error) for v in fit.free]
+    axes = np.vstack([shape.bowl.axes / np.where(held, 1.0, slopes), np.diag(held_steps)[held]])
+    fit.matrix = axes.T @ axes / fit.errordef
+    fit.quality, fit.shifted = quality, False
+    fit.drift = 0.0 if quality is Quality.ACCURATE else 1.0
+    fit.edm = shape.bowl.edm * fit.errordef
+
+    fit.refresh_errors()  # for the dependent parameters; the sine would distort the others'
+    for variable, error in zip(fit.free, shape.errors.tolist(), strict=True):
+        variable.error = error
+
+    errors = np.linalg.norm(axes, axis=0)
+    duals = np.linalg.pinv(axes / errors, rcond=0.0) / errors[:, np.newaxis]  # z = Δx·duals
+    gradients = duals[:, : len(shape.bowl.slopes)] @ shape.bowl.slopes * fit.errordef
+    widths = 1 / np.linalg.norm(duals, axis=1)
+    # The step that MIGRAD's gradient would choose, in widths.
+    probe = 2 * math.sqrt(fit.precision.resolution * (abs(fval) / fit.errordef + 1))
+    for variable, gradient, width in zip(fit.free, gradients, widths, strict=True):
+        variable.gradient, variable.curvature = float(gradient), float(2 * fit.errordef / width**2)
+        variable.probe = float(min(probe * width, 0.5 if variable.bounds.periodic else math.inf))
+        variable.step = variable.probe
+
+
+def _internal(bounds: Bounds, value: float) -> float:
+    internal, edge = bounds.internal(value, 0.0, 0.0)
+    return math.copysign(math.pi / 2, internal) if edge and bounds.periodic else internal
+
+
+def _inward_step(bounds: Bounds, value: float, length: float) -> float:
+    """An external length, laid off away from the nearer limit, as a signed internal one."""
+    inward = 1.0 if value - bounds.lower <= bounds.upper - value else -1.0
+    step = _internal(bounds, bounds.clip(value + inward * length)) - _internal(bounds, value)
+    return step or inward * math.ulp(_internal(bounds, value))

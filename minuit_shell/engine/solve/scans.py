@@ -1,0 +1,71 @@
+"""Wide scans along each parameter, for dips from which another minimum may be reached."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from minuit_shell.engine.arithmetic import Array
+from minuit_shell.engine.solve.terrain import Spot, Terrain
+
+_STRIDE = 1.6  # the ratio of successive distances in the coarsest scan
+_MOST_STRIDES = 16
+_EVEN_POINTS = 13
+_LEAST_HALVINGS, _MOST_HALVINGS = 2, 5
+_DIP = 0.01  # the least depth that counts
+
+
+def find_dips(terrain: Terrain, base: Array, slot: int, width: float) -> list[Spot]:
+    """The local minima along one parameter, lowest first.
+
+    A scan that shows a plateau or several dips is refined for as long as new dips appear.
+    """
+
+    def heights_at(values: Array) -> Array:
+        points = np.tile(base, (len(values), 1))
+        points[:, slot] = values
+        return terrain.heights(points)
+
+    values = _coarse_grid(terrain, base, slot, width)
+    heights = heights_at(values)
+    dips = _dips(heights)
+    plain = len(dips) <= 1 and not (np.abs(np.diff(heights)) < _DIP)[[0, -1]].any()
+    for halving in range(0 if plain else _MOST_HALVINGS):
+        places, middles = np.arange(1, len(values)), (values[1:] + values[:-1]) / 2
+        values = np.insert(values, places, middles)
+        heights = np.insert(heights, places, heights_at(middles))
+        known, dips = len(dips), _dips(heights)
+        if halving + 1 >= _LEAST_HALVINGS and len(dips) < 1.2 * known + 1:
+            break
+    along = np.arange(len(base)) == slot
+    spots = [Spot(np.where(along, values[dip], base), heights[dip]) for dip in dips]
+    return sorted(spots, key=lambda spot: spot.height)
+
+
+def _coarse_grid(terrain: Terrain, base: Array, slot: int, width: float) -> Array:
+    """Ever longer strides from the base, halvings towards 0, and even steps between limits."""
+    centre, lower, upper = base[slot], terrain.lower[slot], terrain.upper[slot]
+    span = max(terrain.spans(base)[slot], width)
+    farthest = 10 * max(abs(centre), span)
+    nearest = max(min(span / 10, 3 * width), farthest / _STRIDE**_MOST_STRIDES / 10)
+    count = min(math.ceil(math.log(farthest / nearest, _STRIDE)), _MOST_STRIDES)
+    distances = np.geomspace(nearest, farthest, count)
+    parts = [[centre], centre + distances, centre - distances, centre / 3.0 ** np.arange(1, 5)]
+    if upper - lower < 100 * farthest:
+        parts.append(np.linspace(lower, upper, _EVEN_POINTS))
+    return np.unique(np.clip(np.concatenate(parts), lower, upper))
+
+
+def _dips(heights: Array) -> list[int]:
+    """Where the height has fallen, and is about to rise by more than a trifle or to end."""
+    dips, bottom, top, falling = [], 0, -math.inf, True
+    levels = heights.tolist()
+    for place, height in enumerate(levels):
+        if falling and height > levels[bottom] + _DIP:
+            dips.append(bottom)
+            top, falling = height, False
+        elif height < (levels[bottom] if falling else top - _DIP):
+            bottom, falling = place, True
+        top = max(top, height)
+    return [*dips, bottom] if falling and math.isfinite(levels[bottom]) else dips

@@ -1,0 +1,98 @@
+"""Levenberg-Marquardt with geodesic acceleration, for an FCN that shows its residuals."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from minuit_shell.engine.arithmetic import Array
+from minuit_shell.engine.solve.survey import Survey
+from minuit_shell.engine.solve.terrain import OutOfCallsError, Spot, Terrain, lowest
+from minuit_shell.engine.solve.trust import FIRST_RADIUS, TrustPath
+
+_RELATIVE_STEP = 1e-7
+_LEAST_SINGULAR_VALUE = 1e-12  # relative to the largest
+_PROBE_SHARE = 0.1  # of the step, for the second derivative along it
+_MOST_BEND = 0.75  # the acceleration's length, relative to the step's
+_MOST_SHRINKS = 20
+_SMALL_GAIN = 1e-3
+
+
+def descend_by_pulls(
+    terrain: Terrain, spot: Spot, survey: Survey, done: Callable[[Spot], bool] | None = None
+) -> Spot:
+    """Get near the minimum cheaply. Only the FCN's own value can say that it is there."""
+    descent = _Descent(terrain, spot.point, survey)
+    with contextlib.suppress(OutOfCallsError):
+        with terrain.allowing(terrain.calls_left - 1):
+            descent.run(done)
+        return lowest(spot, terrain.at(descent.point))
+    return spot
+
+
+class _Descent:
+    def __init__(self, terrain: Terrain, point: Array, survey: Survey) -> None:
+        self._terrain, self._survey = terrain, survey
+        self._radius = FIRST_RADIUS
+        self.point = point
+
+    def run(self, done: Callable[[Spot], bool] | None) -> None:
+        with contextlib.suppress(OutOfCallsError):
+            pulls = self._terrain.pulls(self.point)
+            while pulls is not None and not (done and done(Spot(self.point, float(pulls @ pulls)))):
+                pulls = self._iterate(pulls)
+
+    def _iterate(self, pulls: Array) -> Array | None:
+        """Take one step, and return the new pulls if another is worth taking."""
+        terrain = self._terrain
+        model = self._whitened_jacobian(pulls)
+        if model is None:
+            return None
+        axes, images = model
+        scales = np.maximum(terrain.spans(self.point), self._survey.widths)
+        path = TrustPath(axes, 2 * images @ pulls, scales)
+        for _ in range(_MOST_SHRINKS):
+            radius = min(self._radius, path.full_length)
+            if not radius > 0:
+                return None
+            step = path.step(radius)
+            move = step @ axes
+            probe = terrain.pulls(self.point + _PROBE_SHARE * move)
+            if probe is not None:  # r(x + h·v) = r + h·J·v + h²·r_vv/2
+                bend = ((probe - pulls) / _PROBE_SHARE - step @ images) / _PROBE_SHARE
+                correction = path.damped(2 * images @ bend, radius) @ axes
+                if 2 * math.hypot(*(correction / scales)) < _MOST_BEND * radius:
+                    move = move + correction
+            point = terrain.clip(self.point + move)
+            trial = terrain.pulls(point)
+            gain = -math.inf if trial is None else float(pulls @ pulls - trial @ trial)
+            good = gain > path.gain(step) / 2
+            self._radius = max(self._radius, 2 * radius) if good else radius / 2
+            if gain > 0:
+                self.point = point
+                return trial if gain > _SMALL_GAIN or (good and radius < path.full_length) else None
+        return None
+
+    def _whitened_jacobian(self, pulls: Array) -> tuple[Array, Array] | None:
+        """Axes in the parameters, and the orthonormal changes of the pulls along them."""
+        terrain, point = self._terrain, self.point
+        steps = _RELATIVE_STEP * np.maximum(np.abs(point), self._survey.widths)
+        steps = np.where(point + steps > terrain.upper, -steps, steps)
+        moves, changes = [], []
+        for slot, move in enumerate(np.diag((point + steps) - point)):
+            moved = terrain.pulls(point + move)
+            if moved is None or moved.shape != pulls.shape:
+                return None
+            size = float(np.linalg.norm(moved - pulls))
+            pinned = terrain.on_limit(point)[slot] and (moved - pulls) @ pulls >= 0
+            if size and not pinned:
+                moves.append(move / size)
+                changes.append((moved - pulls) / size)
+        if not moves or not np.isfinite(moves).all():
+            return None
+        turn, sizes, images = np.linalg.svd(np.array(changes), full_matrices=False)
+        kept = sizes > _LEAST_SINGULAR_VALUE * sizes[0]
+        return (turn / sizes).T[kept] @ np.array(moves), images[kept]

@@ -1,0 +1,102 @@
+"""A first look round a point: each parameter's scale, any walls, and the FCN's noise."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from minuit_shell.engine.arithmetic import Array
+from minuit_shell.engine.solve.lengths import find_lengths
+from minuit_shell.engine.solve.terrain import Mask, Spot, Terrain
+
+EPSILON = 2.0**-52
+_FARTHEST, _NEAREST = 1e40, 1e-40  # in units of the first guess
+_SLACK = 4.0
+_AT_WALL = 0.01  # the distance to the wall, in widths
+# Irregular, so that no periodic noise can hide between the samples.
+_NOISE_SAMPLES = np.array([0.1, 0.171, 0.283, 0.359, 0.487, 0.563, 0.691, 0.773, 0.907, 1.0])
+_NOISE_SPANS = 0.3 * 0.1 ** np.arange(6)  # in widths
+_NOISE_DEGREE = 3
+_PLATEAU = 4.0
+
+
+class Survey(NamedTuple):
+    widths: Array  # how far each parameter alone must move to change the height by about 1
+    unused: Mask  # no value of the parameter changes the height
+    walled: Mask  # the height jumps, or is undefined, right beside the point
+    noise: float
+    height: float  # at which the noise was measured
+
+    @property
+    def margin(self) -> float:
+        """The least fall that counts as a new minimum: as for MINOS, unless noise could fake it."""
+        return max(0.01, 6 * self.noise)
+
+    def noise_at(self, height: float) -> float:
+        """Rounding errors shrink with the value, and never vanish."""
+        share = min((abs(height) + 1) / (abs(self.height) + 1), 1.0)
+        return max(self.noise * share, _rounding(height))
+
+
+def take_survey(terrain: Terrain, spot: Spot, guesses: Array) -> Survey:
+    """Go out either way along each parameter, from a first guess at its width."""
+    size, rise = terrain.size, max(1.0, 1e-5 * abs(spot.height))
+    guesses = np.maximum(guesses, 8 * EPSILON * np.abs(spot.point))
+    rays = np.concatenate([np.diag(guesses), -np.diag(guesses)])
+    room = np.concatenate([terrain.upper - spot.point, spot.point - terrain.lower])
+    felt = np.zeros(2 * size, dtype=bool)
+
+    def changes_at(lines: list[int], factors: Array) -> Array:
+        points = terrain.clip(spot.point + factors[:, np.newaxis] * rays[lines])
+        changes = np.abs(terrain.heights(points) - spot.height)
+        felt[lines] |= (changes > 0) & np.isfinite(changes)
+        return changes
+
+    most = np.minimum(room / np.tile(guesses, 2), _FARTHEST)
+    found = np.array(find_lengths(changes_at, rise, _SLACK, _NEAREST, most))
+    factors, changes, blocked = found.T.reshape(3, 2, size)
+    distances, reached = factors * guesses, changes >= rise / _SLACK
+
+    # The shorter side counts: on the other the height may level off, or pass through a minimum.
+    reaches = np.where(reached, distances, math.inf)
+    widths = np.where(reached, distances / np.sqrt(changes), math.inf).min(axis=0)
+    widths = np.where(np.isfinite(widths), widths, terrain.spans(spot.point))
+    walled = ((blocked > 0) & (distances < _AT_WALL * reaches[::-1]) & reached[::-1]).any(axis=0)
+    unused = ~felt.reshape(2, size).any(axis=0) & ~walled
+
+    signs = np.where(reaches[0] <= reaches[1], 1.0, -1.0)
+    line = np.where(reached.any(axis=0), signs * reaches.min(axis=0), 0.0) / math.sqrt(size)
+    return Survey(widths, unused, walled, _measure_noise(terrain, spot, line), spot.height)
+
+
+def _measure_noise(terrain: Terrain, spot: Spot, line: Array) -> float:
+    """The scatter about a cubic, on ever shorter pieces of a line.
+
+    What a cubic misses of a smooth function, or of a corner, shrinks with the piece; noise stays.
+    """
+    longer = math.inf
+    for span in _NOISE_SPANS:
+        rises = terrain.heights(spot.point + np.outer(span * _NOISE_SAMPLES, line)) - spot.height
+        if not np.isfinite(rises).all():
+            continue
+        if len(set(rises.tolist())) <= len(rises) // 2:  # within the steps of a staircase
+            return longer if math.isfinite(longer) else float(np.ptp(rises)) / 2
+        scatter = _scatter(rises)
+        if scatter * _PLATEAU > longer:
+            return max(scatter, longer)
+        if scatter < _PLATEAU * _rounding(spot.height):
+            return scatter
+        longer = scatter
+    return longer if math.isfinite(longer) else 0.0
+
+
+def _scatter(rises: Array) -> float:
+    powers = np.vander(_NOISE_SAMPLES - 0.5, _NOISE_DEGREE + 1)
+    misses = rises - powers @ np.linalg.lstsq(powers, rises)[0]
+    return math.hypot(*misses) / math.sqrt(len(rises) - _NOISE_DEGREE - 1)
+
+
+def _rounding(height: float) -> float:
+    return EPSILON * (abs(height) + 1)
