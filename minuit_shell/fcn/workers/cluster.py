@@ -14,6 +14,8 @@ from minuit_shell.errors import InputError
 from minuit_shell.files import reason_of
 
 _PATIENCE = 10  # seconds
+# These print Dask's own tracebacks, of failures that reach us as exceptions anyway.
+_NOISY_LOGGERS = ("distributed", "distributed.client", "tornado.application")
 
 
 @contextlib.contextmanager
@@ -32,7 +34,8 @@ def _connect(address: str) -> Any:
         raise InputError(
             "--scheduler needs Dask; install it with: pip install 'minuit-shell[dask]'"
         ) from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it logs its own tracebacks
+    for name in _NOISY_LOGGERS:
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     client: Any = distributed.Client
     try:
         socket.create_connection(endpoint, _PATIENCE).close()  # Dask would retry a closed port

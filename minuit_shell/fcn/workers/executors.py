@@ -88,6 +88,8 @@ class ExecutorTeam:
 
 
 def _reply_of(future: Future[_Reply | None]) -> _Reply | None:
+    if future.cancelled():
+        raise FcnError("the workers have failed (their executor or scheduler was shut down)")
     try:
         return future.result()
     except InputError:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import collections
+import contextlib
 import math
 import os
 import selectors
 import sys
+import time
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from minuit_shell.errors import InputError
 from minuit_shell.fcn.function import UserFunction
@@ -19,6 +21,7 @@ from minuit_shell.fcn.workers.process import Worker
 from minuit_shell.files import reason_of
 
 _ATTEMPTS = 3  # at a point, by itself, before it is taken for the cause of the deaths
+_START_SECONDS = 0.5
 
 
 class Pool:
@@ -53,39 +56,41 @@ class Pool:
 
     def evaluate(self, batch: Share) -> Arrivals:
         self.start()
-        waiting, idle = _cut(len(batch.points), self._size), self._workers.copy()
-        deaths: collections.Counter[range] = collections.Counter()
         busy: dict[Worker, range] = {}
         try:
-            with selectors.PollSelector() as selector:
-                while waiting or busy:
-                    while waiting and idle:
-                        worker = idle.pop()
-                        busy[worker] = rows = waiting.popleft()
-                        selector.register(worker, selectors.EVENT_READ, worker)
-                        worker.send(batch._replace(points=batch.points[rows.start : rows.stop]))
-                    worker = selector.select()[0][0].data
-                    selector.unregister(worker)
-                    outcomes, rows = worker.receive(), busy.pop(worker)
-                    if outcomes is not None:
-                        idle.append(worker)
-                        yield rows.start, outcomes
-                        continue
-                    manner, last_words = worker.examine()
-                    self._discard(worker)
-                    deaths[rows] += 1
-                    if deaths[rows] == _ATTEMPTS:
-                        cause = f"the FCN ended its worker {_ATTEMPTS} times in a row ({manner})"
-                        yield rows.start, [lost_at(batch.points[rows.start], cause, last_words)]
-                    else:
-                        self._advise(f"a worker died ({manner}); another takes over its points")
-                        waiting.extendleft(range(row, row + 1) for row in reversed(rows))
-                    idle.append(self._add_worker())
+            yield from self._hand_out(batch, busy)
+        except GeneratorExit:
+            _collect_stragglers(busy)
+            raise
         finally:
             for worker in busy:  # a call may take minutes, and nobody waits for these
                 self._discard(worker)
 
-    def _add_worker(self) -> Worker:
+    def _hand_out(self, batch: Share, busy: dict[Worker, range]) -> Arrivals:
+        waiting = _cut(len(batch.points), self._size)
+        deaths: collections.Counter[range] = collections.Counter()
+        while waiting or busy:
+            for worker in self._workers:
+                if waiting and worker not in busy:
+                    busy[worker] = rows = waiting.popleft()
+                    worker.send(batch._replace(points=batch.points[rows.start : rows.stop]))
+            for worker in _ready(busy):
+                outcomes, rows = worker.receive(), busy.pop(worker)
+                if outcomes is not None:
+                    yield rows.start, outcomes
+                    continue
+                manner, last_words = worker.examine()
+                self._discard(worker)
+                deaths[rows] += 1
+                if deaths[rows] == _ATTEMPTS:
+                    cause = f"the FCN ended its worker {_ATTEMPTS} times in a row ({manner})"
+                    yield rows.start, [lost_at(batch.points[rows.start], cause, last_words)]
+                else:
+                    self._advise(f"a worker died ({manner}); another takes over its points")
+                    waiting.extendleft(range(row, row + 1) for row in reversed(rows))
+                self._add_worker()
+
+    def _add_worker(self) -> None:
         try:
             worker = Worker()
         except OSError as error:
@@ -94,7 +99,6 @@ class Pool:
         self._workers.append(worker)
         if self._load:
             worker.send(self._load)
-        return worker
 
     def _discard(self, worker: Worker) -> None:
         if worker in self._workers:
@@ -111,6 +115,23 @@ def _cut(count: int, workers: int) -> collections.deque[range]:
         shares.append(range(start, stop))
         start = stop
     return shares
+
+
+def _ready(workers: Iterable[Worker], timeout: float | None = None) -> list[Worker]:
+    """Those that have answered or died, as soon as there are any."""
+    with selectors.PollSelector() as selector:
+        for worker in workers:
+            selector.register(worker, selectors.EVENT_READ, worker)
+        return [key.data for key, _ in selector.select(timeout)]
+
+
+def _collect_stragglers(busy: dict[Worker, range]) -> None:
+    """After a failure, spare the workers that finish sooner than new ones would start."""
+    deadline = time.monotonic() + _START_SECONDS
+    for worker in list(busy):
+        with contextlib.suppress(InputError):
+            if _ready([worker], deadline - time.monotonic()) and worker.receive() is not None:
+                del busy[worker]
 
 
 def _end(workers: list[Worker]) -> None:
