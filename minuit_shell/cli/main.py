@@ -5,16 +5,14 @@ from __future__ import annotations
 import contextlib
 import io
 import os
+import re
 import signal
 import sys
 from collections.abc import Callable, Sequence
 from enum import IntEnum
 
-from minuit_shell.cli.options import parse_options
-from minuit_shell.cli.run import Run
 from minuit_shell.errors import MinuitError
 from minuit_shell.files import check_writable, reason_of, write_atomically
-from minuit_shell.session.report import to_json
 
 
 class Exit(IntEnum):
@@ -26,7 +24,27 @@ class Exit(IntEnum):
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    options = parse_options(arguments)
+    words = sys.argv[1:] if arguments is None else arguments
+    with _early_workers(words):
+        return _run(words)
+
+
+def _early_workers(words: Sequence[str]) -> contextlib.AbstractContextManager[None]:
+    """Glance at --workers before anything heavy is imported. A wrong guess does no harm."""
+    given = re.search(r"--workers[ =](\d{1,4})", " ".join(words))
+    if not given or int(given[1]) < 2 or os.name != "posix":
+        return contextlib.nullcontext()
+    from minuit_shell.fcn.workers.process import head_start
+
+    return head_start(min(int(given[1]), os.cpu_count() or 1))
+
+
+def _run(words: Sequence[str]) -> int:
+    from minuit_shell.cli.options import parse_options
+    from minuit_shell.cli.run import Run
+    from minuit_shell.session.report import to_json
+
+    options = parse_options(words)
     _prepare_process()
     if options.json and (refusal := _attempt(lambda: check_writable(options.json))):
         return refusal

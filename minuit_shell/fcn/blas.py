@@ -11,8 +11,6 @@ import ctypes
 import functools
 from collections.abc import Callable, Iterator
 
-import numpy as np
-
 THREAD_VARIABLES = (
     "OMP_NUM_THREADS",
     "OPENBLAS_NUM_THREADS",
@@ -42,6 +40,8 @@ def one_blas_thread() -> Iterator[None]:
 
 @functools.cache
 def _thread_controls() -> tuple[Callable[[], int], Callable[[int], object]] | None:
+    import numpy as np  # late, since workers are launched before it is loaded
+
     # A symbol is also looked for in the libraries that this one is linked with.
     with contextlib.suppress(OSError, AttributeError):
         library = ctypes.CDLL(np.linalg._umath_linalg.__file__)

@@ -17,7 +17,7 @@ from minuit_shell.fcn.function import UserFunction
 from minuit_shell.fcn.workers import serving
 from minuit_shell.fcn.workers.calls import Arrivals, Share, lost_at
 from minuit_shell.fcn.workers.parcel import pack
-from minuit_shell.fcn.workers.process import Worker
+from minuit_shell.fcn.workers.process import Worker, hire
 from minuit_shell.files import reason_of
 
 _ATTEMPTS = 3  # at a point, by itself, before it is taken for the cause of the deaths
@@ -92,7 +92,7 @@ class Pool:
 
     def _add_worker(self) -> None:
         try:
-            worker = Worker()
+            worker = hire()
         except OSError as error:
             self.close()
             raise InputError(f"cannot start {self._size} workers: {reason_of(error)}") from None
@@ -141,7 +141,7 @@ def _end(workers: list[Worker]) -> None:
         for worker in used:
             worker.dismiss()
         for worker in used:
-            worker.wait()
+            worker.await_end()
     finally:
         while workers:
             workers.pop().kill()

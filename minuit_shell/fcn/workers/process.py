@@ -14,11 +14,15 @@ import socket
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from minuit_shell.errors import InputError
 from minuit_shell.fcn.blas import THREAD_VARIABLES
-from minuit_shell.fcn.workers.calls import Outcome, Share
-from minuit_shell.fcn.workers.serving import Load, take_text
+
+if TYPE_CHECKING:  # these bring in numpy, which a head start must not wait for
+    from minuit_shell.fcn.workers.calls import Outcome, Share
+    from minuit_shell.fcn.workers.serving import Load
 
 _PROGRAM = (
     "import sys; sys.path[:] = sys.argv[3:];"
@@ -29,7 +33,26 @@ _ENVIRONMENT = dict.fromkeys(THREAD_VARIABLES, "1") | {
     "GFORTRAN_UNBUFFERED_PRECONNECTED": "y",
 }
 _PATIENCE = 2.0  # seconds for a worker to end by itself
-_LAST_WORDS = 2000  # characters
+_LAST_WORDS = 2000  # bytes
+
+
+_spares: list[Worker] = []
+
+
+@contextlib.contextmanager
+def head_start(count: int) -> Iterator[None]:
+    """Launch workers before they are asked for, so that they import numpy while we do."""
+    try:
+        with contextlib.suppress(OSError):  # it will be reported when they are asked for
+            _spares.extend(Worker() for _ in range(count))
+        yield
+    finally:
+        while _spares:
+            _spares.pop().kill()
+
+
+def hire() -> Worker:
+    return _spares.pop() if _spares else Worker()
 
 
 class Worker:
@@ -76,22 +99,23 @@ class Worker:
 
     def examine(self) -> tuple[str, str]:
         """How a dead worker ended, and the last that it wrote to standard error."""
-        status = self.wait()
-        if status is None:
-            manner = "its connection was closed"
-        else:
+        try:
+            status = self._process.wait(_PATIENCE)
             manner = f"exit status {status}" if status >= 0 else str(signal.strsignal(-status))
-        return manner, take_text(self._complaints.fileno())[-_LAST_WORDS:].rstrip()
+        except subprocess.TimeoutExpired:
+            manner = "its connection was closed"
+        self._complaints.seek(0)
+        return manner, self._complaints.read()[-_LAST_WORDS:].decode(errors="replace").rstrip()
 
     def dismiss(self) -> None:
         """Ask it to end as a program does, flushing any files of the FCN's."""
         with contextlib.suppress(OSError):
             self._channel.shutdown(socket.SHUT_WR)
 
-    def wait(self) -> int | None:
-        with contextlib.suppress(subprocess.TimeoutExpired):
-            self._process.wait(_PATIENCE)
-        return self._process.returncode
+    def await_end(self) -> None:
+        with contextlib.suppress(OSError):
+            self._channel.settimeout(_PATIENCE)
+            self._channel.recv(1)
 
     def kill(self) -> None:
         """End it, and any programs that the FCN has started."""

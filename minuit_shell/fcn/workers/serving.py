@@ -43,7 +43,11 @@ def serve(channel: int, lifeline: int) -> None:
         os.set_inheritable(descriptor, False)
     _die_with_session(lifeline)
     loaded: UserFunction | InputError = InputError("a worker was given no FCN")
-    with open(channel, "rb", closefd=False) as incoming, open(channel, "wb") as outgoing:
+    # The channel stays open to the last, since its closing tells the session that all is over.
+    with (
+        open(channel, "rb", closefd=False) as incoming,
+        open(channel, "wb", closefd=False) as outgoing,
+    ):
         for order in _read_orders(incoming):
             if isinstance(order, Load):
                 loaded = _load(order)
@@ -82,10 +86,10 @@ def _take_printed() -> Printed:
     sys.stdout.flush()
     sys.stderr.flush()
     _LIBC.fflush(None)
-    return take_text(1), take_text(2)
+    return _take_text(1), _take_text(2)
 
 
-def take_text(descriptor: int) -> str:
+def _take_text(descriptor: int) -> str:
     """Empty a file to which a worker prints."""
     size = os.lseek(descriptor, 0, os.SEEK_CUR)
     if not size:
