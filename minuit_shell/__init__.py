@@ -15,8 +15,10 @@ _NAMES_BY_MODULE = {
     "api.one_call": ["minimize"],
     "api.session": ["Session"],
     "api.text_plot": ["text_plot"],
+    "engine.profile": ["Profile"],
     "engine.results": [
         "Crossing",
+        "DavidonResult",
         "Descent",
         "GradientComparison",
         "Grid",
@@ -28,8 +30,9 @@ _NAMES_BY_MODULE = {
         "Stop",
     ],
     "engine.strategy": ["STRATEGIES", "Strategy"],
-    "session.findings": ["Finding"],
+    "session.finding": ["Finding"],
     "session.library": ["Contour"],
+    "session.propagation": ["Propagated"],
     "session.result": ["Problem", "Result"],
     "session.starts": ["Start"],
     "session.views": ["ByParameter", "Parameter", "State"],
@@ -40,8 +43,10 @@ if TYPE_CHECKING:
     from minuit_shell.api.one_call import minimize
     from minuit_shell.api.session import Session
     from minuit_shell.api.text_plot import text_plot
+    from minuit_shell.engine.profile import Profile
     from minuit_shell.engine.results import (
         Crossing,
+        DavidonResult,
         Descent,
         GradientComparison,
         Grid,
@@ -53,8 +58,9 @@ if TYPE_CHECKING:
         Stop,
     )
     from minuit_shell.engine.strategy import STRATEGIES, Strategy
-    from minuit_shell.session.findings import Finding
+    from minuit_shell.session.finding import Finding
     from minuit_shell.session.library import Contour
+    from minuit_shell.session.propagation import Propagated
     from minuit_shell.session.result import Problem, Result
     from minuit_shell.session.starts import Start
     from minuit_shell.session.views import ByParameter, Parameter, State
@@ -76,6 +82,7 @@ __all__ = [
     "ByParameter",
     "Contour",
     "Crossing",
+    "DavidonResult",
     "Descent",
     "FcnError",
     "Finding",
@@ -87,6 +94,8 @@ __all__ = [
     "MinuitError",
     "Parameter",
     "Problem",
+    "Profile",
+    "Propagated",
     "Quality",
     "Result",
     "Scan",

@@ -21,7 +21,7 @@ from minuit_shell.session.views import Key, State
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-Method: TypeAlias = Literal["migrad", "simplex", "minimize", "scan"]
+Method: TypeAlias = Literal["migrad", "simplex", "minimize", "scan", "solve", "davidon"]
 
 _METHODS: tuple[str, ...] = get_args(Method)
 _WITHOUT_MATRIX = ("simplex", "scan")
@@ -99,6 +99,8 @@ def descend(session: Session, method: str, maxcalls: int | None, tolerance: floa
     for role, setting in (("maxcalls", maxcalls), ("tolerance", tolerance)):
         if setting is not None and not 0 <= setting < math.inf:
             raise InputError(f"{role} must be positive and finite, not {setting}")
+    if name == "solve" and tolerance:
+        raise InputError("SOLVE takes no tolerance")
     if session.function.definition.gradient is not None:
         session.use_gradient(check=False)
     if name in _WITHOUT_MATRIX:  # a given covariance has set the steps, and is no result of theirs
@@ -108,6 +110,8 @@ def descend(session: Session, method: str, maxcalls: int | None, tolerance: floa
         session.evaluate()
     elif name == "scan":
         _scan_each(session, maxcalls)
+    elif name == "solve":
+        session.solve(maxcalls)
     else:
         getattr(session, name)(maxcalls, tolerance)
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from minuit_shell import limits
+from minuit_shell.engine.profile import Profile
 from minuit_shell.engine.results import Contour, Scan
 from minuit_shell.errors import InputError
 from minuit_shell.printout.point_plot import ORIGIN, Mark, point_plot
@@ -18,12 +19,12 @@ _SYMBOLS = "*o+#x="
 
 
 def text_plot(
-    *curves: Scan | Contour | ArrayLike,
+    *curves: Scan | Profile | Contour | ArrayLike,
     centre: tuple[float, float] | None = None,
     width: int = 80,
     height: int = 24,
 ) -> str:
-    """Draw scans, contours or lists of (x, y) points on one pair of axes, each with its symbol.
+    """Draw scans, profiles, contours or lists of (x, y) points together, each with its symbol.
 
     X marks the `centre`: by default the first contour's minimum, or the first scan's start.
     `width` and `height` are approximate, since the axes are rounded.
@@ -47,16 +48,17 @@ def _cross_at(x: float, y: float) -> list[Mark]:
 
 
 def _centre_of(curve: object) -> tuple[float, float] | None:
-    if isinstance(curve, Scan):
+    if isinstance(curve, Scan | Profile):
         return curve.start
     return curve.centre if isinstance(curve, Contour) else None
 
 
-def _points_of(curve: Scan | Contour | ArrayLike) -> list[tuple[float, float]]:
+def _points_of(curve: Scan | Profile | Contour | ArrayLike) -> list[tuple[float, float]]:
     if isinstance(curve, Contour):
         return curve.points
-    pairs = np.column_stack([curve.values, curve.fvals]) if isinstance(curve, Scan) else curve
+    if isinstance(curve, Scan | Profile):
+        curve = np.column_stack([curve.values, curve.fvals])
     try:
-        return [(float(x), float(y)) for x, y in np.asarray(pairs, dtype=np.float64)]
+        return [(float(x), float(y)) for x, y in np.asarray(curve, dtype=np.float64)]
     except (TypeError, ValueError):
-        raise InputError("a curve is one scan, one contour, or a list of (x, y) points") from None
+        raise InputError("a curve is a scan, a profile, a contour or a list of (x, y)") from None

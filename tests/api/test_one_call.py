@@ -26,7 +26,7 @@ def test_the_guides_quadratic_gives_the_printed_result():
 
 @pytest.mark.parametrize("given", [{}, {"steps": 1}, {"covariance": QUAD4_COVARIANCE}])
 @pytest.mark.parametrize("gradient", [None, quad4_gradient])
-@pytest.mark.parametrize("method", ["migrad", "simplex", "minimize"])
+@pytest.mark.parametrize("method", ["migrad", "simplex", "minimize", "davidon"])
 def test_each_minimiser_takes_each_kind_of_input(method, gradient, given):
     result = minimize(
         quad4, [1, 1, 1, 1], method=method, gradient=gradient, tolerance=1e-5, **given
@@ -40,6 +40,14 @@ def test_it_takes_the_same_path_as_the_commands(run):
     result = minimize(bowl, [(3, 0.2), (0, 0.1, -9, 9)], strategy=2)
     assert_allclose(result.values, [p["value"] for p in command["parameters"]], rtol=1e-9)
     assert_allclose(result.covariance, command["covariance"], atol=1e-9)
+
+
+@pytest.mark.parametrize("method", ["solve", "davidon"])
+def test_the_newer_methods_give_a_trusted_result(method):
+    result = minimize(quad4, [1, 1, 1, 1], method=method, limits={"y": (-99, None)})
+    assert (result.method, result.trusted) == (method.upper(), True)
+    assert_allclose(result.covariance, QUAD4_COVARIANCE, atol=0.05)
+    assert Problem.CALL_LIMIT in minimize(rosenbrock, [-1, 1], method=method, maxcalls=9).problems
 
 
 def test_scan_keeps_the_lowest_point_but_claims_no_minimum():
@@ -108,6 +116,7 @@ def test_with_nothing_free_the_result_is_the_value_there():
         ({"method": "newton-cg"}, "there are migrad, simplex"),
         ({"maxcalls": -1}, "maxcalls must be positive"),
         ({"tolerance": math.nan}, "tolerance must be positive"),
+        ({"method": "solve", "tolerance": 1}, "SOLVE takes no tolerance"),
         ({"strategy": 3}, "must be 0, 1 or 2"),
         ({"minos": "c"}, "no parameter is named c"),
         ({"minos": "a", "fixed": "a"}, "is fixed, not variable"),

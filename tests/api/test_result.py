@@ -107,11 +107,12 @@ def test_the_printed_result_reads_as_a_table():
 
     start = {"mass": (1234, 0.01), "rate": Start(1, lower=1), "floor": Start(7, fixed=True)}
     result = minimize(fcn, start, tolerance=1e-9, hesse=True, minos=True)
-    verdict, summary, *tables = str(result).splitlines()
+    verdict, summary, *rest = str(result).splitlines()
 
     assert verdict == "MIGRAD: valid minimum"
     assert summary.startswith("FCN 7, EDM ")
-    assert tables == [
+    assert rest == [
+        *(f"note: {finding.message}" for finding in result.findings),
         "",
         "name   no.      value   error   MINOS -  MINOS +  lower  state",
         "mass     1  1234.5678    0.01     -0.01    +0.01",

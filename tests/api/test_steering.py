@@ -105,7 +105,8 @@ def test_the_text_plot_tells_contours_apart_and_marks_the_minimum(session):
     assert [picture.count(symbol) for symbol in "*oX"] == [8, 12, 1]
 
 
-def test_the_text_plot_takes_scans_and_bare_points(session):
+def test_the_text_plot_takes_scans_profiles_and_bare_points(session):
+    assert text_plot(session.profile("x", 7, span=(1, 4))).count("*") == 7
     assert text_plot(*session.scan("w", 9, span=(1, 3))).count("*") == 9
     small = text_plot([(0, 0), (1, 1), (2, 4)], width=50, height=10).splitlines()
     assert "".join(small).count("*") == 3
