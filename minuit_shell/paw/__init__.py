@@ -1,0 +1,1 @@
+"""PAW macros: their language, vectors, histograms, fits and pictures, driving a session."""

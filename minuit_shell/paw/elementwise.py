@@ -1,0 +1,72 @@
+"""The operators and functions that SIGMA and ntuple selections apply element by element."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+Operation = Callable[..., Any]
+
+
+def _each(function: Callable[[float], float]) -> Operation:
+    def defined(x: float) -> float:
+        try:
+            return function(x)
+        except (ValueError, OverflowError):
+            return math.nan
+
+    return np.vectorize(defined, otypes=[float])
+
+
+COMPARISONS = ("LT", "LE", "GT", "GE", "EQ", "NE")
+
+# By name and number of operands.
+OPERATIONS: dict[tuple[str, int], Operation] = {
+    ("+", 1): np.positive,
+    ("-", 1): np.negative,
+    ("NOT", 1): np.logical_not,
+    ("+", 2): np.add,
+    ("-", 2): np.subtract,
+    ("*", 2): np.multiply,
+    ("/", 2): np.divide,
+    ("**", 2): np.power,
+    ("LT", 2): np.less,
+    ("LE", 2): np.less_equal,
+    ("GT", 2): np.greater,
+    ("GE", 2): np.greater_equal,
+    ("EQ", 2): np.equal,
+    ("NE", 2): np.not_equal,
+    ("AND", 2): np.logical_and,
+    ("OR", 2): np.logical_or,
+    ("ABS", 1): np.abs,
+    ("SQRT", 1): np.sqrt,
+    ("EXP", 1): np.exp,
+    ("LOG", 1): np.log,
+    ("ALOG", 1): np.log,
+    ("LOG10", 1): np.log10,
+    ("ALOG10", 1): np.log10,
+    ("SIN", 1): np.sin,
+    ("COS", 1): np.cos,
+    ("TAN", 1): np.tan,
+    ("ASIN", 1): np.arcsin,
+    ("ACOS", 1): np.arccos,
+    ("ATAN", 1): np.arctan,
+    ("SINH", 1): np.sinh,
+    ("COSH", 1): np.cosh,
+    ("TANH", 1): np.tanh,
+    ("INT", 1): np.trunc,
+    ("NINT", 1): lambda x: np.trunc(x + np.copysign(0.5, x)),
+    ("REAL", 1): np.positive,
+    ("ERF", 1): _each(math.erf),
+    ("ERFC", 1): _each(math.erfc),
+    ("GAMMA", 1): _each(math.gamma),
+    ("FREQ", 1): _each(lambda x: 0.5 * math.erfc(-x / math.sqrt(2))),
+    ("ATAN2", 2): np.arctan2,
+    ("MOD", 2): np.fmod,
+    ("SIGN", 2): lambda size, sign: np.where(sign < 0, -np.abs(size), np.abs(size)),
+    ("MIN", 2): np.minimum,
+    ("MAX", 2): np.maximum,
+}

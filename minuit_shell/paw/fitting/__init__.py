@@ -1,0 +1,1 @@
+"""HISTO/FIT and VECTOR/FIT: what is minimised, from where, and how MINUIT is driven."""

@@ -1,0 +1,204 @@
+"""What PAW says to MINUIT for one fit, and what it prints around that."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from minuit_shell.engine.arithmetic import Array
+from minuit_shell.errors import InputError, Place
+from minuit_shell.paw.fitting.conversation import Commands, run_minuit_prompt
+from minuit_shell.paw.fitting.samples import Sample
+from minuit_shell.paw.fitting.starts import Start
+from minuit_shell.paw.fitting.statistics import ChiSquare, Likelihood
+from minuit_shell.paw.numbers import singles
+from minuit_shell.paw.routines import UserFunction
+from minuit_shell.printout.fortran import exponential, integer, text
+from minuit_shell.printout.tables import Table, parameter_table
+from minuit_shell.session.findings import one_line_verdict
+from minuit_shell.session.views import Parameter
+from minuit_shell.version import MINUIT_VERSION
+
+if TYPE_CHECKING:
+    from minuit_shell.paw.interpreter import Paw
+
+_GREETING = (
+    f"  MINUIT RELEASE {MINUIT_VERSION}  INITIALIZED.   DIMENSIONS 100/ 50  EPSMAC=  0.89E-15"
+)
+_PRECISION = float(np.float32(1e-7))
+_NO_DEGREES_OF_FREEDOM = 9999.0
+
+
+class Job(NamedTuple):
+    """A fit, ready for MINUIT."""
+
+    routine: str  # HBOOK's, for the banner
+    identifier: int
+    shown_options: str
+    options: str  # the letters that act
+    sample: Sample
+    function: UserFunction
+    takes_batches: bool
+    starts: list[Start]
+
+
+class Outcome(NamedTuple):
+    names: list[str]
+    values: Array
+    errors: Array
+    fcn: float
+    chi2: float  # per degree of freedom
+    points: int
+    degrees_of_freedom: int
+
+    def as_dict(self) -> dict[str, object]:
+        values, errors = (singles(column).tolist() for column in (self.values, self.errors))
+        numbers = {"chi2": self.chi2, "fcn": self.fcn, "points": self.points}
+        return {"names": self.names, "values": values, "errors": errors} | numbers
+
+
+class Minuit:
+    """One MINUIT serves all fits of a run, so its settings outlive each."""
+
+    def __init__(self, paw: Paw) -> None:
+        self.outcomes: list[Outcome] = []
+        self.stored_commands: list[Place] | None = None  # from APPLICATION HMINUIT
+        self.tolerance = 1.0
+        self.call_limit = 0  # 0 lets the number of parameters decide
+        self._paw, self._shell, self._session = paw, paw.shell, paw.shell.session
+        self._greeted = self._busy = False
+
+    def fit(self, job: Job) -> Outcome:
+        if self._busy:
+            raise InputError("a fit cannot begin inside the option M of another")
+        self._busy = True
+        try:
+            self._prepare(job)
+            if "M" in job.options:
+                self._converse(keep="K" in job.options)
+            else:
+                self._minimise(job)
+        finally:
+            self._busy = False
+        self.outcomes.append(outcome := self._outcome(job))
+        self._print_result(job.options, outcome)
+        self._note_doubts(job)
+        return outcome
+
+    def _prepare(self, job: Job) -> None:
+        session, options = self._session, job.options
+        statistic = (Likelihood if "L" in options else ChiSquare)(job.sample, job.function)
+        if self._greeted or session.table.names:
+            session.clear()
+        session.fit.uses_fcn_gradient = False  # PAW left option D on, which spoilt later fits
+        session.use(statistic.definition(batches=job.takes_batches, derivatives="D" in options))
+        if not self._greeted:
+            self._greeted = True
+            self._paw.paper.write(_GREETING)
+            self._say(f"SET EPS {_PRECISION!r}")
+        self._say("SET ERR 1")
+        if "Q" not in options:
+            self._paw.paper.write_all(_banner(job, self.tolerance))
+        if "V" not in options:
+            self._say("SET PRINT -1", "SET NOWARNINGS")
+        for number, (name, value, step, limits) in enumerate(job.starts, start=1):
+            lower, upper = limits or (None, None)
+            session.define(name, value, step, lower, upper, number)
+
+    def _minimise(self, job: Job) -> None:
+        size = len(job.starts)
+        calls = self.call_limit or 200 + 100 * size + 10 * size * size
+        if "D" in job.options:
+            self._say("SET GRADIENT 1")
+        if "V" in job.options:
+            self._say("SET PRINT 0")
+        with self._verdict_postponed():
+            self._say(f"MIGRAD {calls} {self.tolerance!r}")
+        if "E" in job.options:
+            self._say("HESSE", "MINOS")
+
+    @contextlib.contextmanager
+    def _verdict_postponed(self) -> Iterator[None]:
+        """What is doubtful after MIGRAD, HESSE and MINOS may yet put right."""
+        notes, self._shell.notes = self._shell.notes, None
+        try:
+            yield
+        finally:
+            self._shell.notes = notes
+
+    def _converse(self, *, keep: bool) -> None:
+        stored, shell = self.stored_commands, self._shell
+        self.stored_commands = stored if keep else None
+        if stored is None and self._paw.terminal.has_person:
+            run_minuit_prompt(self._paw)
+        else:
+            shell.run(Commands(self._paw, stored))
+
+    def _say(self, *commands: str) -> None:
+        for command in commands:
+            self._shell.run_line(self._paw.place._replace(text=command))
+
+    def _outcome(self, job: Job) -> Outcome:
+        session, parameters = self._session, self._session.parameters
+        if [p.number for p in parameters] != list(range(1, len(job.starts) + 1)):
+            raise InputError("the commands of option M have added or removed parameters")
+        values = np.array([p.value for p in parameters])
+        errors = np.array([_error(p, "E" in job.options) for p in parameters])
+        chi2 = ChiSquare(job.sample, job.function).value(values)
+        freedom = job.sample.points - len(session.fit.free)
+        reduced = chi2 / freedom if freedom > 0 else _NO_DEGREES_OF_FREEDOM
+        names = [p.name for p in parameters]
+        return Outcome(
+            names, values, errors, session.evaluate(), reduced, job.sample.points, freedom
+        )
+
+    def _print_result(self, options: str, outcome: Outcome) -> None:
+        if "Q" in options:
+            return
+        if "V" not in options:
+            layout = Table.MINOS if "E" in options else Table.DERIVATIVES
+            self._paw.paper.write_all(parameter_table(self._session, layout))
+        chi2, points = exponential(outcome.chi2, 11, 4), integer(outcome.points, 6)
+        self._paw.paper.write("", f" CHISQUARE ={chi2}  NPFIT ={points}", "")
+
+    def _note_doubts(self, job: Job) -> None:
+        fit, note = self._session.fit, self._paw.note
+        if fit.descent is None:
+            note("nothing was minimised: option M needs a MIGRAD among its commands")
+        elif not math.isfinite(fit.fval):
+            note("the function is undefined at some point of the data; try other start values")
+        elif fit.descent.converged and fit.drift > 0:
+            note(
+                "no HESSE stands behind these errors, which can be tens of per cent off; "
+                "option E gives sound ones"
+            )
+        elif verdict := one_line_verdict(self._session):
+            note(verdict)
+        if job.sample.points < len(fit.free) and "L" not in job.options:
+            note(f"{job.sample.points} point(s) cannot determine {len(fit.free)} parameters")
+
+
+def _error(parameter: Parameter, from_minos: bool) -> float:
+    below, above = (side.offset for side in parameter.minos)
+    return (above - below) / 2 if from_minos and below and above else parameter.error
+
+
+def _banner(job: Job, tolerance: float) -> list[str]:
+    inside = [
+        "",
+        f"Function minimization by SUBROUTINE {job.routine}",
+        "Variable-metric method",
+        f"ID ={integer(job.identifier, 11)}  CHOPT = {job.shown_options}",
+        "",
+    ]
+    rule, goal = "     " + "*" * 46, exponential(tolerance, 10, 2)
+    return [
+        *("1", "", rule),
+        *(f"     * {text(line, 43)}*" for line in inside),
+        rule,
+        f" Convergence when estimated distance to minimum (EDM) .LT.{goal}",
+    ]

@@ -1,0 +1,99 @@
+"""The chi-square and the Poisson likelihood, as FCNs."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from minuit_shell.engine.arithmetic import Array
+from minuit_shell.fcn.function import Definition
+from minuit_shell.paw.fitting.samples import Sample
+from minuit_shell.paw.numbers import singles
+from minuit_shell.paw.routines import UserFunction
+
+_LEAST_MEAN = 1e-9
+_LONGEST_FACTORIAL = 1_000_000  # summed term by term; beyond it the gamma function serves
+_BATCH_NUMBERS = 32_768  # function values at a time: more would leave the cache
+
+
+class Statistic:
+    """A sum over points of a term that depends on the function's value there."""
+
+    def __init__(self, sample: Sample, function: UserFunction, used: np.ndarray | slice) -> None:
+        self._x = sample.x[used]
+        self._y: Array = sample.y[used].astype(float)
+        self._errors = sample.errors[used].astype(float)
+        self._function = function
+
+    def definition(self, *, batches: bool, derivatives: bool) -> Definition:
+        return Definition(
+            self.value,
+            gradient=self.gradient if derivatives else None,
+            fcn_many=self.values if batches and 2 * len(self._y) <= _BATCH_NUMBERS else None,
+        )
+
+    def value(self, parameters: Array) -> float:
+        return float(self._total(parameters)) if len(self._y) else 0.0
+
+    def values(self, batch: Array) -> Array:
+        """Row for row the same operations as `value`, and so the same digits."""
+        rows = _BATCH_NUMBERS // max(len(self._y), 1)
+        return np.concatenate([self._total(batch[at:][:rows]) for at in range(0, len(batch), rows)])
+
+    def gradient(self, parameters: Array) -> Array:
+        assert self._function.slopes is not None
+        curve, slopes = self._function.slopes(self._x, parameters)
+        with np.errstate(all="ignore"):
+            return self._term_slopes(curve) @ slopes
+
+    def _total(self, parameters: Array) -> Array:
+        curve = self._function.values(self._x, parameters)
+        with np.errstate(all="ignore"):
+            return np.asarray(np.ascontiguousarray(self._terms(curve)).sum(axis=-1))
+
+    def _terms(self, curve: Array) -> Array:
+        raise NotImplementedError
+
+    def _term_slopes(self, curve: Array) -> Array:
+        raise NotImplementedError
+
+
+class ChiSquare(Statistic):
+    def __init__(self, sample: Sample, function: UserFunction) -> None:
+        super().__init__(sample, function, sample.errors > 0)
+        self._variances: Array = self._errors**2
+
+    def _terms(self, curve: Array) -> Array:
+        return (self._y - curve) ** 2 / self._variances
+
+    def _term_slopes(self, curve: Array) -> Array:
+        return 2 * (curve - self._y) / self._variances
+
+
+class Likelihood(Statistic):
+    """2·Σ(μ − m·ln μ + ln m!), where m is the content without its fraction."""
+
+    def __init__(self, sample: Sample, function: UserFunction) -> None:
+        super().__init__(
+            sample, function, sample.errors > 0 if sample.unit_weights else slice(None)
+        )
+        self._counts: Array = np.trunc(self._y)
+        self._log_factorials = _log_factorials(self._counts)
+
+    def _terms(self, curve: Array) -> Array:
+        mean = np.maximum(curve, _LEAST_MEAN)
+        return np.asarray(2 * (mean - self._counts * np.log(mean) + self._log_factorials))
+
+    def _term_slopes(self, curve: Array) -> Array:
+        return 2 * (1 - self._counts / np.maximum(curve, _LEAST_MEAN))
+
+
+def _log_factorials(counts: Array) -> Array:
+    """Sums of single-precision logarithms, as PAW formed them."""
+    capped = np.clip(counts, 1, _LONGEST_FACTORIAL).astype(int)
+    sums = np.cumsum(singles(np.log(np.arange(1.0, capped.max(initial=1) + 1))), dtype=float)
+    result = sums[capped - 1]
+    large = counts > _LONGEST_FACTORIAL
+    result[large] = [math.lgamma(count + 1) for count in counts[large]]
+    return np.asarray(result)

@@ -1,0 +1,1 @@
+"""KUIP, the language of PAW's command lines and macros."""

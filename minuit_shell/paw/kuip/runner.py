@@ -1,0 +1,175 @@
+"""Running the steps of one macro."""
+
+from __future__ import annotations
+
+import fnmatch
+import re
+from collections.abc import Callable, Iterator
+from enum import Enum, auto
+from typing import TYPE_CHECKING
+
+from minuit_shell.errors import InputError, MinuitError
+from minuit_shell.paw.kuip.macros import Action, Macro, Step
+from minuit_shell.paw.kuip.variables import Variables
+from minuit_shell.paw.kuip.words import (
+    closing_parenthesis,
+    first_word,
+    split_list,
+    split_words,
+    unquote,
+)
+from minuit_shell.paw.numbers import number_text
+from minuit_shell.paw.problems import FatalMacroError
+
+if TYPE_CHECKING:
+    from minuit_shell.paw.interpreter import Paw
+
+_CALL = re.compile(r"\$\w+(?=\()")
+
+
+class Reach(Enum):
+    MACROS = auto()  # STOPM
+    PAW = auto()  # EXIT and QUIT
+
+
+class Leave(BaseException):
+    """Unwinds all running macros. It is no error, so no handler of errors may catch it."""
+
+    def __init__(self, reach: Reach) -> None:
+        self.reach = reach
+
+
+class Runner:
+    """One call of a macro: its variables, its place, and the state of its loops."""
+
+    def __init__(self, paw: Paw, macro: Macro, siblings: list[Macro], variables: Variables) -> None:
+        self.siblings = siblings  # the macros of the same file
+        self.variables = variables
+        self._paw, self._macro = paw, macro
+        self._next = 0
+        self._loops: dict[int, Iterator[str]] = {}  # by the step that takes the next value
+        self._selector = ""
+        self._on_error, self._watching = "CONTINUE", True
+        self._result = "0"
+
+    def run(self) -> str:
+        """Run to the end, and give the value returned. Only a failed command is survived."""
+        paw, steps = self._paw, self._macro.steps
+        while self._next < len(steps):
+            step = steps[self._next]
+            self._next += 1
+            paw.place = step.place
+            try:
+                self._perform(step)
+            except MinuitError as error:
+                error.place = error.place or step.place
+                if isinstance(error, FatalMacroError):
+                    raise
+                paw.report(error)
+                break
+        return self._result
+
+    def _perform(self, step: Step) -> None:
+        paw, text = self._paw, step.text
+        match step.action:
+            case Action.COMMAND:
+                self._attempt(lambda: paw.execute(text))
+            case Action.APPLICATION:
+                self._attempt(lambda: paw.apply(text, step.lines))
+            case Action.ASSIGN:
+                self.variables.set(step.name, self._value(text))
+            case Action.JUMP:
+                self._next = step.target
+            case Action.JUMP_UNLESS:
+                if not paw.calculator.holds(paw.substitute(text)):
+                    self._next = step.target
+            case Action.GOTO:
+                self._go_to(text)
+            case Action.START_DO:
+                self._loops[self._next] = self._counting(step.name, *self._do_range(text))
+            case Action.START_FOR:
+                items = split_words(paw.substitute(text))
+                self._loops[self._next] = iter([paw.calculator.text(item) for item in items])
+            case Action.NEXT_PASS:
+                self._next_pass(step)
+            case Action.SELECT:
+                self._selector = self._value(text)
+            case Action.JUMP_UNLESS_MATCHED:
+                labels = map(unquote, split_list(paw.substitute(text)))
+                if not any(fnmatch.fnmatchcase(self._selector, label) for label in labels):
+                    self._next = step.target
+            case Action.RETURN:
+                self._result, self._next = self._value(text or "0"), len(self._macro.steps)
+            case Action.STOP:
+                raise Leave(Reach.MACROS)
+            case Action.SHIFT:
+                del self.variables.arguments[:1]
+            case Action.READ:
+                self._read(step.name, unquote(paw.substitute(text)))
+            case Action.EXTERN:
+                paw.import_globals(text)
+            case Action.ON_ERROR:
+                self._on_error, self._watching = text or self._on_error, True
+            case Action.OFF_ERROR:
+                self._watching = False
+
+    def _attempt(self, command: Callable[[], None]) -> None:
+        if self._paw.attempt(command) or not self._watching:
+            return
+        reaction, label = first_word(self._on_error.upper())
+        if reaction == "GOTO":
+            self._go_to(label)
+        elif reaction == "EXITM":
+            self._next = len(self._macro.steps)
+        elif reaction == "STOPM":
+            raise Leave(Reach.MACROS)
+
+    def _value(self, expression: str) -> str:
+        """The result of a lone system function is not read as arithmetic, so 007 stays 007."""
+        text, call = self._paw.substitute(expression), _CALL.match(expression)
+        if call and closing_parenthesis(expression, call.end()) == len(expression) - 1:
+            return unquote(text)
+        return self._paw.calculator.text(text)
+
+    def _go_to(self, label: str) -> None:
+        name = unquote(self._paw.substitute(label)).upper().removesuffix(":")
+        if name not in self._macro.labels:
+            raise InputError(f"this macro has no label {name[:80]}:")
+        self._next = self._macro.labels[name]
+
+    def _do_range(self, text: str) -> tuple[float, float, float]:
+        parts = split_list(self._paw.substitute(text))
+        numbers = [self._paw.calculator.number(unquote(part)) for part in parts]
+        if len(numbers) not in (2, 3) or numbers[2:] == [0]:
+            raise InputError("DO takes a first value, a last one, and a step that is not 0")
+        first, last, step, *_ = *numbers, 1.0
+        return first, last, step
+
+    def _counting(self, name: str, first: float, last: float, step: float) -> Iterator[str]:
+        """The counter is text like any variable: six digits, and the body may change it."""
+        text = number_text(first)
+        last = float(number_text(last))
+        while (last - float(text)) * step >= 0:
+            yield text
+            current = self._paw.calculator.number(self.variables.get(name) or "")
+            text = number_text(current + step)
+            if float(text) == current:
+                raise InputError(f"a step of {step:g} is lost in the six digits of {text}")
+        self.variables.set(name, text)
+
+    def _next_pass(self, step: Step) -> None:
+        if self._next - 1 not in self._loops:
+            raise InputError("a GOTO has jumped into this loop")
+        value = next(self._loops[self._next - 1], None)
+        if value is None:
+            self._next = step.target
+        else:
+            self.variables.set(step.name, value)
+
+    def _read(self, name: str, prompt: str) -> None:
+        """An empty answer keeps the value that the variable has."""
+        answer = self._paw.terminal.ask(f"{prompt or name + '?'} ")
+        if answer and answer.text.strip():
+            self.variables.set(name, unquote(answer.text.strip()))
+        elif self.variables.get(name) is None:
+            raise InputError(f"READ got no value for {name} from standard input")

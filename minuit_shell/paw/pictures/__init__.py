@@ -1,0 +1,1 @@
+"""What macros draw: a record of the pages, and its rendering with matplotlib."""
