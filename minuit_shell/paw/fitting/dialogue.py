@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
-from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from minuit_shell.commands.echo import echo_frame
+from minuit_shell.commands.parsing import parse
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.errors import InputError, Place
 from minuit_shell.paw.fitting.conversation import Commands, run_minuit_prompt
@@ -30,6 +30,7 @@ _GREETING = (
     f"  MINUIT RELEASE {MINUIT_VERSION}  INITIALIZED.   DIMENSIONS 100/ 50  EPSMAC=  0.89E-15"
 )
 _PRECISION = float(np.float32(1e-7))
+_SILENCE = "SET PRINT -1"
 _NO_DEGREES_OF_FREEDOM = 9999.0
 
 
@@ -104,7 +105,7 @@ class Minuit:
         if "Q" not in options:
             self._paw.paper.write_all(_banner(job, self.tolerance))
         if "V" not in options:
-            self._say("SET PRINT -1", "SET NOWARNINGS")
+            self._say(_SILENCE, "SET NOWARNINGS")
         for number, (name, value, step, limits) in enumerate(job.starts, start=1):
             lower, upper = limits or (None, None)
             session.define(name, value, step, lower, upper, number)
@@ -116,19 +117,9 @@ class Minuit:
             self._say("SET GRADIENT 1")
         if "V" in job.options:
             self._say("SET PRINT 0")
-        with self._verdict_postponed():
-            self._say(f"MIGRAD {calls} {self.tolerance!r}")
+        self._say(f"MIGRAD {calls} {self.tolerance!r}")
         if "E" in job.options:
             self._say("HESSE", "MINOS")
-
-    @contextlib.contextmanager
-    def _verdict_postponed(self) -> Iterator[None]:
-        """What is doubtful after MIGRAD, HESSE and MINOS may yet put right."""
-        notes, self._shell.notes = self._shell.notes, None
-        try:
-            yield
-        finally:
-            self._shell.notes = notes
 
     def _converse(self, *, keep: bool) -> None:
         stored, shell = self.stored_commands, self._shell
@@ -139,8 +130,19 @@ class Minuit:
             shell.run(Commands(self._paw, stored))
 
     def _say(self, *commands: str) -> None:
-        for command in commands:
-            self._shell.run_line(self._paw.place._replace(text=command))
+        """As a program gives commands: echoed more tightly than typed ones, and not judged."""
+        shell = self._shell
+        for words in commands:
+            call = shell.call = parse(self._paw.place._replace(text=words), {})
+            assert call.command is not None
+            shell.command_number += 1
+            shell.narrator.heading_due = True
+            if shell.level >= 0 and words != _SILENCE:
+                shell.paper.write_all(
+                    echo_frame(shell.command_number, call.text.rstrip(), call.numbers)
+                )
+            with shell.progress.watching(call.command.name, shell.notes):
+                shell.perform(call.command)
 
     def _outcome(self, job: Job) -> Outcome:
         session, parameters = self._session, self._session.parameters

@@ -13,7 +13,7 @@ from minuit_shell.paw import limits
 from minuit_shell.paw.fitting.dialogue import Job, Outcome
 from minuit_shell.paw.fitting.samples import Sample, histogram_sample
 from minuit_shell.paw.fitting.shapes import AUTOMATIC, Formula, Shape, read_formula
-from minuit_shell.paw.fitting.starts import Bounds, estimate, starts
+from minuit_shell.paw.fitting.starts import Bounds, estimate, moments_of, starts
 from minuit_shell.paw.numbers import Singles
 from minuit_shell.paw.problems import LimitError, hbook_error
 from minuit_shell.paw.routines import UserFunction
@@ -71,8 +71,7 @@ class Route:
             return self._general("HFITH", sample, self._options)
         if not isinstance(histogram, OneDimensional):
             raise InputError("a 2-D histogram needs NP and start values in PAR")
-        running = None if selector.has_range else histogram.statistics
-        moments = running or histogram.moments(bins[0].start + 1, bins[0].stop)
+        moments = moments_of(histogram, bins[0] if selector.has_range else None)
         return self._automatic(automatic, sample, estimate(automatic, sample, moments))
 
     def fit_vectors(self, sample: Sample) -> Fitted:

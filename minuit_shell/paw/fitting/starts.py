@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.errors import InputError
-from minuit_shell.hbook import Moments
+from minuit_shell.hbook import Moments, OneDimensional
 from minuit_shell.paw.fitting.samples import Sample
 from minuit_shell.paw.fitting.shapes import Shape
 from minuit_shell.paw.numbers import Singles, singles
@@ -50,6 +51,18 @@ def estimate(shape: Shape, sample: Sample, moments: Moments | None = None) -> Si
     return values
 
 
+def moments_of(histogram: OneDimensional, bins: slice | None = None) -> Moments:
+    """Of some bins, or of the whole histogram, rounded exactly as they were for PAW's fits."""
+    if bins is None and histogram.statistics:
+        return histogram.statistics
+    axis, chosen = histogram.axis, bins or slice(None)
+    origin = float(np.float32(axis.low) - axis.width / 2)
+    centres = origin + np.arange(1, axis.bins + 1) * float(axis.width)
+    weights = np.abs(histogram.contents[chosen])
+    with np.errstate(all="ignore"):
+        return replace(Moments().adding(centres[chosen], weights), weight=float(_sum(weights)))
+
+
 def starts(names: list[str], values: Singles, bounds: Bounds, spare_step: float) -> list[Start]:
     nothing = np.zeros_like(values)
     given = -np.ones_like(values) if bounds.steps is None else bounds.steps
@@ -85,9 +98,18 @@ def _sum(values: Singles) -> np.float32:
     return np.float32(np.cumsum(values)[-1])
 
 
+def _line(x: Singles, y: Singles) -> Singles:
+    """The products are single and their sums double. The last bit can move an error by a third."""
+    sx, sy, sxx, sxy = (terms.sum(dtype=float) for terms in (x, y, x * x, x * y))
+    determinant = len(x) * sxx - sx * sx
+    return singles(np.array([sxx * sy - sx * sxy, len(x) * sxy - sx * sy]) / determinant)
+
+
 def _polynomial(x: Singles, y: Singles, size: int) -> Singles:
     """By the normal equations. With too few points, the higher coefficients start at 0."""
     solved = min(size, len(np.unique(x)))
+    if solved == size == 2:
+        return _line(x, y)
     powers: Array = np.vander(x.astype(float), solved, increasing=True)
     try:
         solution = np.linalg.solve(powers.T @ powers, powers.T @ y.astype(float))

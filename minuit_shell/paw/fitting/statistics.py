@@ -50,7 +50,8 @@ class Statistic:
     def _total(self, parameters: Array) -> Array:
         curve = self._function.values(self._x, parameters)
         with np.errstate(all="ignore"):
-            return np.asarray(np.ascontiguousarray(self._terms(curve)).sum(axis=-1))
+            # From first to last, as PAW added them: the order shows in the printed digits.
+            return np.cumsum(self._terms(curve), axis=-1)[..., -1]
 
     def _terms(self, curve: Array) -> Array:
         raise NotImplementedError

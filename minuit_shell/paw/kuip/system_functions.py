@@ -12,10 +12,11 @@ import numpy as np
 
 from minuit_shell.errors import InputError, did_you_mean
 from minuit_shell.hbook import Histogram, Ntuple, OneDimensional
+from minuit_shell.paw.fitting.starts import moments_of
 from minuit_shell.paw.formats import parse_format
 from minuit_shell.paw.kuip.arithmetic import split_reference
 from minuit_shell.paw.kuip.words import shield, unquote
-from minuit_shell.paw.numbers import number_text
+from minuit_shell.paw.numbers import number_text, singles
 from minuit_shell.paw.problems import LimitError
 
 if TYPE_CHECKING:
@@ -201,6 +202,7 @@ def _facts(stored: Histogram | Ntuple) -> dict[str, float]:
     for letter, axis in zip("XY", stored.axes, strict=False):
         facts |= {f"{letter}BINS": axis.bins, f"{letter}MIN": axis.low, f"{letter}MAX": axis.high}
     if isinstance(stored, OneDimensional):
-        facts |= {"MEAN": stored.mean, "RMS": stored.rms}
+        moments = moments_of(stored)
+        facts |= {"MEAN": float(singles(moments.mean)), "RMS": float(singles(moments.rms))}
         facts |= {"UNDERFLOW": stored.underflow, "OVERFLOW": stored.overflow}
     return facts
