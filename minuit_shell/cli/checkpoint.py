@@ -5,12 +5,12 @@ from __future__ import annotations
 import contextlib
 import copy
 import os
-import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, cast
 
 from minuit_shell.api.session import Session
+from minuit_shell.cli.session import CommandSession
 from minuit_shell.commands.savefile import is_marked, save_records
 from minuit_shell.engine.covariance import rising_matrix
 from minuit_shell.engine.events import Milestone
@@ -35,14 +35,14 @@ def check_destination(path: str, others: Iterable[str]) -> None:
             raise InputError(f"the checkpoint would overwrite {path}; give it a file of its own")
 
 
-class CheckpointedSession(Session):
+class CheckpointedSession(CommandSession):
     """It saves itself during and after each command that works on the FCN.
 
     Nothing is written before the first such command: the file may be about to be LOADed.
     """
 
     def __init__(self, path: str, interval: float | None) -> None:
-        super().__init__(stream=sys.stdout, notes=sys.stderr)
+        super().__init__()
         self._checkpoint, self._interval = path, interval
         self._has_worked = self._watching = False
         self._due = 0.0

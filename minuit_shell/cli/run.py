@@ -11,6 +11,7 @@ from typing import Any
 from minuit_shell.api.session import Session
 from minuit_shell.cli.macros import Macros, is_macro
 from minuit_shell.cli.options import Job
+from minuit_shell.cli.session import CommandSession
 from minuit_shell.commands.blocks import RULE, run_file
 from minuit_shell.commands.declaration import Ending
 from minuit_shell.commands.inputs import FatalInputError
@@ -20,7 +21,6 @@ from minuit_shell.fcn.blas import THREAD_VARIABLES, one_blas_thread
 from minuit_shell.fcn.loading import load_definition, split_source
 from minuit_shell.language.source import Source
 from minuit_shell.language.text import lines_of, read_lines
-from minuit_shell.session.spreading import WorkerNote
 from minuit_shell.version import MINUIT_VERSION, __version__
 
 _STANDARD_INPUT = "-"
@@ -32,7 +32,6 @@ class Run:
         self._options = options
         self._closing = contextlib.ExitStack()
         self.session = self._closing.enter_context(self._new_session())
-        self.session.listeners.append(self._note_on_workers)
         self.shell = self.session.shell
         self.shell.strict = options.stop_on_error
         self._macros = Macros(self.session, options)
@@ -83,7 +82,7 @@ class Run:
     def _new_session(self) -> Session:
         options = self._options
         if options.checkpoint is None:
-            return Session(stream=sys.stdout, notes=sys.stderr)
+            return CommandSession()
         from minuit_shell.cli.checkpoint import CheckpointedSession
 
         session = CheckpointedSession(options.checkpoint, options.checkpoint_interval)
@@ -106,10 +105,6 @@ class Run:
 
             cluster = dask_executor(options.scheduler, self.shell.note)
             self.session.executor = self._closing.enter_context(cluster)
-
-    def _note_on_workers(self, event: object) -> None:
-        if isinstance(event, WorkerNote):
-            self.shell.note(event.advice)
 
     def _run_job(self, job: Job) -> Ending | None:
         if job.path is None:
