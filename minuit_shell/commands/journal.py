@@ -92,6 +92,11 @@ class Journal:
         if not (self._latest_is(line) or format_of(line)):  # a line may be read twice
             self._entries.append(_Entry([line.text], line, self._session.nfcn))
 
+    def end_cards_before(self, line: Place) -> None:
+        """If this command has ended a block of cards, a blank line must: it may yet be struck."""
+        if self._latest_is(line):
+            self._entries.insert(-1, _Entry([""]))
+
     def restate(self, line: Place, *lines: Line) -> None:
         """Put other words in the place of a line, if it is the one recorded last."""
         if self._latest_is(line):

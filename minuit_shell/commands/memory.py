@@ -71,6 +71,8 @@ class Memory:
             self.journal.begin_input(expect)
         if expect is Expect.COMMAND:
             self._latest_command = line
+            if not self._has_heading:
+                self.journal.end_cards_before(line)
         self.journal.record(line)
 
     def note_card(self, line: Place, card: Card) -> None:

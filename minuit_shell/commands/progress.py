@@ -18,6 +18,7 @@ from minuit_shell.session.state import SessionState
 _DELAY = 1.0  # seconds before anything is shown
 _PERIOD = 0.2
 _BAR_WIDTH = 10
+_TERMINAL_LOCK = threading.RLock()
 
 
 class Gauge:
@@ -71,7 +72,6 @@ class Progress:
 
     def __init__(self, session: SessionState) -> None:
         self._session = session
-        self._lock = threading.RLock()
         self._process = os.getpid()
         self._terminal: TextIO | None = None  # while a command is watched
         self._gauge: Gauge | None = None
@@ -115,14 +115,14 @@ class Progress:
         if self._terminal is None or os.getpid() != self._process:  # a fork may find the lock held
             yield
             return
-        with self._lock:
+        with _TERMINAL_LOCK:
             self._draw("")
             self._line_open = leaves_line_open
             yield
 
     def _tick(self, done: threading.Event) -> None:
         while not done.wait(_PERIOD):
-            with self._lock:
+            with _TERMINAL_LOCK:
                 gauge = self._gauge
                 if gauge and not (done.is_set() or self._line_open):
                     seconds = time.monotonic() - gauge.start

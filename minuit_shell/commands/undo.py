@@ -27,14 +27,17 @@ class Moment(NamedTuple):
     definition: Definition
     calls: int
     sigma_errordef: float
+    workers: int
 
     @classmethod
     def of(cls, session: FitSession) -> Moment:
         definition = session.function.definition
-        return cls(session.snapshot(), definition, session.nfcn, session.sigma_errordef)
+        return cls(
+            session.snapshot(), definition, session.nfcn, session.sigma_errordef, session.workers
+        )
 
     def has_same_fit(self, session: FitSession) -> bool:
-        """Whether the session is still as it was then, the print settings aside."""
+        """Whether the session is still as it was then, its printout and its workers aside."""
         then, now = self.snapshot, vars(session.fit)
         return (
             self.definition is session.function.definition
@@ -46,14 +49,14 @@ class Moment(NamedTuple):
             )
         )
 
-    def has_same_printing(self, session: FitSession) -> bool:
-        return self.snapshot.printing == session.printing
+    def has_same_setup(self, session: FitSession) -> bool:
+        return (self.snapshot.printing, self.workers) == (session.printing, session.workers)
 
 
 class _Step(NamedTuple):
     text: str
     before: Moment
-    changed_printing: bool
+    changed_setup: bool  # if not, the present one stays: the prompt has a page size of its own
 
 
 class UndoStack:
@@ -69,9 +72,9 @@ class UndoStack:
 
     def note(self, text: str, before: Moment) -> None:
         """Remember the state before a command, if the command has changed it."""
-        changed_printing = not before.has_same_printing(self._session)
-        if changed_printing or not before.has_same_fit(self._session):
-            self._steps.append(_Step(text, before, changed_printing))
+        changed_setup = not before.has_same_setup(self._session)
+        if changed_setup or not before.has_same_fit(self._session):
+            self._steps.append(_Step(text, before, changed_setup))
             matrix_bytes = before.snapshot.fit.matrix.nbytes
             while len(self._steps) > 1 and len(self._steps) * matrix_bytes > MOST_MATRIX_BYTES:
                 self._steps.popleft()
@@ -80,10 +83,12 @@ class UndoStack:
         """Return to the state before the latest step, and give that step's command."""
         if not self._steps:
             raise InputError("there is nothing to undo")
-        session, (text, before, changed_printing) = self._session, self._steps.pop()
+        session, (text, before, changed_setup) = self._session, self._steps.pop()
         if before.definition is not session.function.definition:
             session.use(before.definition)
-        printing = before.snapshot.printing if changed_printing else session.printing
+        if changed_setup:
+            session.workers = before.workers
+        printing = before.snapshot.printing if changed_setup else session.printing
         session.return_to(before.snapshot._replace(printing=printing))
         session.fit.objective.calls, session.sigma_errordef = before.calls, before.sigma_errordef
         return text

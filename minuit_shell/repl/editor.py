@@ -9,8 +9,11 @@ from prompt_toolkit import PromptSession
 from prompt_toolkit.auto_suggest import AutoSuggestFromHistory
 from prompt_toolkit.completion import CompleteEvent, Completer, Completion
 from prompt_toolkit.document import Document
+from prompt_toolkit.enums import DEFAULT_BUFFER
+from prompt_toolkit.filters import has_completions, has_focus
 from prompt_toolkit.formatted_text import StyleAndTextTuples
 from prompt_toolkit.input import create_input
+from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 from prompt_toolkit.lexers import Lexer
 from prompt_toolkit.output import ColorDepth, create_output
 from prompt_toolkit.styles import Style
@@ -44,6 +47,7 @@ class Editor(Completer, Lexer):
         self._prompt: PromptSession[str] = PromptSession(
             completer=self,
             lexer=self,
+            key_bindings=self._key_bindings(),
             history=TolerantHistory(),
             auto_suggest=AutoSuggestFromHistory(),
             enable_history_search=True,
@@ -82,6 +86,23 @@ class Editor(Completer, Lexer):
             return [(f"class:{role}" if role else "", piece) for role, piece in pieces]
 
         return styled
+
+    def _key_bindings(self) -> KeyBindings:
+        keys = KeyBindings()
+
+        @keys.add("tab", filter=has_focus(DEFAULT_BUFFER) & ~has_completions)
+        def complete_at_once(event: KeyPressEvent) -> None:
+            """The menu is filled in the background, so a quick Enter could overtake it."""
+            buffer = event.current_buffer
+            offers = list(self.get_completions(buffer.document, CompleteEvent()))
+            if len(offers) != 1:
+                buffer.start_completion(insert_common_part=True)
+                return
+            buffer.apply_completion(offers[0])
+            if offers[0].display_meta_text:  # a whole word, whereas a path may go on
+                buffer.insert_text(" ")
+
+        return keys
 
     def _toolbar(self) -> StyleAndTextTuples:
         typed = self._prompt.default_buffer.document.current_line_before_cursor
