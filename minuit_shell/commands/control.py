@@ -29,7 +29,7 @@ def fcn(shell: Shell, source: str) -> None:
     definition = load_definition(chosen, [shell.inputs.folder])
     shell.session.use(definition)
     if source and definition.source:
-        shell.memory.journal.restate(shell.call.line, Reference.to_fcn(definition.source))
+        shell.recorder.journal.restate(shell.call.line, Reference.to_fcn(definition.source))
     if not shell.in_heading:
         make_first_calls(shell)
 
@@ -93,7 +93,7 @@ def return_(shell: Shell, skip: int) -> Ending:
 
 def _finish(shell: Shell, skip: int, ending: Ending) -> Ending:
     shell.closing_words = shell.call.text.strip()
-    shell.memory.note_ending(shell.call.line, ending, bool(skip))
+    shell.recorder.note_ending(shell.call.line, ending, bool(skip))
     try:
         if not skip:
             shell.session.finish()

@@ -26,11 +26,11 @@ def undo(shell: Shell, steps: int) -> None:
     It can be repeated. The parameters, the errors, the FCN and the count of calls are as they
     were. Files that were written stay.
     """
-    known = len(shell.memory.steps)
+    known = len(shell.recorder.steps)
     if steps < 0 or 0 < known < steps:
         raise InputError(f"UNDO can take back 1 to {known} steps", shell.call.place_of(0))
     for _ in range(steps or 1):
-        text = shell.memory.steps.take_back()
+        text = shell.recorder.steps.take_back()
         if shell.level >= 0:
             shell.paper.write(f" UNDONE: {text[:70]}")
 
@@ -53,10 +53,10 @@ def journal(shell: Shell, name: str) -> None:
         raise InputError("JOURNAL needs a file name, as in JOURNAL today.mnc")
     if shell.is_reading(path):
         raise InputError(f"{path} is being read, and would be overwritten")
-    write_atomically(path, shell.memory.journal.text_for(path))
+    write_atomically(path, shell.recorder.journal.text_for(path))
     if shell.level >= 0:
         shell.paper.write(f" JOURNAL WRITTEN TO {path}")
-    for changed in shell.memory.journal.changed_files():
+    for changed in shell.recorder.journal.changed_files():
         shell.note(f"{changed} has changed since it was first read, so a replay may differ")
 
 
@@ -74,7 +74,7 @@ def run(shell: Shell, name: str) -> None:
     if shell.is_reading(path):
         raise InputError(f"{path} is being read already, so it would run itself")
     source = Source(read_whole(path), path)
-    shell.memory.journal.restate(shell.call.line, Reference("RUN", os.path.abspath(path)))
+    shell.recorder.journal.restate(shell.call.line, Reference("RUN", os.path.abspath(path)))
     interactive, shell.interactive = shell.interactive, False
     try:
         run_file(shell, source)

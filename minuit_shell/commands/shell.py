@@ -11,7 +11,6 @@ from minuit_shell import limits
 from minuit_shell.commands.declaration import Command, Echo, Ending
 from minuit_shell.commands.echo import echo_frame, option_list
 from minuit_shell.commands.inputs import DataCards, FatalInputError, InputStack
-from minuit_shell.commands.memory import Memory
 from minuit_shell.commands.parsing import (
     Call,
     UnreadableFieldsError,
@@ -20,6 +19,7 @@ from minuit_shell.commands.parsing import (
     parse,
 )
 from minuit_shell.commands.progress import Progress, SharedPaper
+from minuit_shell.commands.recorder import Recorder
 from minuit_shell.commands.registry import COMMANDS, classic_key, family_of
 from minuit_shell.commands.units import Units
 from minuit_shell.engine.events import Caveat
@@ -56,7 +56,7 @@ class Shell:
         self.paper = SharedPaper(stream, self.progress)
         self.narrator = Narrator(session, self.paper)
         self.units = Units(self.paper)
-        self.memory = Memory(session)
+        self.recorder = Recorder(session)
         self.gallery = Gallery(session)
         self.notes = notes
         self.strict = strict
@@ -117,7 +117,7 @@ class Shell:
         self._outer_inputs.append(self.inputs)
         self.inputs = self._stack_on(source)
         try:
-            with self.memory.following(source):
+            with self.recorder.following(source):
                 yield
         finally:
             self.inputs, self.call = self._outer_inputs.pop(), call
@@ -130,7 +130,7 @@ class Shell:
             self.paper.write(_PROMPTS[expect])
         if self.inputs.current.typed:
             if expect is Expect.COMMAND:
-                self.memory.note_pause()
+                self.recorder.note_pause()
             with self.progress.aside():
                 line = self.inputs.read(expect)
         else:
@@ -140,7 +140,7 @@ class Shell:
         return line
 
     def _note_line(self, line: Place, expect: Expect = Expect.DATA) -> None:
-        self.memory.note_line(line, expect, self.inputs.redirected)
+        self.recorder.note_line(line, expect, self.inputs.redirected)
 
     @contextlib.contextmanager
     def lending_input(self) -> Iterator[None]:
@@ -198,7 +198,7 @@ class Shell:
             return None
         command = None if is_classic_comment(line.text) else command_in(line.text)
         with (
-            self.memory.running(line, command),
+            self.recorder.running(line, command),
             self.progress.watching(command.name if command else "", self.notes),
         ):
             return self._interpret(line)
@@ -239,7 +239,7 @@ class Shell:
         if card:
             lower, upper = card.limits
             self.session.define(card.name, card.value, card.step, lower, upper, card.number)
-            self.memory.note_card(line, card)
+            self.recorder.note_card(line, card)
         return card is not None
 
     def _parse(self, line: Place) -> Call:
@@ -309,7 +309,7 @@ class Shell:
         if self.strict:
             raise error
         if line is not None and line is not self.call.line:  # a card that is forgiven
-            self.memory.journal.strike(line, "refused")
+            self.recorder.journal.strike(line, "refused")
         self.write_note(str(error))
 
     def note(self, advice: str) -> None:

@@ -14,9 +14,21 @@ CHANGES = [
     *("MIGRAD", "SIMPLEX 40", "HESSE", "MINOS a", "SEEK 5", "JUMP", "SCAN b 5 -1 3", "FIX a"),
     *("RESTORE", "SET PARAMETER b 0.25", "SET LIMITS c -5 5", "SET ERRORDEF 0.5", "CLEAR"),
     *("SET STRATEGY 2", "SET CONFIDENCE 0.9", "SET TITLE 'Run 7'", "1 'a' 3 0.5", "FCN"),
+    *("SOLVE 400", "DAVIDON 60"),
     *("CONSTRAIN a + b = 2.5", "PARAMETERS\n2 'b' 2 0.2\n", "PARAMETERS\n3 'c' 1 0.2"),
 ]
-OTHERS = ["UNDO", "UNDO", "SHOW FCN", "HELP", "MYGRAD", "FIX 1 9", "PROFILE b 3", "END", "# remark"]
+OTHERS = [
+    "DIAGNOSE 200",
+    "UNDO",
+    "UNDO",
+    "SHOW FCN",
+    "HELP",
+    "MYGRAD",
+    "FIX 1 9",
+    "PROFILE b 3",
+    "END",
+    "# remark",
+]
 
 
 @pytest.fixture

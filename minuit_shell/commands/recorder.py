@@ -17,7 +17,7 @@ from minuit_shell.language.source import Expect, Source
 from minuit_shell.session.fitting import FitSession
 
 
-class Memory:
+class Recorder:
     """The shell tells it of each input, each line read, and each command run."""
 
     def __init__(self, session: FitSession) -> None:
