@@ -10,11 +10,13 @@ from minuit_shell.commands.declaration import Command, Ending, Kind
 from minuit_shell.commands.journal import Journal, check_format, format_of, stamp_of
 from minuit_shell.commands.parsing import parse
 from minuit_shell.commands.undo import Moment, UndoStack
-from minuit_shell.errors import FcnError, Place
-from minuit_shell.language.cards import Card
+from minuit_shell.errors import FcnError, InputError, Place
+from minuit_shell.language.cards import Card, is_card
 from minuit_shell.language.fields import quote, unquote
 from minuit_shell.language.source import Expect, Source
 from minuit_shell.session.fitting import FitSession
+
+_MOST_SEPARATE_CARDS = 100  # with more parameters, cards in a row are one step for UNDO
 
 
 class Recorder:
@@ -29,6 +31,7 @@ class Recorder:
         self._first_line: Place | None = None  # of the outermost input
         self._has_heading = False  # whether that is read as a command file, title first
         self._latest_command: Place | None = None
+        self._defining = False  # whether the line run last defined parameters
 
     @contextlib.contextmanager
     def following(self, source: Source) -> Iterator[None]:
@@ -46,6 +49,7 @@ class Recorder:
         if self._left_at is None or not self._is_unchanged(self._left_at):
             # Python has been at work, and no line accounts for what it did.
             self.steps.clear()
+            self._defining = False
             self.journal = Journal(self._session)
         self._first_line, self._latest_command, self._has_heading = None, None, False
         mark = self.journal.mark()
@@ -93,6 +97,23 @@ class Recorder:
     @contextlib.contextmanager
     def running(self, line: Place, command: Command | None) -> Iterator[None]:
         """Watch a command, or with None a parameter card or an unknown word."""
+        defines = command.name == "PARAMETERS" if command else is_card(line.text)
+        continues, self._defining = defines and self._defining, defines
+        many = len(self._session.table.names) > _MOST_SEPARATE_CARDS
+        # A copy of the state for each of thousands of cards would take quadratic time.
+        with self._joined(line) if continues and many else self._as_step(line, command):
+            yield
+
+    @contextlib.contextmanager
+    def _joined(self, line: Place) -> Iterator[None]:
+        try:
+            yield
+        except InputError:
+            self.journal.strike(line, "refused")
+            raise
+
+    @contextlib.contextmanager
+    def _as_step(self, line: Place, command: Command | None) -> Iterator[None]:
         before, path = Moment.of(self._session), _file_named(line, command)
         stamp = stamp_of(path) if path else None
         if command and not command.journalled:

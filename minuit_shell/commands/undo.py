@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import dataclasses
+import operator
 from collections import deque
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from minuit_shell.engine.variable import Variable
 from minuit_shell.errors import InputError
 from minuit_shell.fcn.function import Definition
 from minuit_shell.session.fitting import FitSession
@@ -18,6 +20,7 @@ MOST_MATRIX_BYTES = 256 * 2**20
 
 # Parts of a fit that only say what ran last, or lead elsewhere.
 _BOOKKEEPING = {"origin", "calls_at_origin", "status", "last_sound", "notify", "objective"}
+_fields_of = operator.attrgetter(*(field.name for field in dataclasses.fields(Variable)))
 
 
 class Moment(NamedTuple):
@@ -98,11 +101,11 @@ def _same(first: Any, second: Any) -> bool:
     """Equality for the parts of a fit and of its copy, with NaN equal to itself."""
     if first is second:
         return True
+    if isinstance(first, Variable) and isinstance(second, Variable):
+        # A copy shares the very NaN objects, and tuples try identity first.
+        return bool(_fields_of(first) == _fields_of(second))
     if isinstance(first, np.ndarray):
         return np.array_equal(first, second, equal_nan=True)
     if isinstance(first, list | tuple) and isinstance(second, list | tuple):
         return len(first) == len(second) and all(map(_same, first, second))
-    if dataclasses.is_dataclass(first) and type(first) is type(second):
-        names = first.__dataclass_fields__
-        return all(_same(getattr(first, name), getattr(second, name)) for name in names)
     return bool(first == second or (first != first and second != second))

@@ -10,6 +10,7 @@ from minuit_shell.commands.registry import COMMANDS
 from minuit_shell.repl.completion import complete
 from minuit_shell.repl.context import as_help
 from minuit_shell.repl.highlighting import Role, highlight
+from minuit_shell.repl.history import TolerantHistory
 from minuit_shell.repl.toolbar import status_line, usage_line, verdict_line
 
 
@@ -102,6 +103,14 @@ def test_no_half_typed_line_upsets_the_editor(parts):
 def test_a_question_mark_asks_for_help_only_after_a_bare_command():
     assert [as_help(t) for t in ("mig?", "?set err", "?")] == ["HELP mig", "HELP set err", "HELP"]
     assert as_help("SET TITLE why?") == "SET TITLE why?"
+
+
+def test_a_history_that_cannot_be_kept_is_no_obstacle(folder):
+    (folder / ".data").write_text("a file, where the folder should be")
+    history = TolerantHistory()
+    history.append_string("MIGRAD")
+    assert history.get_strings() == ["MIGRAD"]
+    assert list(history.load_history_strings()) == []
 
 
 def test_the_toolbar_shows_the_default_of_the_argument_that_is_due():

@@ -65,6 +65,14 @@ def test_undo_takes_back_the_workers_and_not_the_command_before(session):
         assert session.errors["a"] == 0
 
 
+def test_beyond_a_hundred_parameters_cards_in_a_row_are_one_step():
+    session = Session(lambda x: float(x @ x))
+    session.execute("".join(f"{n} 'p{n}' 1 0.1\n" for n in range(1, 151)) + "UNDO")
+    assert len(session.parameters) == 100
+    session.execute("UNDO")
+    assert len(session.parameters) == 99
+
+
 def test_undo_brings_back_the_fcn_from_before_a_reload(session, folder):
     (folder / "model.py").write_text(MODEL.replace("return", "return 7 +"))
     session.execute("FCN\nUNDO\nMIGRAD")
