@@ -19,7 +19,7 @@ Note = Callable[[str, Place], None]
 
 _PLAIN = re.compile(r"[-+.0-9eE \t]*")
 _COMMENT = re.compile(r"\s*(?:[#!%|*]|//|[Cc](?:\s|$))")
-_OVERFLOWED_ROW = re.compile(r"\s*\*{3,}(?=.*[0-9])[-+.0-9eE*\s]*")
+_OVERFLOWED_ROW = re.compile(r"\s*\*{3,}+(?=.*[0-9])[-+.0-9eE*\s]*")
 _TRAILING_COMMENT = re.compile(r"(?<!\S)[#!|]")
 _NUMBER_LIKE = re.compile(r"[-+]?(?:\.?[0-9]|(?:nan|inf|infinity|n/?a|null)$)", re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(r"[-+]?[0-9]+,[0-9]+(?:[eEdD][-+]?[0-9]+)?")

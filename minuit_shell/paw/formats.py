@@ -17,7 +17,7 @@ from minuit_shell.paw.problems import LimitError
 from minuit_shell.printout import fortran
 
 _ITEM = re.compile(
-    r"""[\s,]*(?P<count>[0-9]{0,9})\s*(?:
+    r"""[\s,]*+(?P<count>[0-9]{0,9})\s*(?:
     (?P<letter>[IFEDGTZ])(?P<width>[0-9]{1,9})(?:\.(?P<digits>[0-9]{1,9}))?
     |(?P<sign>[XP/()]) |'(?P<text>[^']*)' |"(?P<other_text>[^"]*)" )""",
     re.VERBOSE | re.IGNORECASE,

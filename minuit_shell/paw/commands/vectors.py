@@ -17,7 +17,7 @@ from minuit_shell.paw import limits
 from minuit_shell.paw.kuip.arguments import Rest, command
 from minuit_shell.paw.kuip.arithmetic import split_reference
 from minuit_shell.paw.kuip.words import first_word, split_list, unquote
-from minuit_shell.paw.numbers import LARGEST_SINGLE, Singles, number_text
+from minuit_shell.paw.numbers import LARGEST_SINGLE, Singles, number_text, read_number
 from minuit_shell.paw.problems import PawError
 from minuit_shell.paw.vectors import Slice, UnknownVectorError
 
@@ -29,6 +29,8 @@ if TYPE_CHECKING:
 def create(paw: Paw, declaration: str, type_and_values: Rest = "") -> None:
     """Make a vector v(n[,m[,k]]) of type R or I, filled with the values and then zeros."""
     kind, values = first_word(unquote(type_and_values))
+    if read_number(kind.rpartition("*")[2]) is not None:
+        kind, values = "R", f"{kind} {values}"
     if kind.upper() not in ("R", "I", "!", ""):
         raise InputError(f"the type of a vector is R or I, not {kind[:40]}")
     for one in split_list(declaration):

@@ -10,7 +10,8 @@ import numpy as np
 from minuit_shell.commands.echo import echo_frame
 from minuit_shell.commands.parsing import parse
 from minuit_shell.engine.arithmetic import Array
-from minuit_shell.errors import InputError, Place
+from minuit_shell.engine.results import Quality
+from minuit_shell.errors import FcnError, InputError, MinuitError, Place
 from minuit_shell.paw.fitting.conversation import Commands, run_minuit_prompt
 from minuit_shell.paw.fitting.samples import Sample
 from minuit_shell.paw.fitting.starts import Start
@@ -30,6 +31,10 @@ _GREETING = (
     f"  MINUIT RELEASE {MINUIT_VERSION}  INITIALIZED.   DIMENSIONS 100/ 50  EPSMAC=  0.89E-15"
 )
 _PRECISION = float(np.float32(1e-7))
+_NO_HESSE = (
+    "no HESSE stands behind these errors, which can be tens of per cent off; "
+    "option E gives sound ones"
+)
 _SILENCE = "SET PRINT -1"
 _NO_DEGREES_OF_FREEDOM = 9999.0
 
@@ -83,6 +88,8 @@ class Minuit:
                 self._converse(keep="K" in job.options)
             else:
                 self._minimise(job)
+        except FcnError as error:
+            raise _unwrapped(error) from None
         finally:
             self._busy = False
         self.outcomes.append(outcome := self._outcome(job))
@@ -173,15 +180,23 @@ class Minuit:
             note("nothing was minimised: option M needs a MIGRAD among its commands")
         elif not math.isfinite(fit.fval):
             note("the function is undefined at some point of the data; try other start values")
-        elif fit.descent.converged and fit.drift > 0:
-            note(
-                "no HESSE stands behind these errors, which can be tens of per cent off; "
-                "option E gives sound ones"
-            )
-        elif verdict := one_line_verdict(self._session):
-            note(verdict)
+        else:
+            lacks_hesse = fit.descent.converged and fit.drift > 0
+            if lacks_hesse:
+                note(_NO_HESSE)
+            is_about_that = lacks_hesse and fit.quality is Quality.APPROXIMATE
+            if not is_about_that and (verdict := one_line_verdict(self._session)):
+                note(verdict)
         if job.sample.points < len(fit.free) and "L" not in job.options:
             note(f"{job.sample.points} point(s) cannot determine {len(fit.free)} parameters")
+
+
+def _unwrapped(error: FcnError) -> MinuitError:
+    """The session blames the FCN, which is ours. The user's function has its own account."""
+    own = error.__cause__
+    if isinstance(own, FcnError):
+        own.named_values = error.named_values
+    return own if isinstance(own, MinuitError) else error
 
 
 def _error(parameter: Parameter, from_minos: bool) -> float:

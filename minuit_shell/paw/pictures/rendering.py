@@ -105,7 +105,7 @@ def _draw_mark(axes: Axes, mark: Mark, colour: str, panel: Panel) -> None:
             mesh = axes.pcolormesh(x_edges, y_edges, filled, norm=scale, rasterized=True)
             axes.figure.colorbar(mesh, ax=axes)
         case Label(x, y, text):
-            axes.text(x, y, _shown(text), fontsize="small", **_PLAIN).set_in_layout(False)
+            axes.text(x, y, _shown(text), fontsize="small", clip_on=True, **_PLAIN)
 
 
 def _draw_legend(axes: Axes, lines: list[str]) -> None:
