@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from typing import Any, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
 from minuit_shell.commands.shell import Shell
 from minuit_shell.fcn.function import Definition
@@ -15,13 +15,17 @@ from minuit_shell.session.findings import Finding, assess, is_trusted
 from minuit_shell.session.fitting import FitSession
 from minuit_shell.session.report import describe_session
 
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
 
 class Session(FitSession):
     """A fit in progress: an FCN, its parameters, and all that has been learnt about them.
 
     `fcn` is a callable, or ``MODULE[:NAME]`` as on the command line. A session prints nothing,
     unless given a `stream` for the classic printout or one for `notes` on what may mislead.
-    Bad input raises InputError, and a failure in the FCN raises FcnError.
+    Independent calls go to an `executor`, or to so many `workers`. Bad input raises InputError,
+    and a failure in the FCN raises FcnError.
     """
 
     def __init__(
@@ -34,6 +38,8 @@ class Session(FitSession):
         errordef: float | None = None,
         stream: TextIO | None = None,
         notes: TextIO | None = None,
+        workers: int = 1,
+        executor: Executor | None = None,
     ) -> None:
         if isinstance(fcn, str | os.PathLike):
             definition = load_definition(os.fspath(fcn))
@@ -48,6 +54,7 @@ class Session(FitSession):
         super().__init__(definition._replace(**{k: v for k, v in extras.items() if v is not None}))
         self.shell = Shell(self, stream, notes, strict=True)
         self.define_defaults()
+        self.executor, self.workers = executor, workers
 
     def execute(self, commands: str) -> None:
         """Run one command line, or several separated by newlines."""

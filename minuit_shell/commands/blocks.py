@@ -62,9 +62,12 @@ def read_cards(shell: Shell, *, opens_block: bool = False) -> None:
     while line := shell.read(Expect.CARD):
         command = command_in(line.text)
         name = command.name if command else None
-        if is_silent_comment(line.text) or is_classic_comment(line.text) or name == "PARAMETERS":
+        if is_silent_comment(line.text) or is_classic_comment(line.text):
             continue
-        if name == "SET INPUT" or (opens_block and name in ("SET TITLE", "FCN")):
+        if name == "PARAMETERS":
+            if card := card_after_keyword(line):
+                _define(shell, card)
+        elif name == "SET INPUT" or (opens_block and name in ("SET TITLE", "FCN")):
             _run_in_heading(shell, line)
         elif command:
             shell.inputs.current.push_back(line)
@@ -76,6 +79,13 @@ def read_cards(shell: Shell, *, opens_block: bool = False) -> None:
     shell.narrator.heading_due = True
     if shell.level >= 0 and not shell.conversing:
         shell.paper.write("   " + RULE)
+
+
+def card_after_keyword(line: Place) -> Place | None:
+    """The card that follows PARAMETERS on its own line, if any, in its own columns."""
+    rest = parse(line, {}).rest
+    start = line.text.index(rest)
+    return line._replace(text=" " * start + line.text[start:]) if is_card(rest) else None
 
 
 def make_first_calls(shell: Shell) -> None:

@@ -72,7 +72,7 @@ def show_eigenvalues(shell: Shell) -> None:
 @command("SHOw MINos")
 def show_minos(shell: Shell) -> None:
     """Show the MINOS errors found so far."""
-    errors = [variable.minos for variable in shell.session.fit.free]
+    errors = [variable.minos for variable in shell.session.fit.variables]
     if any(
         e.negative.offset or e.positive.offset or e.negative.outcome is Crossing.AT_LIMIT
         for e in errors

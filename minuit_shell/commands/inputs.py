@@ -106,14 +106,14 @@ class DataCards(io.TextIOBase):
     """Standard input for an FCN that reads its own cards from the command file."""
 
     def __init__(self, source: Source, on_read: Callable[[Place], None]) -> None:
-        self._source = source
+        self.source = source
         self._on_read = on_read
 
     def readable(self) -> bool:
         return True
 
     def readline(self, size: int | None = -1, /) -> str:  # type: ignore[override]
-        line = self._source.read(Expect.DATA)
+        line = self.source.read(Expect.DATA)
         if line is None:
             return ""
         self._on_read(line)

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from minuit_shell.commands.blocks import read_cards
+from minuit_shell.commands.blocks import card_after_keyword, read_cards
 from minuit_shell.commands.declaration import Argument, Echo, Group, Kind
 from minuit_shell.commands.registry import command
 from minuit_shell.commands.shell import Shell
 from minuit_shell.engine.results import Status
 from minuit_shell.engine.variable import Variable
 from minuit_shell.errors import InputError
-from minuit_shell.language.cards import is_card
 from minuit_shell.printout.fortran import text
 from minuit_shell.session.views import State
 
@@ -31,16 +30,14 @@ _REFUSALS = {
     echo=Echo.NONE,
     example="PARAMETERS 1 'mean' 0.5 0.1 0 1",
 )
-def parameters(shell: Shell, card: str) -> None:
+def parameters(shell: Shell, _card: str) -> None:
     """Define parameters, one card to a line, up to a blank line.
 
     A card reads: number 'name' value step [lower upper]. A step of 0, or none, makes a constant.
     Write inf or -inf for a side with no limit. Ten-column fields without quotes serve as well.
     """
-    if is_card(card):
-        line = shell.call.line
-        start = line.text.index(card)
-        shell.define_card(line._replace(text=" " * start + line.text[start:]))
+    if card := card_after_keyword(shell.call.line):
+        shell.define_card(card)
     else:
         read_cards(shell)
 

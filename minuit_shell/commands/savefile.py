@@ -16,6 +16,7 @@ from minuit_shell.language.cards import Card, is_card, read_card
 from minuit_shell.language.fields import quote, read_number
 from minuit_shell.language.text import plain, read_file
 from minuit_shell.session.definition import default_step
+from minuit_shell.session.fitting import FitSession
 from minuit_shell.session.state import SessionState
 from minuit_shell.session.views import Parameter, State
 
@@ -26,7 +27,7 @@ _INTERNAL = " # internal "
 _PER_ROW = 4
 
 
-def save_records(session: SessionState) -> list[str]:
+def save_records(session: FitSession) -> list[str]:
     fit = session.fit
     return [
         f"{_FIRST_LINE}{FORMAT_VERSION}",
@@ -34,7 +35,11 @@ def save_records(session: SessionState) -> list[str]:
         "PARAMETERS",
         *(_card(session, parameter) for parameter in session.parameters),
         "",
-        f"SET ERRORDEF {session.errordef!r}",
+        # The first tells a likelihood from a chi-square, if SET CONFIDENCE has changed the level.
+        *(
+            f"SET ERRORDEF {up!r}"
+            for up in dict.fromkeys([session.sigma_errordef, session.errordef])
+        ),
         f"SET STRATEGY {session.strategy}",
         *([] if fit.precision == Precision() else [f"SET EPSMACHINE {session.precision!r}"]),
         *([f"FIX {' '.join(str(v.number) for v in fit.fixed)}"] if fit.fixed else []),

@@ -32,6 +32,7 @@ from minuit_shell.printout.advice import CAVEATS
 from minuit_shell.printout.narrator import Narrator
 from minuit_shell.session.findings import one_line_verdict
 from minuit_shell.session.fitting import FitSession
+from minuit_shell.session.spreading import WorkerNote
 
 _VERBATIM_WIDTH = 50
 _PROMPTS = {
@@ -329,7 +330,7 @@ class Shell:
             self.note(doubts)
 
     def _note_caveat(self, event: object) -> None:
-        if isinstance(event, Caveat):
+        if isinstance(event, Caveat | WorkerNote):
             if not self.call.line.file:  # from Python, where no command begins or ends
                 self._noted.clear()
-            self.note(CAVEATS[event])
+            self.note(CAVEATS[event] if isinstance(event, Caveat) else event.advice)

@@ -91,6 +91,7 @@ class _Quotient:
         rise = float(pull @ offset)
         if not 0 < rise < math.inf:
             rise = 1.0
+            self._fit.notify(Milestone.IMPROVE_BAD_MATRIX)
             self._fit.forget_matrix()
         return (value - self._fval) / rise
 
@@ -115,7 +116,6 @@ def _explore(fit: Fit, old: Fit, last_call: int) -> float | None:
     previous_edm = fit.edm
     while fit.fval >= 0:
         if fit.quality < Quality.ACCURATE:
-            fit.notify(Milestone.IMPROVE_BAD_MATRIX)
             return None
         if max(previous_edm, fit.edm) < TENTH * fit.fval:
             return 2.0

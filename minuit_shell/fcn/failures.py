@@ -17,6 +17,10 @@ USER_FAILURES = (Exception, SystemExit)
 _PACKAGE_FOLDER = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
 
+class CompiledCodeError(FcnError):
+    """A failure that comes with its own report, as there is no Python traceback to show."""
+
+
 def user_traceback(error: BaseException) -> str:
     import traceback
 
@@ -36,6 +40,8 @@ def user_traceback(error: BaseException) -> str:
 def failure(role: str, error: BaseException, point: Array) -> BaseException:
     """The exception to raise when the user's `role` function has raised `error`."""
     if isinstance(error, BrokenPipeError):  # it printed, and the reader has gone
+        return error
+    if isinstance(error, CompiledCodeError):
         return error
     cause = f"{role} raised {type(error).__name__}"
     return FcnError(cause, point.tolist(), user_traceback(error))

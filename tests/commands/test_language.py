@@ -109,6 +109,7 @@ def test_long_names_are_cut_only_in_the_tables(run):
         "\n\nBowl\n\n1 'a' 0 0.1\n\n\n* the other\n2 'b' 0 0.1\n\n",
         "SET TITLE Bowl\nPARAMETERS\n1 'a' 0 0.1\n2 'b' 0 0.1\n\n",
         "Simple fit\n1 'a' 0 0.1\nSET TITLE\nBetter\n2 'b' 0 0.1\n0\n",
+        "Bowl\nPARAMETERS 1 'a' 0 0.1\nPARAMETERS 2 'b' 0 0.1\n\n",
         "FCN of a bowl\n1 'a' 0 0.1\n2 'b' 0 0.1\n\n",
         "1987 data, run 5\n1 'a' 0 0.1\n2 'b' 0 0.1\n\n",
         "FCN model.py\nBowl\n1 'a' 0 0.1\n2 'b' 0 0.1\n\n",

@@ -15,7 +15,7 @@ def chain(x):
 
 def assert_same_fit(loaded, saved):
     assert [p[:7] for p in loaded.parameters] == [p[:7] for p in saved.parameters]
-    for setting in ("errordef", "strategy", "precision", "title", "constraints"):
+    for setting in ("errordef", "sigma_errordef", "strategy", "precision", "title", "constraints"):
         assert getattr(loaded, setting) == getattr(saved, setting)
     if saved.covariance is None:
         assert loaded.covariance is None
@@ -47,7 +47,8 @@ definitions = st.tuples(names, st.floats(-2, 0.4), st.sampled_from([0, 0.1, 1 / 
                 "RESTORE",
                 "CONSTRAIN $1 + 0.3*$2 = 0.7",
                 "CONSTRAIN $3 = $2",
-                "SET ERRORDEF 0.3",
+                "SET ERRORDEF 0.5",
+                "SET CONFIDENCE 0.9",
                 "SET STRATEGY 2",
                 "SET EPS 1E-12",
                 "SET TITLE 'it''s # 1'",

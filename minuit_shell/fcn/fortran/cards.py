@@ -24,5 +24,5 @@ class Deck:
 
 def lent_deck() -> Deck | None:
     """The command file, during the calls for which the shell makes it standard input."""
-    source = getattr(sys.stdin, "_source", None)
+    source = getattr(sys.stdin, "source", None)
     return Deck(source) if isinstance(source, Source) else None

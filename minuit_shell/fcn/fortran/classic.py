@@ -41,16 +41,6 @@ class Entry(NamedTuple):
     support: Library | None = None
 
 
-class _Failure(NamedTuple):
-    """Stands in for F, and raises when it is read: an exception from the call itself would be
-    reported as one of Python's, with its class for a headline."""
-
-    halt: Halt
-
-    def __float__(self) -> float:
-        raise self.halt
-
-
 class ClassicFcn:
     """If the routine ends its process, the next call starts another, and repeats IFLAG = 1."""
 
@@ -80,10 +70,10 @@ class ClassicFcn:
             _, left_in_gin, left_in_f, *_ = self._call([*memory, self._utility], iflag)
         except Halt as halt:
             # Many an FCN prints its results at the end, and stops there.
-            if not (halt.is_plain_stop and iflag == Flag.FINISH):
-                halt.point = tuple(x.tolist())
-                f[0] = _Failure(halt)
-            return
+            if halt.is_plain_stop and iflag == Flag.FINISH:
+                return
+            halt.point = tuple(x.tolist())
+            raise
         gin[:] = np.frombuffer(left_in_gin, slopes.dtype)
         if left_in_f != _UNSET[types.f]:
             f[0] = np.frombuffer(left_in_f, NUMBERS[types.f]).item()

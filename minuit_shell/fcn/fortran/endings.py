@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 import signal
 
-from minuit_shell.errors import FcnError, InputError, Place
+from minuit_shell.errors import InputError, Place
+from minuit_shell.fcn.failures import CompiledCodeError
 from minuit_shell.fcn.fortran.library import SOURCE_STEM, Library
 
 _UNDEFINED = re.compile(r"undefined symbol: ([\w$]+)")
@@ -17,7 +18,7 @@ _MINUIT_ROUTINE = re.compile(
 _CARDS_HINT = "; data cards can be read from the command file only at IFLAG = 1"
 
 
-class Halt(FcnError):  # noqa: N818  (a plain STOP need not be an error)
+class Halt(CompiledCodeError):  # noqa: N818  (a plain STOP need not be an error)
     """The Fortran ended its process."""
 
     is_plain_stop = False
