@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from minuit_shell.engine.arithmetic import THOUSANDTH, Array, single
+from minuit_shell.engine.arithmetic import THOUSANDTH, Array, all_finite, single, square
 from minuit_shell.engine.basis import full_matrix
 from minuit_shell.engine.events import Concern, Eigenvalues
 from minuit_shell.engine.fit import Fit
@@ -18,16 +18,15 @@ _LEAST_EIGENVALUE = single(1e-6)
 def invert(matrix: Array) -> Array | None:
     """The inverse of a symmetric matrix with a positive diagonal, or None."""
     diagonal = matrix.diagonal()
-    if not len(diagonal) or not (diagonal > 0).all():
+    if not len(diagonal) or not min(diagonal.tolist()) > 0:
         return None
-    scales = 1 / np.sqrt(diagonal)  # a unit diagonal keeps badly scaled problems invertible
-    scaling = np.outer(scales, scales)
+    scaling = square(1 / np.sqrt(diagonal))  # a unit diagonal keeps badly scaled ones invertible
     try:
         inverse = np.linalg.inv(matrix * scaling)
     except np.linalg.LinAlgError:
         return None
     result: Array = 0.5 * (inverse + inverse.T) * scaling
-    return result if np.isfinite(result).all() else None
+    return result if all_finite(result) else None
 
 
 @np.errstate(all="ignore")
@@ -35,9 +34,8 @@ def force_positive(fit: Fit, matrix: Array, *, requested: bool = False) -> Array
     """Enlarge the diagonal until the matrix is positive-definite; a sound one is returned as is."""
     floor = max(_LEAST_EIGENVALUE, fit.precision.resolution)
     matrix = _with_positive_diagonal(fit, matrix, floor)
-    scales = 1 / np.sqrt(matrix.diagonal())
-    scaled = matrix * np.outer(scales, scales)
-    if not np.isfinite(scaled).all():
+    scaled = matrix * square(1 / np.sqrt(matrix.diagonal()))
+    if not all_finite(scaled):
         matrix = scaled = np.ones_like(matrix)  # nothing to save: singular, so it gets padded
     eigenvalues = np.linalg.eigvalsh(scaled).tolist()
     fit.notify(Eigenvalues(eigenvalues, requested))

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import bisect
 import math
-from collections.abc import Sequence
+import operator
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
@@ -25,7 +26,9 @@ from minuit_shell.engine.objective import Objective
 from minuit_shell.engine.random import DEFAULT_SEED, draw
 from minuit_shell.engine.results import Descent, Quality, Status, Stop
 from minuit_shell.engine.strategy import STRATEGIES, Strategy
-from minuit_shell.engine.variable import NO_MINOS_ERROR, Variable
+from minuit_shell.engine.variable import NO_MINOS_ERROR, FixedStack, Variable
+
+_number = operator.attrgetter("number")
 
 _EDGE_WARNINGS = {
     Edge.OUTSIDE: Concern.BROUGHT_INSIDE,
@@ -59,7 +62,7 @@ class Fit:
 
         self.values: Array = np.zeros(0)
         self.free: list[Variable] = []  # by number
-        self.fixed: list[Variable] = []  # in order of fixing
+        self.fixed = FixedStack([])
         self.dependent: list[Variable] = []  # by number
         self.constraints: tuple[Constraint, ...] = ()
         self.axes: frozenset[int] = frozenset()  # kept out of `dependent` for the present
@@ -71,6 +74,7 @@ class Fit:
         self.drift = 1.0  # the relative uncertainty of the matrix
         self.shifted = False  # whether HESSE met a negative second derivative
         self.converged = False
+        self.has_minos_errors = False  # whether any variable may have them
         self.descent: Descent | None = None  # the latest minimisation in its own right
         self.nested = False  # whether a minimisation now serves MINOS or a contour
 
@@ -94,7 +98,7 @@ class Fit:
             vars(other),
             values=other.values.copy(),
             free=[variable.copy() for variable in other.free],
-            fixed=[variable.copy() for variable in other.fixed],
+            fixed=FixedStack([variable.copy() for variable in other.fixed]),
             dependent=[variable.copy() for variable in other.dependent],
             last_sound=None,
         )
@@ -170,11 +174,21 @@ class Fit:
 
     def resync(self) -> None:
         """Recompute the internal values from the external ones, stepping off any limit."""
-        for variable in self.free:
-            variable.internal, self.values[variable.number - 1] = self.convert(
-                variable.number, variable.bounds, self.value_of(variable), variable.error
-            )
+        self._resync(self.free)
         self.complete()
+
+    def _resync(self, variables: list[Variable]) -> list[Variable]:
+        """Convert these, and return the ones that it moved."""
+        moved = []
+        for variable in variables:
+            before = self.value_of(variable)
+            variable.internal, value = self.convert(
+                variable.number, variable.bounds, before, variable.error
+            )
+            if value != before:
+                self.values[variable.number - 1] = value
+                moved.append(variable)
+        return moved
 
     def convert(
         self, number: int, bounds: Bounds, value: float, scale: float
@@ -192,6 +206,10 @@ class Fit:
             values[variable.number - 1] = variable.bounds.external(internal)
         return values
 
+    def copies_of_point(self, count: int) -> Array:
+        """The external values, once in each row."""
+        return self.values[np.newaxis].repeat(count, axis=0)
+
     def values_within_limits(self) -> Array:
         """The external values as they stand, but for a start value outside its limits."""
         values = self.values.copy()
@@ -202,9 +220,30 @@ class Fit:
     def value_at(self, point: Sequence[float]) -> float:
         """The FCN at an internal point."""
         if not math.isfinite(sum(point)):
-            self.objective.calls += 1  # spend the budget, or a runaway method would never stop
-            return math.inf
+            return self._beyond_reach()
         return self.objective.value(self.external_point(point))
+
+    def line(self, direction: Sequence[float]) -> Callable[[float], float]:
+        """The FCN at any multiple of an internal `direction` from the present point."""
+        point, value = self.values.copy(), self.objective.value
+        moves = [
+            (variable.number - 1, variable.bounds.external, variable.internal, direction[slot])
+            for slot, variable in enumerate(self.free)
+        ]
+
+        def along(position: float) -> float:
+            for column, external, start, component in moves:
+                internal = start + position * component
+                if not math.isfinite(internal):
+                    return self._beyond_reach()
+                point[column] = external(internal)
+            return value(point)
+
+        return along
+
+    def _beyond_reach(self) -> float:
+        self.objective.calls += 1  # spend the budget, or a runaway method would never stop
+        return math.inf
 
     def take_first_value(self) -> None:
         self.notify(Milestone.FIRST_VALUE)
@@ -236,8 +275,10 @@ class Fit:
         self.quality, self.drift, self.shifted = Quality.NONE, 1.0, False
 
     def forget_minos_errors(self) -> None:
-        for variable in (*self.free, *self.dependent, *self.fixed):
-            variable.minos = NO_MINOS_ERROR
+        if self.has_minos_errors:
+            for variable in (*self.free, *self.dependent, *self.fixed):
+                variable.minos = NO_MINOS_ERROR
+            self.has_minos_errors = False
 
     def refresh_errors(self) -> None:
         if not self.quality:
@@ -279,7 +320,10 @@ class Fit:
         slot = self.slot_of(number)
         if slot is not None:
             return self.free[slot]
-        return next((v for v in (*self.dependent, *self.fixed) if v.number == number), None)
+        for variable in self.dependent:
+            if variable.number == number:
+                return variable
+        return self.fixed.by_number.get(number)
 
     def add_free(self, variable: Variable) -> None:
         bisect.insort(self.free, variable, key=_number)
@@ -308,17 +352,24 @@ class Fit:
 
     def release(self, *variables: Variable, temporary: bool = False) -> None:
         for variable in variables:
-            self.fixed.remove(variable)
-            variable.step = variable.error
-            self.add_free(variable)
-            self.notify(Released(variable.number, temporary))
+            self._unfix(variable, temporary)
         if self.constraints:
             rebase(self)
         self.resync()
 
+    def release_in_turn(self, variables: Iterable[Variable]) -> None:
+        """As `release` on each, without constraints. What a resync left, the next would leave."""
+        unsettled = self.free.copy()
+        for variable in variables:
+            self._unfix(variable, temporary=False)
+            bisect.insort(unsettled, variable, key=_number)
+            unsettled = self._resync(unsettled)
 
-def _number(variable: Variable) -> int:
-    return variable.number
+    def _unfix(self, variable: Variable, temporary: bool) -> None:
+        self.fixed.remove(variable)
+        variable.step = variable.error
+        self.add_free(variable)
+        self.notify(Released(variable.number, temporary))
 
 
 @np.errstate(all="ignore")

@@ -3,26 +3,19 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
-from minuit_shell.engine.arithmetic import FIFTH, TENTH, TWENTIETH, Array, divide
-from minuit_shell.engine.events import Debug, DebugRows, GradientChecked, Remark
+from minuit_shell.engine.arithmetic import FIFTH, TENTH, TWENTIETH, Array, clamp, divide
+from minuit_shell.engine.events import Concern, Debug, DebugRows, GradientChecked, Remark
 from minuit_shell.engine.fit import Fit
 from minuit_shell.engine.probing import Probe, probe_axes, retreat
 from minuit_shell.engine.results import GradientComparison
-from minuit_shell.engine.strategy import Strategy
 from minuit_shell.engine.variable import Variable
 
 _CHECK_CYCLES = 6
+_ORIGINS = {Debug.GRADIENT: "MNDERI", Debug.REFINEMENT: "MNHES1"}
+_LEAST_STEP = 1e-300  # not zero even after a retreat, however small the precision is set
 
-
-class _Estimate(NamedTuple):
-    gradient: float
-    curvature: float
-    probe: float
-    defined: bool = True
-    remark: Remark | None = None
-    uncertainty: float = 0.0
+_Log = list[tuple[float, ...]]  # a row of debug printout for each cycle
 
 
 def take_gradient(fit: Fit) -> bool:
@@ -41,10 +34,14 @@ def refine_gradient(fit: Fit, cycles: int) -> list[float]:
     """Improve the derivatives with shrinking steps, and return their uncertainties."""
     fit.publish()
     noise = 4 * fit.precision.resolution * (abs(fit.fval) + fit.errordef)
-    logs: list[list[tuple[float, ...]]] = [[] for _ in fit.free]
-    probes = [_refine(fit, v, noise, cycles, log) for v, log in zip(fit.free, logs, strict=True)]
-    estimates = _apply(fit, probes, "MNHES1", Debug.REFINEMENT, logs)
-    return [estimate.uncertainty for estimate in estimates]
+    logs = _logs(fit, Debug.REFINEMENT)
+    probes = [_refine(fit, variable, noise, cycles, logs.get(variable)) for variable in fit.free]
+    uncertainties = []
+    for slot, (uncertainty, remark) in enumerate(probe_axes(fit, probes)):
+        uncertainties.append(uncertainty)
+        if logs or remark:
+            _report(fit, slot, Debug.REFINEMENT, logs, remark)
+    return uncertainties
 
 
 def check_gradient(fit: Fit) -> list[GradientComparison]:
@@ -75,98 +72,110 @@ def _to_internal(fit: Fit, external: Array) -> list[float]:
 
 
 def take_numerical_gradient(fit: Fit) -> bool:
-    if Debug.GRADIENT in fit.debug:
-        fit.fval = fit.objective.value(fit.values)
-    noise = gradient_noise(fit)
-    effort = fit.effort
-    logs: list[list[tuple[float, ...]]] = [[] for _ in fit.free]
-    probes = [
-        _differentiate(fit, v, noise, effort, log) for v, log in zip(fit.free, logs, strict=True)
-    ]
-    return all(e.defined for e in _apply(fit, probes, "MNDERI", Debug.GRADIENT, logs))
+    logs = _logs(fit, Debug.GRADIENT)
+    if logs:
+        again = fit.objective.value(fit.values)  # the debug option costs a call: classic, and kept
+        fit.fval = again if math.isfinite(again) else fit.fval
+    probes, defined = list(map(_Differences(fit, logs).along, fit.free)), True
+    for slot, trouble in enumerate(probe_axes(fit, probes)):
+        if logs or trouble:
+            defined &= trouble is not Concern.NOT_FINITE
+            _report(fit, slot, Debug.GRADIENT, logs, trouble)
+    return defined
 
 
-def _apply(
-    fit: Fit,
-    probes: list[Probe[_Estimate]],
-    origin: str,
-    option: Debug,
-    logs: list[list[tuple[float, ...]]],
-) -> list[_Estimate]:
-    estimates = []
-    for slot, estimate in enumerate(probe_axes(fit, probes)):
-        variable = fit.free[slot]
-        variable.gradient, variable.curvature, variable.probe = estimate[:3]
-        if option in fit.debug:
-            fit.notify(DebugRows(option, slot + 1, logs[slot]))
-        if estimate.remark:
-            fit.report(estimate.remark, origin, variable.number)
-        estimates.append(estimate)
-    return estimates
+def _logs(fit: Fit, option: Debug) -> dict[Variable, _Log]:
+    return {variable: [] for variable in fit.free} if option in fit.debug else {}
 
 
-def _differentiate(
-    fit: Fit, variable: Variable, noise: float, effort: Strategy, log: list[tuple[float, ...]]
-) -> Probe[_Estimate]:
+def _report(
+    fit: Fit, slot: int, option: Debug, logs: dict[Variable, _Log], trouble: Remark | Concern | None
+) -> None:
+    variable = fit.free[slot]
+    if logs:
+        fit.notify(DebugRows(option, slot + 1, logs[variable]))
+    if isinstance(trouble, Remark):
+        fit.report(trouble, _ORIGINS[option], variable.number)
+
+
+class _Differences:
     """Central differences, with the step at which curvature and rounding err alike."""
-    gradient, curvature, probe = variable.gradient, variable.curvature, variable.probe
-    epsilon, resolution = fit.precision
-    least_curvature = resolution + abs(gradient * resolution)
-    least_step = max(8 * epsilon * epsilon, 8 * abs(resolution * variable.internal))
-    previous_step = 0.0
-    for _ in range(effort.gradient_cycles):
-        optimal = math.sqrt(noise / (abs(curvature) + least_curvature))
-        step = max(TENTH * probe, optimal)
-        if variable.bounds.periodic:
-            step = min(step, 0.5)
-        step = max(min(step, 10 * probe), least_step)
-        if abs(step - previous_step) < effort.gradient_step_tolerance * step:
-            return _Estimate(gradient, curvature, probe)
-        above, below = yield step
-        if not math.isfinite(above + below):
-            shorter = yield from retreat(step)
-            if shorter is None:
-                return _Estimate(gradient, curvature, probe, defined=False)
-            step, above, below = shorter
-        previous_gradient, previous_step, probe = gradient, step, step
-        gradient = divide(above - below, 2 * step)
-        curvature = divide(above + below - 2 * fit.fval, step * step)
-        log.append((gradient, step, least_step, optimal, curvature * step, curvature))
-        change = divide(abs(previous_gradient - gradient), abs(gradient) + divide(noise, step))
-        if change < effort.gradient_tolerance:
-            return _Estimate(gradient, curvature, probe)
-    return _Estimate(gradient, curvature, probe, remark=Remark.GRADIENT_UNSETTLED)
+
+    def __init__(self, fit: Fit, logs: dict[Variable, _Log]) -> None:
+        effort, (epsilon, self._resolution) = fit.effort, fit.precision
+        self._cycles = range(effort.gradient_cycles)
+        self._step_tolerance = effort.gradient_step_tolerance
+        self._tolerance = effort.gradient_tolerance
+        self._least_step = 8.0 * epsilon * epsilon + _LEAST_STEP
+        self._noise = gradient_noise(fit)
+        self._twice_centre = 2.0 * fit.fval
+        self._logs = logs
+
+    def along(self, variable: Variable) -> Probe[Remark | Concern | None]:
+        """A fit spends more time here than anywhere else, hence comparisons for min and max."""
+        least_curvature = self._resolution + abs(variable.gradient) * self._resolution
+        least_step = 8.0 * self._resolution * abs(variable.internal)
+        if least_step < self._least_step:
+            least_step = self._least_step
+        previous_step = 0.0
+        for _ in self._cycles:
+            optimal = math.sqrt(self._noise / (abs(variable.curvature) + least_curvature))
+            step = TENTH * variable.probe
+            if optimal > step:
+                step = optimal if optimal < 10.0 * variable.probe else 10.0 * variable.probe
+            if step > 0.5 and variable.bounds.periodic:
+                step = 0.5
+            if step < least_step:
+                step = least_step
+            if abs(step - previous_step) < self._step_tolerance * step:
+                return None
+            above, below = yield step
+            if not math.isfinite(above + below):
+                shorter = yield from retreat(step)
+                if shorter is None:
+                    return Concern.NOT_FINITE
+                step, above, below = shorter
+            gradient = (above - below) / (2.0 * step)
+            change, variable.gradient = abs(variable.gradient - gradient), gradient
+            variable.curvature = curvature = divide(above + below - self._twice_centre, step * step)
+            variable.probe = previous_step = step
+            if self._logs:
+                row = gradient, step, least_step, optimal, curvature * step, curvature
+                self._logs[variable].append(row)
+            if change < self._tolerance * (abs(gradient) + self._noise / step):
+                return None
+        return Remark.GRADIENT_UNSETTLED
 
 
 def _refine(
-    fit: Fit, variable: Variable, noise: float, cycles: int, log: list[tuple[float, ...]]
-) -> Probe[_Estimate]:
-    """Shrink the step fivefold for as long as the derivative goes on settling."""
-    gradient, curvature, probe = variable.gradient, variable.curvature, variable.probe
+    fit: Fit, variable: Variable, noise: float, cycles: int, log: _Log | None
+) -> Probe[tuple[float, Remark | None]]:
+    """Shrink the step fivefold for as long as the derivative goes on settling.
+
+    The result is the derivative's uncertainty, and any remark.
+    """
     epsilon, resolution = fit.precision
-    least_step = 4 * resolution * abs(variable.internal)
-    optimal = math.sqrt(noise / (abs(curvature) + resolution + abs(gradient * resolution)))
-    step = max(min(FIFTH * probe, optimal), least_step)
+    least_step = 4.0 * resolution * abs(variable.internal)
+    scale = abs(variable.curvature) + resolution + abs(variable.gradient * resolution)
+    step = clamp(FIFTH * variable.probe, least_step, math.sqrt(noise / scale))
     previous_change = uncertainty = math.inf
-    remark = None
     for _ in range(cycles):
         above, below = yield step
-        fresh = divide(above - below, 2 * step)
+        fresh = divide(above - below, 2.0 * step)
         if not math.isfinite(fresh):
-            break
-        log.append((probe, step, curvature, fresh, 0.5 * (above + below - 2 * fit.fval)))
+            return uncertainty, None
+        if log is not None:
+            sagitta = 0.5 * (above + below - 2 * fit.fval)
+            log.append((variable.probe, step, variable.curvature, fresh, sagitta))
         rounding = epsilon * (abs(above) + abs(below)) / step
-        difference = abs(gradient - fresh)
-        uncertainty = max(rounding, difference)
-        if fresh == 0 or difference / abs(fresh) > previous_change:
-            break
-        gradient, probe, previous_change = fresh, step, difference / abs(fresh)
-        if previous_change < TWENTIETH or difference < rounding:
-            break
+        difference = abs(variable.gradient - fresh)
+        uncertainty = difference if difference > rounding else rounding
+        if fresh == 0.0 or (change := difference / abs(fresh)) > previous_change:
+            return uncertainty, None
+        variable.gradient, variable.probe, previous_change = fresh, step, change
+        if change < TWENTIETH or difference < rounding:
+            return uncertainty, None
         if step < least_step:
-            remark = Remark.REFINEMENT_STEP_TOO_SMALL
-            break
+            return uncertainty, Remark.REFINEMENT_STEP_TOO_SMALL
         step *= FIFTH
-    else:
-        remark = Remark.REFINEMENT_UNSETTLED
-    return _Estimate(gradient, curvature, probe, remark=remark, uncertainty=uncertainty)
+    return uncertainty, Remark.REFINEMENT_UNSETTLED

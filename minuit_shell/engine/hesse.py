@@ -4,20 +4,31 @@ from __future__ import annotations
 
 import math
 from enum import Enum, auto
-from typing import NamedTuple
 
 import numpy as np
 
-from minuit_shell.engine.arithmetic import HUNDREDTH, TENTH, THOUSANDTH, Array, divide, single
+from minuit_shell.engine.arithmetic import (
+    HUNDREDTH,
+    TENTH,
+    THOUSANDTH,
+    Array,
+    Indices,
+    all_finite,
+    clamp,
+    divide,
+    single,
+    square,
+)
 from minuit_shell.engine.covariance import force_positive, invert
 from minuit_shell.engine.events import Caveat, Concern, Debug, DebugRows, Milestone, Remark
 from minuit_shell.engine.fit import Fit
 from minuit_shell.engine.gradient import refine_gradient
+from minuit_shell.engine.metric import dot, product
 from minuit_shell.engine.probing import Probe, probe_axes, retreat
 from minuit_shell.engine.results import Quality, Status
 from minuit_shell.engine.variable import Variable
 
-_MOST_WIDENINGS = 5
+_MOST_WIDENINGS = 4
 _WIDEST_PERIODIC_STEP = single(0.51)
 
 
@@ -30,19 +41,10 @@ class Hessian(Enum):
     NOT_FINITE = auto()
 
 
-class _Cycle(NamedTuple):
-    probe_before: float
-    step: float
-    curvature: float
-    gradient: float
-    sagitta: float
-    value_above: float
-
-
-class _Axis(NamedTuple):
-    cycles: list[_Cycle]
-    outcome: Hessian
-    settled: bool = True
+# The probe before, the step, the curvature, the gradient and the sagitta, as SET DEBUG prints
+# them; then the FCN one step above.
+_Cycle = tuple[float, float, float, float, float, float]
+_Trouble = Hessian | Remark | None
 
 
 def hesse(fit: Fit) -> Hessian:
@@ -81,16 +83,16 @@ def _measure_and_invert(fit: Fit) -> Hessian:
     if fit.strategy > 0:
         refine_gradient(fit, fit.effort.refinement_cycles)
     fit.quality, fit.drift = Quality.ACCURATE, 0.0
-    hessian = _measure_matrix(fit, np.array(values_above))
-    if not np.isfinite(hessian).all():
+    hessian = _measure_matrix(fit, values_above)
+    if not all_finite(hessian):
         return Hessian.NOT_FINITE
     inverse = invert(force_positive(fit, hessian)) if fit.free else None
     if inverse is None:
         return Hessian.SINGULAR
-    gradient = np.array([variable.gradient for variable in fit.free])
+    gradient = [variable.gradient for variable in fit.free]
+    fit.edm = dot(gradient, product(1.0, inverse, gradient))  # twice MIGRAD's: classic, and kept
     with np.errstate(all="ignore"):
-        fit.matrix = 2 * inverse
-        fit.edm = float(gradient @ inverse @ gradient)  # twice MIGRAD's EDM: classic, and kept
+        fit.matrix = inverse + inverse
     return Hessian.FOUND
 
 
@@ -107,24 +109,24 @@ def _fall_back_on_diagonal(fit: Fit, outcome: Hessian) -> None:
 def _measure_diagonal(fit: Fit, values_above: list[float]) -> Hessian:
     """Update each parameter's derivatives, and collect the FCN one step above the point."""
     axes = probe_axes(fit, [_measure_axis(fit, variable) for variable in fit.free])
+    debugging = Debug.HESSE in fit.debug
     for slot, variable in enumerate(fit.free):
         if variable.curvature == 0:
             fit.report(Concern.CURVATURE_ENTERS_ZERO, "HESSE", variable.number)
             variable.curvature = _guess_curvature(fit, variable)
-        axis = next(axes)
-        if Debug.HESSE in fit.debug:
-            fit.notify(DebugRows(Debug.HESSE, slot + 1, [cycle[:5] for cycle in axis.cycles]))
-        if axis.cycles:
-            last = axis.cycles[-1]
-            variable.curvature, variable.gradient = last.curvature, last.gradient
-            variable.probe = variable.step = last.step
-            values_above.append(last.value_above)
-        if axis.outcome is Hessian.FLAT:
-            fit.report(Concern.CURVATURE_ZERO, "HESSE", variable.number)
-        if axis.outcome is not Hessian.FOUND:
-            return axis.outcome
-        if not axis.settled:
-            fit.report(Remark.CURVATURE_UNSETTLED, "MNHESS", variable.number)
+        cycles, trouble = next(axes)
+        if debugging:
+            fit.notify(DebugRows(Debug.HESSE, slot + 1, [cycle[:5] for cycle in cycles]))
+        if cycles:
+            _, variable.step, variable.curvature, variable.gradient, _, above = cycles[-1]
+            variable.probe = variable.step
+            values_above.append(above)
+        if isinstance(trouble, Hessian):
+            if trouble is Hessian.FLAT:
+                fit.report(Concern.CURVATURE_ZERO, "HESSE", variable.number)
+            return trouble
+        if trouble:
+            fit.report(trouble, "MNHESS", variable.number)
     return Hessian.FOUND
 
 
@@ -134,69 +136,75 @@ def _guess_curvature(fit: Fit, variable: Variable) -> float:
     return divide(fit.errordef, width * width)
 
 
-def _measure_axis(fit: Fit, variable: Variable) -> Probe[_Axis]:
+def _measure_axis(fit: Fit, variable: Variable) -> Probe[tuple[list[_Cycle], _Trouble]]:
     """Adjust the step until the sagitta is well above rounding and still small."""
-    effort, resolution = fit.effort, fit.precision.resolution
+    effort, resolution, periodic = fit.effort, fit.precision.resolution, variable.bounds.periodic
     wanted_sagitta = math.sqrt(resolution) * (abs(fit.fval) + fit.errordef)
+    least_step, widest = 8.0 * resolution * abs(variable.internal), 0.5 if periodic else math.inf
     curvature = variable.curvature or _guess_curvature(fit, variable)
     step = probe = variable.probe
     cycles: list[_Cycle] = []
     for _ in range(effort.hessian_cycles):
-        pair = yield from _curved_pair(step, fit.fval, variable.bounds.periodic)
-        if isinstance(pair, Hessian):
-            return _Axis(cycles, pair)
-        step, above, below = pair
-        sagitta = 0.5 * (above + below - 2 * fit.fval)
-        previous, curvature = curvature, divide(2 * sagitta, step * step)
-        gradient = divide(above - below, 2 * step)
-        cycles.append(_Cycle(probe, step, curvature, gradient, sagitta, above))
+        above, below = yield step
+        if not 0.0 < abs(above + below - 2.0 * fit.fval) < math.inf:
+            pair = yield from _curved_pair(step, above, below, fit.fval, periodic)
+            if isinstance(pair, Hessian):
+                return cycles, pair
+            step, above, below = pair
+        sagitta = 0.5 * (above + below - 2.0 * fit.fval)
+        previous, curvature = curvature, divide(2.0 * sagitta, step * step)
+        cycles.append((probe, step, curvature, divide(above - below, 2.0 * step), sagitta, above))
         probe = step
 
-        wanted = math.sqrt(divide(2 * wanted_sagitta, abs(curvature)))
-        if variable.bounds.periodic:
-            wanted = min(wanted, 0.5)
-        wanted = max(wanted, 8 * resolution * abs(variable.internal))
-        if (
-            abs(divide(wanted - step, wanted)) < effort.hessian_step_tolerance
-            or abs(divide(curvature - previous, curvature)) < effort.hessian_tolerance
-        ):
-            return _Axis(cycles, Hessian.FOUND)
-        step = max(min(wanted, 10 * step), TENTH * step)
-    return _Axis(cycles, Hessian.FOUND, settled=False)
+        wanted = clamp(math.sqrt(divide(2.0 * wanted_sagitta, abs(curvature))), least_step, widest)
+        if abs(wanted - step) < effort.hessian_step_tolerance * wanted or abs(
+            curvature - previous
+        ) < effort.hessian_tolerance * abs(curvature):
+            return cycles, None
+        step = clamp(wanted, TENTH * step, 10.0 * step)
+    return cycles, Remark.CURVATURE_UNSETTLED
 
 
 def _curved_pair(
-    step: float, centre: float, periodic: bool
+    step: float, above: float, below: float, centre: float, periodic: bool
 ) -> Probe[tuple[float, float, float] | Hessian]:
-    """A step and the values either side, widened until they are not in line with the centre."""
-    for _ in range(_MOST_WIDENINGS):
-        above, below = yield step
-        if not math.isfinite(above + below):
-            return (yield from retreat(step)) or Hessian.NOT_FINITE
-        if above + below - 2 * centre != 0:
-            return step, above, below
-        if periodic and step >= 0.5:
-            break
-        step *= 10
+    """Change the step until the values either side are defined, and not in line with the centre."""
+    widenings = 0
+    while above + below - 2 * centre == 0:
+        if widenings == _MOST_WIDENINGS or (periodic and step >= 0.5):
+            return Hessian.FLAT
+        step, widenings = 10 * step, widenings + 1
         if periodic and step > 0.5:
             step = _WIDEST_PERIODIC_STEP
-    return Hessian.FLAT
+        above, below = yield step
+    if not math.isfinite(above + below):
+        return (yield from retreat(step)) or Hessian.NOT_FINITE
+    return step, above, below
 
 
-def _measure_matrix(fit: Fit, values_above: Array) -> Array:
+def _measure_matrix(fit: Fit, values_above: list[float]) -> Array:
     """Mixed derivatives from one more point each: H_ij = (f_ij + f − f_i − f_j)/(s_i·s_j)."""
-    hessian = np.diag([variable.curvature for variable in fit.free])
+    slots = np.arange(len(fit.free))
+    below_diagonal = slots[:, np.newaxis] > slots
+    at_corners = np.zeros(below_diagonal.shape)
+    at_corners[below_diagonal] = _values_at_corners(fit, *below_diagonal.nonzero())
+    steps, above = np.array([variable.step for variable in fit.free]), np.array(values_above)
+    with np.errstate(all="ignore"):
+        mixed = (at_corners + fit.fval - above[:, np.newaxis] - above) / square(steps)
+    hessian: Array = np.where(below_diagonal, mixed, mixed.T)
+    hessian[slots, slots] = [variable.curvature for variable in fit.free]
+    return hessian
+
+
+def _values_at_corners(fit: Fit, first: Indices, second: Indices) -> Array:
+    """The FCN with two free parameters at a time moved up by their steps."""
     columns = np.array([variable.number - 1 for variable in fit.free])
-    steps = np.array([variable.step for variable in fit.free])
     moved = np.array([v.bounds.external(v.internal + v.step) for v in fit.free])
-    rows, others = np.tril_indices(len(hessian), -1)
-    for part in fit.objective.chunks(len(rows), len(fit.values)):
-        i, j = rows[part], others[part]
-        points, each = np.tile(fit.values, (len(i), 1)), np.arange(len(i))
+    values = np.empty(len(first))
+    for part in fit.objective.chunks(len(first), len(fit.values)):
+        i, j = first[part], second[part]
+        points, each = fit.copies_of_point(len(i)), np.arange(len(i))
         points[each, columns[i]] = moved[i]
         points[each, columns[j]] = moved[j]
-        values = fit.objective.values(points)
-        with np.errstate(all="ignore"):
-            mixed = (values + fit.fval - values_above[i] - values_above[j]) / (steps[i] * steps[j])
-        hessian[i, j] = hessian[j, i] = mixed
-    return hessian
+        values[part] = fit.objective.values(points)
+    return values

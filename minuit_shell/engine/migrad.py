@@ -5,10 +5,11 @@ from __future__ import annotations
 import itertools
 import math
 from enum import Enum, auto
+from operator import sub
 
 import numpy as np
 
-from minuit_shell.engine.arithmetic import TENTH, THOUSANDTH, TWENTIETH, Array, divide
+from minuit_shell.engine.arithmetic import TENTH, THOUSANDTH, TWENTIETH, Array
 from minuit_shell.engine.covariance import force_positive
 from minuit_shell.engine.events import (
     Caveat,
@@ -24,6 +25,7 @@ from minuit_shell.engine.fit import Fit
 from minuit_shell.engine.gradient import take_gradient
 from minuit_shell.engine.hesse import Hessian, diagonal_matrix, hesse
 from minuit_shell.engine.line_search import search_line
+from minuit_shell.engine.metric import Vector, dot, product, updated
 from minuit_shell.engine.recovery import reach_finite_value
 from minuit_shell.engine.results import Descent, Quality, Status, Stop
 
@@ -82,6 +84,7 @@ class _Run:
         self._seedings = 0
         self._repaired = False  # a matrix that fails again after being forced is given up
         self._defined = True  # whether the FCN was defined all round the latest point
+        self._tracing = Debug.MATRIX_UPDATE in fit.debug
 
     def minimise(self) -> Stop:
         fit = self._fit
@@ -151,7 +154,7 @@ class _Run:
         if fit.calls - self._first_call >= self._budget:
             return Stop.CALL_LIMIT
         gradient = _gradient(fit)
-        if not gradient.any():
+        if not any(gradient):
             fit.report(Remark.ZERO_GRADIENT, "MIGRAD")
             return self._arrive()
         descent = self._descent_direction(gradient)
@@ -178,28 +181,26 @@ class _Run:
         self._repaired = True
         return True
 
-    @np.errstate(all="ignore")
-    def _descent_direction(self, gradient: Array) -> tuple[list[float], float] | None:
+    def _descent_direction(self, gradient: Vector) -> tuple[Vector, float] | None:
         """The Newton step and the slope along it, or None if it cannot be made to go downhill."""
         while True:
-            direction = -0.5 * (self._fit.matrix @ gradient)
-            slope = float(direction @ gradient)
+            direction = product(-0.5, self._fit.matrix, gradient)
+            slope = dot(direction, gradient)
             if -math.inf < slope < 0:
-                return direction.tolist(), slope
+                return direction, slope
             self._fit.report(Remark.NOT_DESCENT, "MIGRAD")
             if not self._repair_matrix():
                 return None
 
-    @np.errstate(all="ignore")
-    def _update_matrix(self, previous_gradient: Array, iteration: int) -> bool:
+    def _update_matrix(self, previous_gradient: Vector, iteration: int) -> bool:
         """Learn from the step just made. False if the matrix stays indefinite."""
         fit = self._fit
         gradient = _gradient(fit)
-        change = gradient - previous_gradient
-        step = np.array([variable.step for variable in fit.free])
+        change = list(map(sub, gradient, previous_gradient))
+        step = [variable.step for variable in fit.free]
         while True:
-            predicted_step = (fit.matrix @ change) * 0.5
-            predicted, actual = float(change @ predicted_step), float(step @ change)
+            predicted_step = product(0.5, fit.matrix, change)
+            predicted, actual = dot(change, predicted_step), dot(step, change)
             fit.edm = _distance_to_minimum(fit, gradient)
             if fit.edm >= 0 and predicted > 0:
                 break
@@ -214,7 +215,8 @@ class _Run:
         fit.status = Status.IMPROVEMENT
         if actual:  # otherwise the step has shown no curvature to learn from
             self._trace_matrix(fit.matrix)
-            _apply_update(fit, step, actual, predicted_step, predicted)
+            fit.matrix, moved = updated(fit.matrix, step, actual, predicted_step, predicted)
+            fit.drift = 0.5 * (fit.drift + moved)
             self._trace_matrix(fit.matrix)
         fit.notify(Milestone.MIGRAD_UPDATED)
         return True
@@ -237,6 +239,7 @@ class _Run:
     def _arrive(self) -> _Seed | Stop:
         """The point looks like a minimum: verify that, if the strategy asks for it."""
         fit = self._fit
+        self._defined &= math.isfinite(fit.fval)
         if self._defined:
             fit.notify(Milestone.MIGRAD_AT_MINIMUM)
             doubtful = fit.strategy == 1 and fit.quality < Quality.ACCURATE
@@ -248,46 +251,26 @@ class _Run:
         return Stop.CONVERGED if self._defined else Stop.NOT_FINITE
 
     def _trace_matrix(self, elements: Array) -> None:
-        if Debug.MATRIX_UPDATE in self._fit.debug:
+        if self._tracing:
             if elements.ndim == 2:
                 elements = elements[np.tril_indices(len(elements))][:10]
             self._fit.notify(DebugRows(Debug.MATRIX_UPDATE, 0, [elements.tolist()]))
 
 
-def _gradient(fit: Fit) -> Array:
-    return np.array([variable.gradient for variable in fit.free])
+def _gradient(fit: Fit) -> Vector:
+    return [variable.gradient for variable in fit.free]
 
 
-@np.errstate(all="ignore")
-def _distance_to_minimum(fit: Fit, gradient: Array) -> float:
+def _distance_to_minimum(fit: Fit, gradient: Vector) -> float:
     # EDM = g'H⁻¹g/2, the drop that a parabola predicts. It is inflated while the matrix is
     # still moving, so that a poor matrix cannot announce convergence early.
-    return float(gradient @ (fit.matrix @ gradient)) * 0.25 * (1 + 3 * fit.drift)
-
-
-def _apply_update(
-    fit: Fit, step: Array, actual: float, predicted_step: Array, predicted: float
-) -> None:
-    """With γ the change of gradient: actual = s·γ, predicted_step = H⁻¹γ, predicted = γ'H⁻¹γ."""
-    update = np.outer(step, step) / actual - np.outer(predicted_step, predicted_step) / predicted
-    matrix = fit.matrix + 2 * update
-    fit.drift = 0.5 * (fit.drift + divide(_triangle_norm(update), _triangle_norm(matrix)))
-    if actual > predicted:  # Fletcher's switch: the matrix was too small, so BFGS is the safer
-        mismatch = step / actual - predicted_step / predicted
-        matrix += 2 * predicted * np.outer(mismatch, mismatch)
-    fit.matrix = matrix
-
-
-def _triangle_norm(matrix: Array) -> float:
-    """Twice the sum of magnitudes over one triangle of a symmetric matrix."""
-    magnitudes = np.abs(matrix)
-    return float(magnitudes.sum() + magnitudes.trace())
+    return dot(gradient, product(0.25, fit.matrix, gradient)) * (1 + 3 * fit.drift)
 
 
 def _reassess_quality(fit: Fit) -> None:
-    if fit.quality is Quality.NONE and fit.drift < 0.5:
+    if not fit.quality and fit.drift < 0.5:
         fit.quality = Quality.APPROXIMATE
-    if fit.quality is Quality.ACCURATE and fit.drift > TENTH:
+    if fit.drift > TENTH and fit.quality is Quality.ACCURATE:
         fit.quality = Quality.APPROXIMATE
-    if fit.quality is Quality.APPROXIMATE and fit.drift < TWENTIETH:
+    if fit.drift < TWENTIETH and fit.quality is Quality.APPROXIMATE:
         fit.quality, fit.shifted = Quality.ACCURATE, False

@@ -115,6 +115,7 @@ def analyse(
             break
         fit.notify(MinosSideEnded(variable.number, sign, sides[sign]))
     variable.minos = MinosError(sides.get(-1, MinosSide()), sides.get(+1, MinosSide()))
+    fit.has_minos_errors = True
     analysis = Analysis(variable.minos, end_points)
 
     last_trial = fit.value_of(variable)

@@ -9,7 +9,7 @@ from typing import Protocol
 
 import numpy as np
 
-from minuit_shell.engine.arithmetic import Array
+from minuit_shell.engine.arithmetic import Array, all_finite
 from minuit_shell.engine.constraints import Elimination
 
 _CHUNK_NUMBERS = 32_768  # a batch of this many doubles stays in the cache
@@ -103,8 +103,8 @@ class Objective:
     def _batch(self, points: Array, counted: bool) -> Array:
         self.calls += len(points) if counted else 0
         values = self.function.values(points, self.free_count)
-        finite = np.isfinite(values)
-        if not finite.all():
+        if not all_finite(values):
+            finite = np.isfinite(values)
             self.undefined_calls += len(values) - int(finite.sum())
             values = np.where(finite, values, math.inf)
         lowest = int(values.argmin())

@@ -13,32 +13,24 @@ class Sample(NamedTuple):
     value: float
 
 
-class Parabola(NamedTuple):
-    constant: float
-    linear: float
-    quadratic: float
+def parabola_through(samples: Sequence[tuple[float, float]]) -> tuple[float, float, float]:
+    """The constant, linear and quadratic terms; all zero if the positions do not determine them.
 
-    def slope(self, position: float) -> float:
-        return self.linear + 2 * self.quadratic * position
-
-
-def parabola_through(samples: Sequence[Sample]) -> Parabola:
-    """By least squares about the mean position; all zero if the positions do not determine one.
-
-    Divided differences would be shorter, but this rounds as MINUIT does, and so keeps more fits
-    on their old path.
+    Divided differences would be shorter, but least squares about the mean position round as
+    MINUIT does, and so keep more fits on their old path.
     """
-    mean = sum(sample.position for sample in samples) / 3
-    t2 = t3 = t4 = y0 = y1 = y2 = 0.0  # sums of tⁿ and of tⁿ·y
-    for position, value in samples:
-        t = position - mean
-        square = t * t
-        t2, t3, t4 = t2 + square, t3 + t * square, t4 + square * square
-        y0, y1, y2 = y0 + value, y1 + t * value, y2 + square * value
-    determinant = (3 * t4 - t2 * t2) * t2 - 3 * (t3 * t3)
-    if determinant == 0:
-        return Parabola(0.0, 0.0, 0.0)
-    quadratic = (t2 * (3 * y2 - t2 * y0) - 3 * t3 * y1) / determinant
+    (a, at_a), (b, at_b), (c, at_c) = samples
+    mean = (a + b + c) / 3.0
+    a, b, c = a - mean, b - mean, c - mean
+    a2, b2, c2 = a * a, b * b, c * c
+    t2, t3, t4 = a2 + b2 + c2, a * a2 + b * b2 + c * c2, a2 * a2 + b2 * b2 + c2 * c2  # Σtⁿ
+    y0 = at_a + at_b + at_c  # Σtⁿ·y
+    y1 = a * at_a + b * at_b + c * at_c
+    y2 = a2 * at_a + b2 * at_b + c2 * at_c
+    determinant = (3.0 * t4 - t2 * t2) * t2 - 3.0 * (t3 * t3)
+    if determinant == 0.0:
+        return 0.0, 0.0, 0.0
+    quadratic = (t2 * (3.0 * y2 - t2 * y0) - 3.0 * t3 * y1) / determinant
     slope_at_mean = (y1 - t3 * quadratic) / t2
-    constant = (y0 - t2 * quadratic) / 3 + mean * (mean * quadratic - slope_at_mean)
-    return Parabola(constant, slope_at_mean - 2 * mean * quadratic, quadratic)
+    constant = (y0 - t2 * quadratic) / 3.0 + mean * (mean * quadratic - slope_at_mean)
+    return constant, slope_at_mean - 2.0 * mean * quadratic, quadratic

@@ -1,20 +1,19 @@
 """Finite differences along every axis, one axis after another or all in step.
 
 A method describes the work on one axis as a generator: it yields a step, is sent the FCN's values
-that far either side of the point, and at last returns its result. It changes nothing itself, so
+that far either side of the point, and at last returns its result. It depends on no other axis, so
 the order in which the axes are served cannot affect the outcome.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Generator, Iterator, Sequence
-from typing import TypeVar, cast
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 
 from minuit_shell.engine.fit import Fit
-from minuit_shell.engine.variable import Variable
 
 Result = TypeVar("Result")
 Probe = Generator[float, tuple[float, float], Result]
@@ -24,9 +23,7 @@ _RETREATS = 6
 
 def probe_axes(fit: Fit, probes: Sequence[Probe[Result]]) -> Iterator[Result]:
     """Run one probe per free parameter. An axis's calls are booked when its result is taken."""
-    if fit.objective.function.batched:
-        return _in_step(fit, probes)
-    return (_alone(fit, *pair) for pair in zip(fit.free, probes, strict=True))
+    return (_in_step if fit.objective.function.batched else _in_turn)(fit, probes)
 
 
 def retreat(step: float) -> Probe[tuple[float, float, float] | None]:
@@ -39,48 +36,57 @@ def retreat(step: float) -> Probe[tuple[float, float, float] | None]:
     return None
 
 
-def _alone(fit: Fit, variable: Variable, probe: Probe[Result]) -> Result:
-    point, column = fit.values.copy(), variable.number - 1
-    centre, external, value = variable.internal, variable.bounds.external, fit.objective.value
-    try:
-        step = next(probe)
-        while True:
-            point[column] = external(centre + step)
-            above = value(point)
-            point[column] = external(centre - step)
-            step = probe.send((above, value(point)))
-    except StopIteration as end:
-        return cast("Result", end.value)
+def _in_turn(fit: Fit, probes: Sequence[Probe[Result]]) -> Iterator[Result]:
+    point, value = fit.values.copy(), fit.objective.value
+    for slot, variable in enumerate(fit.free):
+        probe, column = probes[slot], variable.number - 1
+        centre, external, unmoved = variable.internal, variable.bounds.external, point.item(column)
+        try:
+            step = next(probe)
+            while True:
+                point[column] = external(centre + step)
+                above = value(point)
+                point[column] = external(centre - step)
+                step = probe.send((above, value(point)))
+        except StopIteration as end:
+            result: Result = end.value
+        point[column] = unmoved
+        yield result
 
 
 def _in_step(fit: Fit, probes: Sequence[Probe[Result]]) -> Iterator[Result]:
-    results: dict[int, Result] = {}
-    calls = [0] * len(probes)
-    pairs: dict[int, tuple[float, float] | None] = dict.fromkeys(range(len(probes)))
-    while pairs:
-        steps = {}
-        for slot, pair in pairs.items():
+    """Each round takes the next step of every unfinished probe, and evaluates them as one batch."""
+    ends: dict[int, tuple[Result, int]] = {}  # by slot: the result, and the calls that it took
+    calls, slots = 0, list(range(len(probes)))
+    pairs: Iterable[Any] = [None] * len(probes)  # None starts a generator
+    while slots:
+        unfinished, columns = [], []
+        moved: list[float] = []
+        for slot, pair in zip(slots, pairs, strict=True):
             try:
-                steps[slot] = next(probes[slot]) if pair is None else probes[slot].send(pair)
-                calls[slot] += 2
+                step = probes[slot].send(pair)
             except StopIteration as end:
-                results[slot] = end.value
-        pairs = dict(zip(steps, _central_pairs(fit, steps), strict=True))
-    for slot, used in enumerate(calls):
+                ends[slot] = end.value, calls
+                continue
+            variable = fit.free[slot]
+            centre, external = variable.internal, variable.bounds.external
+            unfinished.append(slot)
+            columns.append(variable.number - 1)
+            moved += external(centre + step), external(centre - step)
+        values = _values_along_axes(fit, columns, moved) if unfinished else []
+        calls, slots, pairs = calls + 2, unfinished, zip(values[::2], values[1::2], strict=True)
+    for slot in range(len(probes)):
+        result, used = ends[slot]
         fit.objective.calls += used
-        yield results[slot]
+        yield result
 
 
-def _central_pairs(fit: Fit, steps: dict[int, float]) -> list[tuple[float, float]]:
-    columns, moved = [], []
-    for slot, step in steps.items():
-        variable = fit.free[slot]
-        external = variable.bounds.external
-        columns += [variable.number - 1] * 2
-        moved += [external(variable.internal + step), external(variable.internal - step)]
+def _values_along_axes(fit: Fit, columns: list[int], moved: list[float]) -> list[float]:
+    """The FCN with one coordinate changed at a time; there are two values for each column."""
+    each_column = np.array(columns).repeat(2)
     values: list[float] = []
     for part in fit.objective.chunks(len(moved), len(fit.values)):
-        points = np.tile(fit.values, (len(moved[part]), 1))
-        points[np.arange(len(points)), columns[part]] = moved[part]
+        points = fit.copies_of_point(len(each_column[part]))
+        points[np.arange(len(points)), each_column[part]] = moved[part]
         values += fit.objective.values(points, counted=False).tolist()
-    return list(zip(values[::2], values[1::2], strict=True))
+    return values

@@ -46,7 +46,11 @@ def seek(fit: Fit, patience: int, width: float) -> None:
 
 
 def jump(fit: Fit, width: float) -> None:
-    """Move each free parameter at random by up to `width` errors."""
-    fit.move_to([v.internal + (2 * fit.random() - 1) * width * v.error for v in fit.free])
+    """Move each free parameter at random by up to `width` errors, unless it would overflow."""
+    for variable in fit.free:
+        target = variable.internal + (2 * fit.random() - 1) * width * variable.error
+        if math.isfinite(target) and math.isfinite(variable.bounds.external(target)):
+            variable.internal = target
+    fit.publish()
     fit.take_first_value()
     fit.soft_reset()
