@@ -62,7 +62,7 @@ class Fit:
 
         self.values: Array = np.zeros(0)
         self.free: list[Variable] = []  # by number
-        self.fixed = FixedStack([])
+        self.fixed = FixedStack()
         self.dependent: list[Variable] = []  # by number
         self.constraints: tuple[Constraint, ...] = ()
         self.axes: frozenset[int] = frozenset()  # kept out of `dependent` for the present

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from minuit_shell.engine.bounds import Bounds
@@ -51,29 +51,20 @@ class Variable:
         )
 
 
-@dataclass
-class FixedStack:
-    """The fixed parameters in order of fixing, with each to be found by its number."""
+class FixedStack(list[Variable]):
+    """The fixed parameters in order of fixing, indexed. Change it only by `append` and `remove`."""
 
-    variables: list[Variable]
+    def __init__(self, variables: Iterable[Variable] = ()) -> None:
+        super().__init__(variables)
+        self.by_number = {variable.number: variable for variable in self}
 
-    def __post_init__(self) -> None:
-        self.by_number = {variable.number: variable for variable in self.variables}
-
-    def __iter__(self) -> Iterator[Variable]:
-        return iter(self.variables)
-
-    def __len__(self) -> int:
-        return len(self.variables)
-
-    def __contains__(self, variable: Variable | None) -> bool:
-        return variable is not None and self.by_number.get(variable.number) is variable
+    def __contains__(self, variable: object) -> bool:
+        return isinstance(variable, Variable) and self.by_number.get(variable.number) is variable
 
     def append(self, variable: Variable) -> None:
-        self.variables.append(variable)
+        super().append(variable)
         self.by_number[variable.number] = variable
 
     def remove(self, variable: Variable) -> None:
-        on_top = self.variables[-1] is variable  # as with RESTORE, which must not search
-        del self.variables[-1 if on_top else self.variables.index(variable)]
+        del self[-1 if self[-1] is variable else self.index(variable)]  # RESTORE must not search
         del self.by_number[variable.number]

@@ -16,11 +16,12 @@ from minuit_shell.engine.constraints import Constraint
 from minuit_shell.engine.events import Concern, Milestone
 from minuit_shell.engine.fit import Fit
 from minuit_shell.engine.results import Quality, Status
-from minuit_shell.engine.variable import NO_MINOS_ERROR, Variable
+from minuit_shell.engine.variable import NO_MINOS_ERROR, FixedStack, Variable
 from minuit_shell.errors import InputError
 from minuit_shell.session.constraints import axis_obstacle, check_values, impose, lift, renumbered
 from minuit_shell.session.definition import ORIGIN, check_definition, new_variable, review_limits
 from minuit_shell.session.events import Defined, LimitsChanged, LimitsKept
+from minuit_shell.session.names import Names
 from minuit_shell.session.views import Key, Parameter, State, resolve
 
 
@@ -29,7 +30,7 @@ class ParameterTable:
 
     def __init__(self, fit: Fit) -> None:
         self._fit = fit
-        self.names: dict[int, str] = {}
+        self.names = Names()
         self.implied: set[int] = set()  # defined by the FCN's defaults, not by the user
 
     # Looking up
@@ -95,8 +96,8 @@ class ParameterTable:
         check_definition(definition)
         if number not in self.names and len(self.names) >= limits.PARAMETER_COUNT:
             raise InputError(f"at most {limits.PARAMETER_COUNT} parameters can be defined")
-        previous = fit.find(number)
-        was_fixed = self.state_of(number) is State.FIXED
+        previous = fit.find(number) if number in self.names else None
+        was_fixed = previous in fit.fixed
         if previous and was_fixed:
             fit.report(Concern.REDEFINING_FIXED, ORIGIN, number)
             fit.release(previous)
@@ -139,8 +140,8 @@ class ParameterTable:
 
     def clear(self) -> None:
         fit = self._fit
-        self.names, self.implied = {}, set()
-        fit.values, fit.free, fit.fixed = np.zeros(0), [], []
+        self.names, self.implied = Names(), set()
+        fit.values, fit.free, fit.fixed = np.zeros(0), [], FixedStack()
         fit.dependent, fit.constraints, fit.elimination = [], (), None
         fit.brief_objective()
         fit.full_reset()
@@ -178,7 +179,7 @@ class ParameterTable:
         if not (constraints or always):
             yield constraints
             return
-        before, names, implied = fit.copy(), dict(self.names), set(self.implied)
+        before, names, implied = fit.copy(), Names(self.names), set(self.implied)
         events: list[object] = []  # held back, so that a refused change prints nothing
         fit.notify = events.append
         try:
@@ -208,15 +209,24 @@ class ParameterTable:
     def change_free_set(self, variables: Iterable[Variable], *, fix: bool) -> None:
         """Fix or release each in turn. `variables` may be lazy, and see the earlier changes."""
         fit = self._fit
-        for variable in variables:
-            (self._fix if fix else self._release)(variable)
-            fit.soft_reset()
-            if not fix:
-                fit.edm, fit.converged = math.inf, False
-            if fit.constraints:  # the next may be refused
-                fit.refresh_errors()
+        if fix or fit.constraints:
+            for variable in variables:
+                (self._fix if fix else self._release)(variable)
+                self._note_change(released=not fix)
+                if fit.constraints:  # the next may be refused
+                    fit.refresh_errors()
+        else:
+            held = len(fit.fixed)
+            fit.release_in_turn(variables)
+            if len(fit.fixed) < held:
+                self._note_change(released=True)
         fit.refresh_errors()
         fit.notify(Milestone.FREE_SET_CHANGED)
+
+    def _note_change(self, *, released: bool) -> None:
+        self._fit.soft_reset()
+        if released:
+            self._fit.edm, self._fit.converged = math.inf, False
 
     def restore(self, *, last_only: bool) -> None:
         fit = self._fit

@@ -27,6 +27,7 @@ from minuit_shell.session.constraints import equation
 from minuit_shell.session.definition import bounds_between, default_step
 from minuit_shell.session.events import Defined
 from minuit_shell.session.messages import MessageBuffer
+from minuit_shell.session.names import Names
 from minuit_shell.session.parameters import ParameterTable
 from minuit_shell.session.settings import PrintSettings
 from minuit_shell.session.views import ByParameter, Key, Parameter, State, numbers_named
@@ -190,8 +191,9 @@ class SessionState:
         low, high = -math.inf if lower is None else lower, math.inf if upper is None else upper
         limits = None if (low, high) == (-math.inf, math.inf) else (float(low), float(high))
         self.table.define(Defined(number, name, float(value), float(step), limits))
-        for twin in [n for n in self.table.implied if self.table.names[n] == name]:
-            self.table.remove(twin, heir=number)
+        if implied := self.table.implied:
+            for twin in implied.intersection(self.table.names.exactly(name)):
+                self.table.remove(twin, heir=number)
         return number
 
     def fix(self, *parameters: Key) -> None:
@@ -237,11 +239,12 @@ class SessionState:
     def _number_for(self, name: str) -> int:
         """The number that the name has; or its place among the FCN's arguments; or the next."""
         names = self.table.names
-        arguments = [argument.name for argument in self.function.signature.arguments]
-        own = next((number for number, known in names.items() if known == name), None)
-        if own is None and name in arguments and arguments.index(name) + 1 not in names:
-            return arguments.index(name) + 1
-        return own or max(names, default=0) + 1
+        if own := names.exactly(name):
+            return own[0]
+        for number, argument in enumerate(self.function.signature.arguments, 1):
+            if argument.name == name and number not in names:
+                return number
+        return len(self.fit.values) + 1
 
     # The function
 
@@ -340,7 +343,7 @@ class SessionState:
 
     def return_to(self, snapshot: Snapshot) -> None:
         self.fit.adopt(snapshot.fit)
-        self.table.names, self.table.implied = dict(snapshot.names), set(snapshot.implied)
+        self.table.names, self.table.implied = Names(snapshot.names), set(snapshot.implied)
         self.title, self.printing = snapshot.title, copy.copy(snapshot.printing)
 
     def _dispatch(self, event: object) -> None:
