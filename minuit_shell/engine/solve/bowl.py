@@ -92,6 +92,23 @@ def measure_curvature(terrain: Terrain, spot: Spot, stencil: Stencil) -> Array:
     return curvature
 
 
+def extrapolate(
+    terrain: Terrain, spot: Spot, stencil: Stencil, curvature: Array, noise: float
+) -> tuple[Stencil, Array]:
+    """Richardson's extrapolation to steps of zero length, if half the steps tell another story.
+
+    Even a short straight step leaves a curved valley, and the quartic term then swamps the sag.
+    """
+    steps, slopes, sags, blocked = stencil
+    above, below = _either_side(terrain, spot, steps / 2)
+    half = Stencil(steps / 2, (above - below) / 2, (above + below) / 2, blocked)
+    discord = np.abs(4 * half.sags - sags)
+    if not np.isfinite(discord).all() or (discord < 0.005 * np.abs(sags) + 30 * noise).all():
+        return stencil, curvature
+    curvature = (16 * measure_curvature(terrain, spot, half) - curvature) / 3
+    return Stencil(steps, (8 * half.slopes - slopes) / 3, curvature.diagonal(), blocked), curvature
+
+
 def whiten(stencil: Stencil, curvature: Array, noise: float) -> Bowl:
     """Turn to the principal axes, each as long as it takes to change the height by 1."""
     eigenvalues, vectors = np.linalg.eigh(curvature)

@@ -10,7 +10,15 @@ import numpy as np
 
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.observations import Observation, Trait
-from minuit_shell.engine.solve.bowl import Bowl, lay_stencil, measure_curvature, probe_rise, whiten
+from minuit_shell.engine.solve.bowl import (
+    Bowl,
+    extrapolate,
+    lay_stencil,
+    measure_curvature,
+    moved_by,
+    probe_rise,
+    whiten,
+)
 from minuit_shell.engine.solve.lengths import find_lengths
 from minuit_shell.engine.solve.profiles import Profiles, go_out, take_profiles
 from minuit_shell.engine.solve.settle import fitting_axes
@@ -18,6 +26,7 @@ from minuit_shell.engine.solve.survey import Survey
 from minuit_shell.engine.solve.terrain import Mask, Spot, Terrain
 
 _MOST_PASSES = 8
+_DECADES = 20
 _AT_LIMIT = 0.02  # the distance to the limit, in widths
 # The factors by which a rise may miss 1. An error is off by the square root of the factor.
 _SKEWED, _CROOKED, _USELESS = 1.3, 2.25, 4.0
@@ -64,13 +73,25 @@ def examine(terrain: Terrain, spot: Spot, survey: Survey, axes: Array | None = N
     ]
     if (axes := fitting_axes(axes, ~held)) is None:
         axes = np.diag(survey.widths)[~held]
-    bowl = Bowl(axes, np.zeros(0), np.zeros(0), white=True, blocked=False)
+    bowl = _empty_bowl(terrain)
     if len(axes):
         bowl, faults = _Examiner(terrain, spot, survey).examine(axes)
         observations += faults
     held_errors = np.where(survey.unused, terrain.steps, 0.0)
     held_errors[pinned | walled] = _one_sided_errors(terrain, spot, survey, pinned | walled)
     return Shape(bowl, held_errors, [*observations, *_judge_noise(survey, spot)])
+
+
+def runaway(terrain: Terrain, spot: Spot) -> Shape:
+    """The shape where the FCN falls for ever, and there is nothing to measure."""
+    moves = (spot.point - terrain.start) / terrain.steps
+    slot = int(np.abs(moves).argmax())
+    observation = Observation(Trait.NO_MINIMUM, (slot,), (moves.item(slot),))
+    return Shape(_empty_bowl(terrain), terrain.spans(spot.point), [observation])
+
+
+def _empty_bowl(terrain: Terrain) -> Bowl:
+    return Bowl(np.zeros((0, terrain.size)), np.zeros(0), np.zeros(0), white=True, blocked=False)
 
 
 def _judge_noise(survey: Survey, spot: Spot) -> Iterator[Observation]:
@@ -105,34 +126,37 @@ class _Examiner:
 
     def examine(self, axes: Array) -> tuple[Bowl, list[Observation]]:
         """Test the curvature at the point. If it fails, see what a view one error wide shows."""
-        fine = self._measure(axes, self._rise, slack=10.0)
-        along_axes = self._rises_along(fine.axes)
+        fine = self._measure(axes, wide=False)
+        sharp = np.fmax(*self._rises_along(fine.axes).T) < 1 / _USELESS
         if saddle := self._find_saddle(fine):
             return fine, [saddle]
-        profiles = self._profiles(fine)
-        rises = profiles.rises
-        sharp = np.fmax(*along_axes.T) < 1 / _USELESS
-        if not (
-            sharp.any() or (fine.signs <= 0).any() or fine.blocked or _misses(rises, _CROOKED).any()
-        ):
+        rises = self._profiles(fine).rises
+        crooked = list(self._out_of_true(Trait.NOT_PARABOLIC, rises, _CROOKED))
+        curved = (fine.signs > 0).all() and not fine.blocked
+        if curved and not (sharp.any() or crooked):
             return fine, list(self._out_of_true(Trait.ASYMMETRIC, rises, _SKEWED))
 
-        start = np.diag(self._survey.widths)[axes.any(axis=0)]
-        coarse = self._measure(start, max(self._rise, 1.0), slack=1.2)
-        if endless := list(self._find_level_ways(self._profiles(coarse))):
-            return fine, endless
-        if sharp.any():
-            return coarse, [Observation(Trait.CORNER, self._concerned(fine.axes[sharp]))]
-        crooked = list(self._out_of_true(Trait.NOT_PARABOLIC, rises, _CROOKED))
+        wide = self._measure(np.diag(self._survey.widths)[moved_by(axes)], wide=True)
+        confirmed = (np.abs(np.log(rises)) < math.log(_CROOKED)).all(axis=1)
+        if level_ways := list(self._find_level_ways(self._profiles(wide), confirmed)):
+            return fine, level_ways
+        if sharp.any() or not crooked:
+            suspects = fine.axes[sharp | (fine.signs <= 0) | fine.blocked]
+            slots = {slot for axis in suspects for slot in self._concerned(axis)}
+            return wide, [Observation(Trait.CORNER, tuple(sorted(slots)))]
         useless = (np.fmin(*rises.T) > _USELESS) | (np.fmax(*rises.T) < 1 / _USELESS)
-        unclear = Observation(Trait.CORNER, self._concerned(fine.axes[:1]))
-        return coarse if useless.any() or not crooked else fine, crooked or [unclear]
+        return wide if useless.any() else fine, crooked
 
-    def _measure(self, axes: Array, rise: float, slack: float) -> Bowl:
-        terrain, spot = self._terrain, self._spot
+    def _measure(self, axes: Array, *, wide: bool) -> Bowl:
+        """With steps one error long, or with the shortest that the noise allows."""
+        terrain, spot, noise = self._terrain, self._spot, self._noise
+        rise, slack = (max(self._rise, 1.0), 1.2) if wide else (self._rise, 10.0)
         for _ in range(_MOST_PASSES):
             stencil = lay_stencil(terrain, spot, axes, rise, self._scales, slack)
-            bowl = whiten(stencil, measure_curvature(terrain, spot, stencil), self._noise)
+            curvature = measure_curvature(terrain, spot, stencil)
+            if not wide:
+                stencil, curvature = extrapolate(terrain, spot, stencil, curvature, noise)
+            bowl = whiten(stencil, curvature, noise)
             if bowl.white:
                 break
             axes = bowl.axes
@@ -157,21 +181,32 @@ class _Examiner:
             shares = np.outer([1.0, -1.0], [1.0, 0.3, 0.1, 0.03]).ravel()
             falls = spot.height - terrain.heights(spot.point + np.outer(shares, axis))
             if falls.reshape(2, -1).max(axis=1).min() > max(1e-4, 6 * self._noise):
-                return Observation(Trait.SADDLE, self._moved_by(axis))
+                return Observation(Trait.SADDLE, self._concerned(axis))
         return None
 
-    def _find_level_ways(self, profiles: Profiles) -> Iterator[Observation]:
+    def _find_level_ways(self, profiles: Profiles, confirmed: Mask) -> Iterator[Observation]:
+        """Parameters that can move with no rise: both ways, or one way only."""
         level = profiles.rises < max(_LEVEL, 3 * self._noise / self._reach**2)
-        both, told = level.all(axis=1), np.zeros(len(level), dtype=bool)
-        for slot in np.flatnonzero(both).tolist():
-            if not told[slot]:
-                move = profiles.moves[slot, 1] - profiles.moves[slot, 0]
-                slots = self._moved_by(move)
+        level[confirmed] = False  # in a curved valley the wide view is much too short
+        told = np.zeros(len(level), dtype=bool)
+        for slot in np.flatnonzero(level.all(axis=1)).tolist():
+            move = profiles.moves[slot, 1] - profiles.moves[slot, 0]
+            slots = self._concerned(move)
+            if slots == (slot,) and self._rises_towards_zero(slot):
+                level[slot, int(self._spot.point[slot] < 0)] = False
+            elif not told[slot]:
                 told[[slot, *slots]] = True
                 yield Observation(Trait.FLAT, slots, tuple(move[list(slots)] / move[slots[0]]))
         if slots := tuple(np.flatnonzero(level.any(axis=1) & ~told).tolist()):
             signs = tuple(1.0 if level[slot, 1] else -1.0 for slot in slots)
             yield Observation(Trait.NO_MINIMUM, slots, signs)
+
+    def _rises_towards_zero(self, slot: int) -> bool:
+        """From far out, a step of one error leaps over all the values that matter."""
+        points = np.tile(self._spot.point, (_DECADES, 1))
+        points[:, slot] *= 0.1 ** np.arange(1, _DECADES + 1)
+        heights = self._terrain.heights(points)
+        return bool((heights[np.isfinite(heights)] > self._spot.height + 1).any())
 
     def _out_of_true(self, trait: Trait, rises: Array, factor: float) -> Iterator[Observation]:
         misses = np.nan_to_num(np.fmax(*np.abs(np.log(np.maximum(rises, 1e-9))).T))
@@ -179,13 +214,6 @@ class _Examiner:
         if slots:
             yield Observation(trait, tuple(slots), tuple(rises[slots[0]].tolist()))
 
-    def _moved_by(self, direction: Array) -> tuple[int, ...]:
+    def _concerned(self, direction: Array) -> tuple[int, ...]:
         shares = np.abs(direction) / self._survey.widths
         return tuple(np.flatnonzero(shares >= _CONCERNED * shares.max()).tolist())
-
-    def _concerned(self, axes: Array) -> tuple[int, ...]:
-        return tuple(sorted({slot for axis in axes for slot in self._moved_by(axis)}))
-
-
-def _misses(rises: Array, factor: float) -> Mask:
-    return (rises > factor) | (rises < 1 / factor)

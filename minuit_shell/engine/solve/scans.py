@@ -12,14 +12,15 @@ from minuit_shell.engine.solve.terrain import Spot, Terrain
 _STRIDE = 1.6  # the ratio of successive distances in the coarsest scan
 _MOST_STRIDES = 16
 _EVEN_POINTS = 13
-_LEAST_HALVINGS, _MOST_HALVINGS = 2, 5
+_LEAST_HALVINGS = 3
 _DIP = 0.01  # the least depth that counts
 
 
-def find_dips(terrain: Terrain, base: Array, slot: int, width: float) -> list[Spot]:
-    """The local minima along one parameter, lowest first.
+def find_dips(terrain: Terrain, base: Array, slot: int, width: float, calls: int) -> list[Spot]:
+    """The local minima along one parameter, lowest first, but for the one that the base lies in.
 
-    A scan that shows a plateau or several dips is refined for as long as new dips appear.
+    A scan that shows a plateau or several dips is refined for as long as new dips appear, and
+    `calls` allows.
     """
 
     def heights_at(values: Array) -> Array:
@@ -31,7 +32,7 @@ def find_dips(terrain: Terrain, base: Array, slot: int, width: float) -> list[Sp
     heights = heights_at(values)
     dips = _dips(heights)
     plain = len(dips) <= 1 and not (np.abs(np.diff(heights)) < _DIP)[[0, -1]].any()
-    for halving in range(0 if plain else _MOST_HALVINGS):
+    for halving in range(0 if plain else int(math.log2(max(calls / len(values), 1)))):
         places, middles = np.arange(1, len(values)), (values[1:] + values[:-1]) / 2
         values = np.insert(values, places, middles)
         heights = np.insert(heights, places, heights_at(middles))
@@ -39,19 +40,23 @@ def find_dips(terrain: Terrain, base: Array, slot: int, width: float) -> list[Sp
         if halving + 1 >= _LEAST_HALVINGS and len(dips) < 1.2 * known + 1:
             break
     along = np.arange(len(base)) == slot
-    spots = [Spot(np.where(along, values[dip], base), heights[dip]) for dip in dips]
+    own = int(np.searchsorted(values, base[slot]))
+    apart = [dip for dip in dips if not _slopes_down(heights, own, dip)]
+    spots = [Spot(np.where(along, values[dip], base), heights[dip]) for dip in apart]
     return sorted(spots, key=lambda spot: spot.height)
 
 
 def _coarse_grid(terrain: Terrain, base: Array, slot: int, width: float) -> Array:
-    """Ever longer strides from the base, halvings towards 0, and even steps between limits."""
+    """Ever longer strides from the base, thirds towards 0, and even steps between limits."""
     centre, lower, upper = base[slot], terrain.lower[slot], terrain.upper[slot]
     span = max(terrain.spans(base)[slot], width)
     farthest = 10 * max(abs(centre), span)
     nearest = max(min(span / 10, 3 * width), farthest / _STRIDE**_MOST_STRIDES / 10)
     count = min(math.ceil(math.log(farthest / nearest, _STRIDE)), _MOST_STRIDES)
     distances = np.geomspace(nearest, farthest, count)
-    parts = [[centre], centre + distances, centre - distances, centre / 3.0 ** np.arange(1, 5)]
+    parts = [[centre], centre + distances, centre - distances, centre / 3.0 ** np.arange(1, 7)]
+    if abs(centre) > 10 * abs(terrain.start[slot]):  # it may have run away from all that matters
+        parts.append(terrain.start[slot] * 3.0 ** np.arange(-6, 3))
     if upper - lower < 100 * farthest:
         parts.append(np.linspace(lower, upper, _EVEN_POINTS))
     return np.unique(np.clip(np.concatenate(parts), lower, upper))
@@ -69,3 +74,10 @@ def _dips(heights: Array) -> list[int]:
             bottom, falling = place, True
         top = max(top, height)
     return [*dips, bottom] if falling and math.isfinite(levels[bottom]) else dips
+
+
+def _slopes_down(heights: Array, top: int, bottom: int) -> bool:
+    """Whether a descent would get from one place to the other: no rise, and no plateau first."""
+    way = heights[top : bottom + 1] if top <= bottom else heights[bottom : top + 1][::-1]
+    falls = way[:-1] - way[1:]
+    return bool((falls > -_DIP).all() and (falls[: len(falls) // 2] > _DIP).all())

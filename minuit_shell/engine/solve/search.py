@@ -5,7 +5,9 @@ from __future__ import annotations
 import itertools
 import math
 import random
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,12 +15,28 @@ from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.solve.scans import find_dips
 from minuit_shell.engine.solve.settle import descend
 from minuit_shell.engine.solve.survey import Survey
-from minuit_shell.engine.solve.terrain import Spot, Terrain
+from minuit_shell.engine.solve.terrain import Spot, Terrain, lowest
 
 _SCOUT_TOLERANCE = 1e-3
-_SCOUT_ITERATIONS = 60
 _HOME = 3.0  # in errors: a scout this near to the known minimum will end in it
+_HOMECOMINGS = 5  # in a row, for each unit of effort, show that the ground is plain
+_WINDOW, _LEAST_PROGRESS = 4, 0.05  # a scout must close this share of its gap in so many steps
 _SPREADS = (0.5, 1.0, 2.0)
+
+
+class Home(NamedTuple):
+    """The minimum to beat."""
+
+    spot: Spot
+    survey: Survey
+    errors: Array
+
+    def is_beaten_by(self, spot: Spot) -> bool:
+        return spot.height < self.spot.height - self.survey.margin
+
+    def is_near(self, spot: Spot) -> bool:
+        near = (np.abs(spot.point - self.spot.point) <= _HOME * self.errors).all()
+        return bool(near) and spot.height - self.spot.height < _HOME**2
 
 
 class Search:
@@ -27,73 +45,88 @@ class Search:
     def __init__(self, terrain: Terrain, start: Spot) -> None:
         self._terrain, self._start = terrain, start
         self._random = random.Random(0)  # its own, so that SEEK's numbers stay as they were
-        self._start_dips: list[Spot] | None = None
+        self._start_dips: list[tuple[int, Spot]] = []
+        self._start_effort = 0.0  # with which the start has been scanned
         self.ends: list[Spot] = []  # where scouts have converged
 
-    def find_lower(
-        self, home: Spot, survey: Survey, errors: Array, patience: int, margin: float
-    ) -> Spot | None:
-        """A point lower than `home` by the margin, or None once patience has run out.
-
-        A scout that comes home uses up more patience than one that shows the ground to be rugged.
-        """
-
-        def is_home(spot: Spot) -> bool:
-            near = (np.abs(spot.point - home.point) <= _HOME * errors).all()
-            return bool(near) and 0 <= spot.height - home.height < _HOME**2
-
-        def is_done(spot: Spot) -> bool:
-            return spot.height < home.height - margin or is_home(spot)
-
-        for seed in self._dips(home, survey, patience):
-            end = self._scout(seed, survey, is_done)
-            if end.height < home.height - margin:
+    def find_lower(self, home: Home, effort: float) -> Spot | None:
+        """A point that beats `home`, or None. An effort of 1 is the least that is ever made."""
+        terrain = self._terrain
+        calls = int(effort * max(1600, 20 * terrain.size * self._iteration_cost))
+        last_call, homecomings = terrain.spent + calls, 0
+        dips = self._dips(home, effort, calls)
+        last_call = max(last_call, terrain.spent + calls // 2)
+        for planned, seed in self._seeds(dips, home):
+            if terrain.spent >= last_call or (homecomings >= _HOMECOMINGS * effort and not planned):
+                return None
+            end = self._scout(seed, home, last_call)
+            if home.is_beaten_by(end):
                 return end
-        while patience > 0:
-            end = self._scout(self._random_seed(home, survey), survey, is_done)
-            if end.height < home.height - margin:
-                return end
-            patience -= 3 if is_home(end) else 1
+            homecomings = homecomings + 1 if home.is_near(end) else 0
         return None
 
-    def _scout(self, seed: Spot, survey: Survey, is_done: Callable[[Spot], bool]) -> Spot:
-        terrain = self._terrain
-        if is_done(seed) or not math.isfinite(seed.height):
+    @property
+    def _iteration_cost(self) -> int:
+        size = self._terrain.size
+        return (min(size, 10) + 1) * (min(size, 30) + 2)
+
+    def _seeds(self, dips: list[Spot], home: Home) -> Iterator[tuple[bool, Spot]]:
+        """Two dips for each random point while they last, each marked as planned."""
+        for count, dip in enumerate(dips):
+            yield True, dip
+            if count % 2:
+                yield True, self._random_seed(home.spot, home.survey)
+        while True:
+            yield False, self._random_seed(home.spot, home.survey)
+
+    def _scout(self, seed: Spot, home: Home, last_call: int) -> Spot:
+        """Descend until it is clear how that will end."""
+        terrain, gaps = self._terrain, deque[float](maxlen=_WINDOW + 1)
+
+        def is_done(spot: Spot) -> bool:
+            gaps.append(spot.height - home.spot.height)
+            hopeless = len(gaps) > _WINDOW and gaps[-1] > max((1 - _LEAST_PROGRESS) * gaps[0], 1)
+            late = terrain.spent >= last_call
+            return hopeless or late or home.is_beaten_by(spot) or home.is_near(spot)
+
+        if not math.isfinite(seed.height) or is_done(seed):
             return seed
         nowhere = np.zeros(terrain.size, dtype=bool)
-        survey = survey._replace(unused=nowhere, walled=nowhere)
-        iteration = (min(terrain.size, 10) + 2) * (terrain.size + 3)
-        terrain.require(iteration)
-        with terrain.allowing(_SCOUT_ITERATIONS * iteration):
-            landing = descend(terrain, seed, survey, _SCOUT_TOLERANCE, done=is_done)
+        survey = home.survey._replace(unused=nowhere, walled=nowhere)
+        terrain.require(self._iteration_cost)
+        landing = descend(terrain, seed, survey, _SCOUT_TOLERANCE, done=is_done)
         if landing.converged:
             self.ends.append(landing.spot)
         return landing.spot
 
-    def _dips(self, home: Spot, survey: Survey, patience: int) -> list[Spot]:
-        """The best dips seen from the minimum, and from the start, where nothing had died yet."""
-        dips = self._scan(home, survey)[: patience // 3]
-        if self._start_dips is None:
-            self._start_dips = self._scan(self._start, survey)
-        fresh, self._start_dips = (
-            self._start_dips[: patience // 3],
-            self._start_dips[patience // 3 :],
-        )
-        return sorted([*dips, *fresh], key=lambda spot: spot.height)
+    def _dips(self, home: Home, effort: float, calls: int) -> list[Spot]:
+        """The dips seen from the minimum, and from the start, where no term had died out yet."""
+        most, widths = int(effort * self._terrain.size) + 2, home.survey.widths
+        if effort > self._start_effort:
+            self._start_dips, self._start_effort = self._scan(self._start, widths, calls), effort
+        from_start = [self._blend(dip, slot, home.spot) for slot, dip in self._start_dips[:most]]
+        from_home = [dip for _, dip in self._scan(home.spot, widths, calls)[:most]]
+        ranked = (sorted(dips, key=lambda dip: dip.height) for dips in (from_start, from_home))
+        return [dip for pair in itertools.zip_longest(*ranked) for dip in pair if dip]
 
-    def _scan(self, base: Spot, survey: Survey) -> list[Spot]:
-        """The dips away from the base: each parameter's lowest, then their next, and so on."""
-        ranks = itertools.zip_longest(
-            *(
-                [
-                    dip
-                    for dip in find_dips(self._terrain, base.point, slot, width)
-                    if dip.point[slot] != base.point[slot]
-                ]
-                for slot, width in enumerate(survey.widths.tolist())
-            )
-        )
-        return [dip for rank in ranks for dip in sorted(filter(None, rank), key=lambda d: d.height)]
+    def _scan(self, base: Spot, widths: Array, calls: int) -> list[tuple[int, Spot]]:
+        """Each parameter's lowest dip, then their next, and so on; with the parameter's slot."""
+        share = calls // (3 * min(len(widths), 8))
+        ranked = [
+            (rank, dip.height, slot, dip)
+            for slot, width in enumerate(widths.tolist())
+            for rank, dip in enumerate(find_dips(self._terrain, base.point, slot, width, share))
+        ]
+        return [(slot, dip) for _, _, slot, dip in sorted(ranked, key=lambda row: row[:3])]
+
+    def _blend(self, dip: Spot, scanned: int, home: Spot) -> Spot:
+        """Take over each of the minimum's other values that lowers the dip."""
+        for slot in range(self._terrain.size):
+            if slot != scanned:
+                point = dip.point.copy()
+                point[slot] = home.point[slot]
+                dip = lowest(dip, self._terrain.at(point))
+        return dip
 
     def _random_seed(self, home: Spot, survey: Survey) -> Spot:
         """The lowest of a few mixtures of the start and the minimum, shaken."""

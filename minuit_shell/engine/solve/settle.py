@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -13,7 +12,7 @@ from minuit_shell.engine.solve.crawl import crawl
 from minuit_shell.engine.solve.newton import Landing, Newton
 from minuit_shell.engine.solve.squares import descend_by_pulls
 from minuit_shell.engine.solve.survey import Survey, take_survey
-from minuit_shell.engine.solve.terrain import Mask, OutOfCallsError, Spot, Terrain
+from minuit_shell.engine.solve.terrain import Mask, Spot, Terrain
 
 EDM_GOAL = 1e-7
 NEGLIGIBLE = 1e-3  # a fall in height that moves no parameter by more than 3 % of its error
@@ -25,25 +24,27 @@ class Rest(NamedTuple):
 
     spot: Spot
     survey: Survey
-    axes: Array
-    settled: bool  # whether a fresh attempt from here gained nothing
+    axes: Array | None
 
 
 def settle(terrain: Terrain, spot: Spot, widths: Array) -> Rest:
     """Survey and descend in turn, since scales and noise change on the way down."""
     survey, axes = take_survey(terrain, spot, widths), None
-    with contextlib.suppress(OutOfCallsError):
-        for attempt in range(_MOST_ROUNDS):
-            before = spot
-            spot, axes, converged = descend(terrain, spot, survey, EDM_GOAL, axes)
-            noise = survey.noise_at(spot.height)
-            if attempt and (not converged or survey.walled.any()):
-                directions = np.diag(survey.widths)[~survey.unused] if survey.walled.any() else axes
-                spot = crawl(terrain, spot, directions, max(10 * EDM_GOAL, 4 * noise))
-            survey = take_survey(terrain, spot, survey.widths)
-            if attempt and before.height - spot.height < max(NEGLIGIBLE / 10, 6 * noise):
-                return Rest(spot, survey, axes, True)
-    return Rest(spot, survey, np.diag(survey.widths), False)
+    for attempt in range(_MOST_ROUNDS):
+        before = spot
+        spot, axes, converged = descend(
+            terrain, spot, survey, EDM_GOAL, axes, terrain.is_bottomless
+        )
+        if terrain.is_bottomless(spot):
+            break
+        noise = survey.noise_at(spot.height)
+        if attempt and (not converged or survey.walled.any()):
+            directions = np.diag(survey.widths)[~survey.unused] if survey.walled.any() else axes
+            spot = crawl(terrain, spot, directions, max(10 * EDM_GOAL, 4 * noise))
+        survey = take_survey(terrain, spot, survey.widths)
+        if attempt and before.height - spot.height < max(NEGLIGIBLE / 10, 6 * noise):
+            break
+    return Rest(spot, survey, axes)
 
 
 def descend(

@@ -18,6 +18,7 @@ _AT_WALL = 0.01  # the distance to the wall, in widths
 # Irregular, so that no periodic noise can hide between the samples.
 _NOISE_SAMPLES = np.array([0.1, 0.171, 0.283, 0.359, 0.487, 0.563, 0.691, 0.773, 0.907, 1.0])
 _NOISE_SPANS = 0.3 * 0.1 ** np.arange(6)  # in widths
+_NOISE_OFFSET = 0.4  # out on the slope, where the rounding of the parameters shows too
 _NOISE_DEGREE = 3
 _PLATEAU = 4.0
 
@@ -78,7 +79,8 @@ def _measure_noise(terrain: Terrain, spot: Spot, line: Array) -> float:
     """
     longer = math.inf
     for span in _NOISE_SPANS:
-        rises = terrain.heights(spot.point + np.outer(span * _NOISE_SAMPLES, line)) - spot.height
+        shares = _NOISE_OFFSET + span * _NOISE_SAMPLES
+        rises = terrain.heights(spot.point + np.outer(shares, line)) - spot.height
         if not np.isfinite(rises).all():
             continue
         if len(set(rises.tolist())) <= len(rises) // 2:  # within the steps of a staircase

@@ -18,6 +18,7 @@ from minuit_shell.errors import FcnError
 Mask = NDArray[np.bool_]
 _Result = TypeVar("_Result")
 
+_ABYSS = -1e20
 _STEPS_IN_SPAN = 10  # a step is by custom a tenth of the range in which a value may lie
 
 
@@ -90,6 +91,11 @@ class Terrain:
         """For each parameter, the size of change that the user or the way here suggests."""
         spans = np.maximum(_STEPS_IN_SPAN * self.steps, np.abs(point - self.start))
         return np.asarray(np.minimum(spans, self.upper - self.lower))
+
+    @staticmethod
+    def is_bottomless(spot: Spot) -> bool:
+        """So low that a rise of 1 is lost in rounding many times over: the FCN falls for ever."""
+        return spot.height < _ABYSS
 
     def clip(self, point: Array) -> Array:
         return np.asarray(np.minimum(np.maximum(point, self.lower), self.upper))
