@@ -15,6 +15,7 @@ class Trait(Enum):
     NOT_MINIMUM = auto()  # how much lower the FCN is nearby
     SADDLE = auto()
     NO_MINIMUM = auto()  # for each parameter, the sign of the way in which the FCN does not rise
+    STILL_FALLING = auto()  # likewise
     UNUSED = auto()
     FLAT = auto()  # for each parameter, its share in the move that changes nothing
     AT_LIMIT = auto()
@@ -25,6 +26,7 @@ class Trait(Enum):
     NOISY = auto()  # the noise, and the precision that would allow for it
     TOO_NOISY = auto()  # likewise
     LOWER_ELSEWHERE = auto()  # the first parameter's value there
+    UNPHYSICAL_ELSEWHERE = auto()  # likewise
     SECOND_MINIMUM = auto()  # how much higher, and the first parameter's value there
     TWIN_MINIMUM = auto()  # the first parameter's value there
     FCN_FAILED = auto()
@@ -33,7 +35,12 @@ class Trait(Enum):
 
 
 # Only SOLVE looks this far, so a later DIAGNOSE does not supersede these.
-FROM_SEARCH = (Trait.LOWER_ELSEWHERE, Trait.SECOND_MINIMUM, Trait.TWIN_MINIMUM)
+FROM_SEARCH = (
+    Trait.LOWER_ELSEWHERE,
+    Trait.UNPHYSICAL_ELSEWHERE,
+    Trait.SECOND_MINIMUM,
+    Trait.TWIN_MINIMUM,
+)
 
 
 class Observation(NamedTuple):

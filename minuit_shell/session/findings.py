@@ -70,7 +70,7 @@ def _findings(session: SessionState, records: Sequence[Record[Examination]]) -> 
     yield from signs.of_minos()
     if trail and not tested:
         yield from signs.of_troubles(trail)
-    yield from signs.remarks_on_limits()
+    yield from signs.of_ranges()
     doubted = fit.quality < Quality.ACCURATE or any(d.code == Code.WRONG_ERRORS for d in doubts)
     yield from signs.of_correlations(doubted=doubted and bool(doubts))
 

@@ -33,8 +33,14 @@ _WORDS = {
     Trait.NO_MINIMUM: (
         Code.NO_FINITE_MINIMUM,
         True,
-        "the FCN does not rise with {ways}, so the minimum lies at infinity or on a plateau; "
+        "the FCN does not rise with {ways}, so its minimum lies at infinity or on a plateau; "
         "quote a one-sided bound from MINOS, or use SET LIMITS",
+    ),
+    Trait.STILL_FALLING: (
+        Code.NO_FINITE_MINIMUM,
+        True,
+        "the FCN keeps falling with {ways}, and may have no minimum; "
+        "use SET LIMITS, or run SOLVE again to follow it further",
     ),
     Trait.UNUSED: (
         Code.UNUSED_PARAMETER,
@@ -82,8 +88,14 @@ _WORDS = {
     Trait.LOWER_ELSEWHERE: (
         Code.LOWER_ELSEWHERE,
         True,
-        "this minimum is local: towards {first} = {value:.4g} the FCN falls with no minimum in "
-        "sight; if that region is unphysical, shut it out with SET LIMITS",
+        "this minimum is local: towards {first} = {value:.4g} the FCN is lower, but has no sound "
+        "minimum; if that region is unphysical, shut it out with SET LIMITS",
+    ),
+    Trait.UNPHYSICAL_ELSEWHERE: (
+        Code.LOWER_ELSEWHERE,
+        False,
+        "far from this minimum, at {first} = {value:.2g}, the FCN is lower but has no sound "
+        "minimum; that region looks unphysical, and SET LIMITS can shut it out",
     ),
     Trait.SECOND_MINIMUM: (
         Code.SECOND_MINIMUM,

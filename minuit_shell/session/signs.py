@@ -87,8 +87,14 @@ class Signs:
                 f"the limits distort the error of {listed(self._named(bent))}; try MINOS or SOLVE",
             )
 
-    def remarks_on_limits(self) -> Iterator[Finding]:
+    def of_ranges(self) -> Iterator[Finding]:
         limited = [v for v in self._fit.free if v.bounds.limited]
+        if boxed := [v for v in limited if v.bounds.upper - v.bounds.lower < 2 * v.error]:
+            yield found(
+                Code.NEAR_LIMIT,
+                f"the limits, not the data, confine {listed(self._named(boxed))}; "
+                "widen them with SET LIMITS, or try MINOS",
+            )
         if near := [v for v in limited if self._room(v) < v.error and not v.at_limit]:
             yield found(
                 Code.NEAR_LIMIT,

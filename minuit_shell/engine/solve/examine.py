@@ -29,7 +29,7 @@ _MOST_PASSES = 8
 _DECADES = 20
 _AT_LIMIT = 0.02  # the distance to the limit, in widths
 # The factors by which a rise may miss 1. An error is off by the square root of the factor.
-_SKEWED, _CROOKED, _USELESS = 1.3, 2.25, 4.0
+_CLOSE_ENOUGH, _SKEWED, _CROOKED, _USELESS = 1.15, 1.3, 2.25, 4.0
 _LEVEL = 0.02  # a rise that is as good as none
 _CONCERNED = 0.05  # a parameter's share in a direction, relative to the largest
 _NOTABLE_NOISE, _HARMFUL_NOISE = 1e-7, 0.03
@@ -39,6 +39,7 @@ class Shape(NamedTuple):
     """The height round a point."""
 
     bowl: Bowl  # over the parameters that are not held
+    fine: Bowl  # the same, unless the errors had to be taken from steps one error long
     held_errors: Array  # for the others, how far each alone must move for a rise of 1; else 0
     observations: list[Observation]
 
@@ -71,27 +72,22 @@ def examine(terrain: Terrain, spot: Spot, survey: Survey, axes: Array | None = N
         )
         if mask.any()
     ]
-    if (axes := fitting_axes(axes, ~held)) is None:
-        axes = np.diag(survey.widths)[~held]
-    bowl = _empty_bowl(terrain)
-    if len(axes):
-        bowl, faults = _Examiner(terrain, spot, survey).examine(axes)
-        observations += faults
+    observations += _judge_noise(survey, spot)
     held_errors = np.where(survey.unused, terrain.steps, 0.0)
     held_errors[pinned | walled] = _one_sided_errors(terrain, spot, survey, pinned | walled)
-    return Shape(bowl, held_errors, [*observations, *_judge_noise(survey, spot)])
+    if held.all():
+        return shapeless(held_errors, observations)
+    if (axes := fitting_axes(axes, ~held)) is None:
+        axes = np.diag(survey.widths)[~held]
+    bowl, fine, faults = _Examiner(terrain, spot, survey).examine(axes)
+    return Shape(bowl, fine, held_errors, observations + faults)
 
 
-def runaway(terrain: Terrain, spot: Spot) -> Shape:
-    """The shape where the FCN falls for ever, and there is nothing to measure."""
-    moves = (spot.point - terrain.start) / terrain.steps
-    slot = int(np.abs(moves).argmax())
-    observation = Observation(Trait.NO_MINIMUM, (slot,), (moves.item(slot),))
-    return Shape(_empty_bowl(terrain), terrain.spans(spot.point), [observation])
-
-
-def _empty_bowl(terrain: Terrain) -> Bowl:
-    return Bowl(np.zeros((0, terrain.size)), np.zeros(0), np.zeros(0), white=True, blocked=False)
+def shapeless(errors: Array, observations: list[Observation]) -> Shape:
+    """A shape in which every parameter is held."""
+    nothing = np.zeros(0)
+    bowl = Bowl(np.zeros((0, len(errors))), nothing, nothing, white=True, blocked=False)
+    return Shape(bowl, bowl, errors, observations)
 
 
 def _judge_noise(survey: Survey, spot: Spot) -> Iterator[Observation]:
@@ -124,28 +120,32 @@ class _Examiner:
         # A test must go beyond the steps that measured the bowl, or it would prove nothing.
         self._reach = max(1.0, 2 * math.sqrt(self._rise))
 
-    def examine(self, axes: Array) -> tuple[Bowl, list[Observation]]:
+    def examine(self, axes: Array) -> tuple[Bowl, Bowl, list[Observation]]:
         """Test the curvature at the point. If it fails, see what a view one error wide shows."""
         fine = self._measure(axes, wide=False)
         sharp = np.fmax(*self._rises_along(fine.axes).T) < 1 / _USELESS
+        self._try_newton_steps(fine)
         if saddle := self._find_saddle(fine):
-            return fine, [saddle]
-        rises = self._profiles(fine).rises
+            return fine, fine, [saddle]
+        rises = self._profiles(fine, _CLOSE_ENOUGH).rises
         crooked = list(self._out_of_true(Trait.NOT_PARABOLIC, rises, _CROOKED))
-        curved = (fine.signs > 0).all() and not fine.blocked
-        if curved and not (sharp.any() or crooked):
-            return fine, list(self._out_of_true(Trait.ASYMMETRIC, rises, _SKEWED))
+        remarks = list(self._out_of_true(Trait.ASYMMETRIC, rises, _SKEWED))
+        suspect = sharp | (fine.signs <= 0) | fine.blocked
+        untested = np.isnan(np.fmax(*rises.T)) & moved_by(axes)
+        if not (suspect.any() or crooked or untested.any()):
+            return fine, fine, remarks
 
-        wide = self._measure(np.diag(self._survey.widths)[moved_by(axes)], wide=True)
-        confirmed = (np.abs(np.log(rises)) < math.log(_CROOKED)).all(axis=1)
-        if level_ways := list(self._find_level_ways(self._profiles(wide), confirmed)):
-            return fine, level_ways
-        if sharp.any() or not crooked:
-            suspects = fine.axes[sharp | (fine.signs <= 0) | fine.blocked]
-            slots = {slot for axis in suspects for slot in self._concerned(axis)}
-            return wide, [Observation(Trait.CORNER, tuple(sorted(slots)))]
+        wide = self._measure(fine.axes, wide=True)
+        self._try_newton_steps(wide)
+        confirmed = np.abs(np.log(rises)).max(axis=1) < math.log(_CROOKED)
+        level_ways = list(self._find_level_ways(self._profiles(wide, _LEVEL), confirmed))
+        if level_ways := level_ways or [self._flat(axis) for axis in wide.axes[wide.signs == 0]]:
+            return fine, fine, level_ways
+        if sharp.any() or (suspect.any() and not crooked):
+            slots = {slot for axis in fine.axes[suspect] for slot in self._concerned(axis)}
+            return wide, fine, [Observation(Trait.CORNER, tuple(sorted(slots)))]
         useless = (np.fmin(*rises.T) > _USELESS) | (np.fmax(*rises.T) < 1 / _USELESS)
-        return wide if useless.any() else fine, crooked
+        return wide if useless.any() else fine, fine, crooked or remarks
 
     def _measure(self, axes: Array, *, wide: bool) -> Bowl:
         """With steps one error long, or with the shortest that the noise allows."""
@@ -170,13 +170,21 @@ class _Examiner:
         rises = np.where(np.isfinite(heights), heights - self._spot.height, math.nan) / shares**2
         return np.asarray(rises.reshape(2, -1).T)
 
-    def _profiles(self, bowl: Bowl) -> Profiles:
-        return take_profiles(self._terrain, self._spot, self._survey, bowl.axes, self._reach)
+    def _profiles(self, bowl: Bowl, low_enough: float) -> Profiles:
+        return take_profiles(
+            self._terrain, self._spot, self._survey, bowl.axes, self._reach, low_enough
+        )
+
+    def _try_newton_steps(self, bowl: Bowl) -> None:
+        """Over wide steps a fourth power gives twice the step to its centre, a sixth thrice."""
+        step = (bowl.slopes / 2) @ bowl.axes
+        self._terrain.heights(
+            self._terrain.clip(self._spot.point - np.outer([1, 1 / 2, 1 / 3], step))
+        )
 
     def _find_saddle(self, bowl: Bowl) -> Observation | None:
-        """An axis along which the height really falls both ways. Also tries Newton's step."""
+        """An axis along which the height really falls both ways."""
         terrain, spot = self._terrain, self._spot
-        terrain.at(spot.point - (bowl.slopes / 2) @ bowl.axes)
         for axis in bowl.axes[bowl.signs < 0]:
             shares = np.outer([1.0, -1.0], [1.0, 0.3, 0.1, 0.03]).ravel()
             falls = spot.height - terrain.heights(spot.point + np.outer(shares, axis))
@@ -196,10 +204,14 @@ class _Examiner:
                 level[slot, int(self._spot.point[slot] < 0)] = False
             elif not told[slot]:
                 told[[slot, *slots]] = True
-                yield Observation(Trait.FLAT, slots, tuple(move[list(slots)] / move[slots[0]]))
+                yield self._flat(move)
         if slots := tuple(np.flatnonzero(level.any(axis=1) & ~told).tolist()):
             signs = tuple(1.0 if level[slot, 1] else -1.0 for slot in slots)
             yield Observation(Trait.NO_MINIMUM, slots, signs)
+
+    def _flat(self, move: Array) -> Observation:
+        slots = self._concerned(move)
+        return Observation(Trait.FLAT, slots, tuple((move[list(slots)] / move[slots[0]]).tolist()))
 
     def _rises_towards_zero(self, slot: int) -> bool:
         """From far out, a step of one error leaps over all the values that matter."""

@@ -10,6 +10,7 @@ from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.bounds import Bounds
 from minuit_shell.engine.fit import Fit
 from minuit_shell.engine.results import Quality
+from minuit_shell.engine.solve.bowl import Bowl
 from minuit_shell.engine.solve.examine import Shape
 
 # In internal errors. Exactly on a limit the FCN has no internal slope, and MIGRAD could not leave.
@@ -30,33 +31,48 @@ def place(fit: Fit, point: Array, fval: float) -> None:
 
 def install(fit: Fit, point: Array, fval: float, shape: Shape, quality: Quality) -> None:
     """Move there, with the errors, the matrix and the derivatives that belong to the shape."""
-    for variable, error in zip(fit.free, shape.errors.tolist(), strict=True):
-        variable.error = error
+    _set_errors(fit, shape)
     place(fit, point, fval)
-
-    held = shape.held_errors > 0
-    slopes = np.array([variable.slope for variable in fit.free])
-    held_steps = [_inward_step(v.bounds, fit.value_of(v), v.error) for v in fit.free]
-    axes = np.vstack([shape.bowl.axes / np.where(held, 1.0, slopes), np.diag(held_steps)[held]])
+    axes = _internal_axes(fit, shape, shape.bowl)
     fit.matrix = axes.T @ axes / fit.errordef
     fit.quality, fit.shifted = quality, False
     fit.drift = 0.0 if quality is Quality.ACCURATE else 1.0
-    fit.edm = shape.bowl.edm * fit.errordef
+    fit.edm = shape.fine.edm * fit.errordef
+    _set_derivatives(fit, shape, axes)
+    fit.refresh_errors()  # for the dependent parameters' sake
+    _set_errors(fit, shape)
 
-    fit.refresh_errors()  # for the dependent parameters; the sine would distort the others'
+
+def _set_errors(fit: Fit, shape: Shape) -> None:
+    """Straight from the covariance: MINUIT's own rule would bend them round the sine."""
     for variable, error in zip(fit.free, shape.errors.tolist(), strict=True):
         variable.error = error
 
-    errors = np.linalg.norm(axes, axis=0)
-    duals = np.linalg.pinv(axes / errors, rcond=0.0) / errors[:, np.newaxis]  # z = Δx·duals
-    gradients = duals[:, : len(shape.bowl.slopes)] @ shape.bowl.slopes * fit.errordef
-    widths = 1 / np.linalg.norm(duals, axis=1)
-    # The step that MIGRAD's gradient would choose, in widths.
-    probe = 2 * math.sqrt(fit.precision.resolution * (abs(fval) / fit.errordef + 1))
-    for variable, gradient, width in zip(fit.free, gradients, widths, strict=True):
+
+def _internal_axes(fit: Fit, shape: Shape, bowl: Bowl) -> Array:
+    """The bowl's axes, and then one for each held parameter."""
+    held = shape.held_errors > 0
+    slopes = np.where(held, 1.0, [variable.slope for variable in fit.free])
+    steps = [_inward_step(v.bounds, fit.value_of(v), v.error) for v in fit.free]
+    return np.vstack([bowl.axes / slopes, np.diag(steps)[held]])
+
+
+def _set_derivatives(fit: Fit, shape: Shape, axes: Array) -> None:
+    """As MIGRAD would have left them, but never with the curvature of a corner."""
+    duals = _duals(_internal_axes(fit, shape, shape.fine))
+    gradients = duals[:, : len(shape.fine.slopes)] @ shape.fine.slopes * fit.errordef
+    widths = 1 / np.minimum(np.linalg.norm(duals, axis=1), np.linalg.norm(_duals(axes), axis=1))
+    probes = 2 * widths * math.sqrt(fit.precision.resolution * (abs(fit.fval) / fit.errordef + 1))
+    for variable, gradient, width, probe in zip(fit.free, gradients, widths, probes, strict=True):
         variable.gradient, variable.curvature = float(gradient), float(2 * fit.errordef / width**2)
-        variable.probe = float(min(probe * width, 0.5 if variable.bounds.periodic else math.inf))
+        variable.probe = float(min(probe, 0.5) if variable.bounds.periodic else probe)
         variable.step = variable.probe
+
+
+def _duals(axes: Array) -> Array:
+    """The inverse: a move of Δx is Δx·duals along the axes."""
+    sizes = np.linalg.norm(axes, axis=0)
+    return np.asarray(np.linalg.pinv(axes / sizes, rcond=0.0) / sizes[:, np.newaxis])
 
 
 def _internal(bounds: Bounds, value: float) -> float:

@@ -13,7 +13,6 @@ from minuit_shell.engine.solve.newton import Newton
 from minuit_shell.engine.solve.survey import Survey
 from minuit_shell.engine.solve.terrain import Spot, Terrain
 
-_CLOSE_ENOUGH = 1.15  # refitting can only lower a rise, and is not worth it below this
 _TOLERANCE = 0.003
 _MOST_RETREATS = 4
 _LEAST_SHARE = 0.05  # of an error: with less room than this, a side is not tested
@@ -28,9 +27,12 @@ class Profiles(NamedTuple):
 
 
 def take_profiles(
-    terrain: Terrain, spot: Spot, survey: Survey, axes: Array, reach: float
+    terrain: Terrain, spot: Spot, survey: Survey, axes: Array, reach: float, low_enough: float
 ) -> Profiles:
-    """Go `reach` errors either way in each parameter that the axes move."""
+    """Go `reach` errors either way in each parameter that the axes move.
+
+    Refitting the others can only lower a rise, so it is spared where that is `low_enough`.
+    """
     size, covariance = terrain.size, axes.T @ axes
     slots = np.flatnonzero(covariance.diagonal() > 0)
     columns = covariance[slots] / np.sqrt(covariance.diagonal()[slots])[:, np.newaxis]
@@ -41,7 +43,7 @@ def take_profiles(
     for line in np.flatnonzero(np.isfinite(heights)).tolist():
         slot, expected = int(slots[line // 2]), shares[line] ** 2
         end = Spot(points[line], heights[line])
-        if end.height - spot.height > _CLOSE_ENOUGH * expected and len(axes) > 1:
+        if end.height - spot.height > low_enough * expected and len(axes) > 1:
             end = _refit(terrain, end, survey, without(axes, slot), _TOLERANCE * expected)
         rises[slot, line % 2] = (end.height - spot.height) / expected
         moves[slot, line % 2] = end.point - spot.point

@@ -7,36 +7,20 @@ import math
 import random
 from collections import deque
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from minuit_shell.engine.arithmetic import Array
+from minuit_shell.engine.solve.candidates import Candidate
 from minuit_shell.engine.solve.scans import find_dips
-from minuit_shell.engine.solve.settle import descend
+from minuit_shell.engine.solve.settle import descend, iteration_cost
 from minuit_shell.engine.solve.survey import Survey
 from minuit_shell.engine.solve.terrain import Spot, Terrain, lowest
 
 _SCOUT_TOLERANCE = 1e-3
-_HOME = 3.0  # in errors: a scout this near to the known minimum will end in it
 _HOMECOMINGS = 5  # in a row, for each unit of effort, show that the ground is plain
 _WINDOW, _LEAST_PROGRESS = 4, 0.05  # a scout must close this share of its gap in so many steps
 _SPREADS = (0.5, 1.0, 2.0)
-
-
-class Home(NamedTuple):
-    """The minimum to beat."""
-
-    spot: Spot
-    survey: Survey
-    errors: Array
-
-    def is_beaten_by(self, spot: Spot) -> bool:
-        return spot.height < self.spot.height - self.survey.margin
-
-    def is_near(self, spot: Spot) -> bool:
-        near = (np.abs(spot.point - self.spot.point) <= _HOME * self.errors).all()
-        return bool(near) and spot.height - self.spot.height < _HOME**2
 
 
 class Search:
@@ -49,28 +33,24 @@ class Search:
         self._start_effort = 0.0  # with which the start has been scanned
         self.ends: list[Spot] = []  # where scouts have converged
 
-    def find_lower(self, home: Home, effort: float) -> Spot | None:
-        """A point that beats `home`, or None. An effort of 1 is the least that is ever made."""
+    def lower_points(self, home: Candidate, effort: float) -> Iterator[Spot]:
+        """Points that beat `home`, as they are found. An effort of 1 is the least ever made."""
         terrain = self._terrain
-        calls = int(effort * max(1600, 20 * terrain.size * self._iteration_cost))
+        calls = int(effort * max(1400, 15 * min(terrain.size, 12) * iteration_cost(terrain.size)))
         last_call, homecomings = terrain.spent + calls, 0
         dips = self._dips(home, effort, calls)
         last_call = max(last_call, terrain.spent + calls // 2)
         for planned, seed in self._seeds(dips, home):
             if terrain.spent >= last_call or (homecomings >= _HOMECOMINGS * effort and not planned):
-                return None
+                return
             end = self._scout(seed, home, last_call)
             if home.is_beaten_by(end):
-                return end
+                paused = terrain.spent
+                yield end
+                last_call += (terrain.spent - paused) // 2  # following it up is partly searching
             homecomings = homecomings + 1 if home.is_near(end) else 0
-        return None
 
-    @property
-    def _iteration_cost(self) -> int:
-        size = self._terrain.size
-        return (min(size, 10) + 1) * (min(size, 30) + 2)
-
-    def _seeds(self, dips: list[Spot], home: Home) -> Iterator[tuple[bool, Spot]]:
+    def _seeds(self, dips: list[Spot], home: Candidate) -> Iterator[tuple[bool, Spot]]:
         """Two dips for each random point while they last, each marked as planned."""
         for count, dip in enumerate(dips):
             yield True, dip
@@ -79,7 +59,7 @@ class Search:
         while True:
             yield False, self._random_seed(home.spot, home.survey)
 
-    def _scout(self, seed: Spot, home: Home, last_call: int) -> Spot:
+    def _scout(self, seed: Spot, home: Candidate, last_call: int) -> Spot:
         """Descend until it is clear how that will end."""
         terrain, gaps = self._terrain, deque[float](maxlen=_WINDOW + 1)
 
@@ -93,21 +73,26 @@ class Search:
             return seed
         nowhere = np.zeros(terrain.size, dtype=bool)
         survey = home.survey._replace(unused=nowhere, walled=nowhere)
-        terrain.require(self._iteration_cost)
+        terrain.require(iteration_cost(terrain.size))
         landing = descend(terrain, seed, survey, _SCOUT_TOLERANCE, done=is_done)
         if landing.converged:
             self.ends.append(landing.spot)
         return landing.spot
 
-    def _dips(self, home: Home, effort: float, calls: int) -> list[Spot]:
+    def _dips(self, home: Candidate, effort: float, calls: int) -> list[Spot]:
         """The dips seen from the minimum, and from the start, where no term had died out yet."""
-        most, widths = int(effort * self._terrain.size) + 2, home.survey.widths
+        terrain = self._terrain
+        most, widths = int(effort * terrain.size) + 2, home.survey.widths
         if effort > self._start_effort:
             self._start_dips, self._start_effort = self._scan(self._start, widths, calls), effort
         from_start = [self._blend(dip, slot, home.spot) for slot, dip in self._start_dips[:most]]
         from_home = [dip for _, dip in self._scan(home.spot, widths, calls)[:most]]
-        ranked = (sorted(dips, key=lambda dip: dip.height) for dips in (from_start, from_home))
-        return [dip for pair in itertools.zip_longest(*ranked) for dip in pair if dip]
+        ranked = [sorted(dips, key=lambda dip: dip.height) for dips in (from_start, from_home)]
+        # A peak that has turned into a dip, say, is looking for the opposite of what is there.
+        if terrain.turned(home.spot.point).any():
+            upright = terrain.at(terrain.upright(home.spot.point))
+            ranked.append([upright, *(dip for _, dip in self._scan(upright, widths, calls)[:most])])
+        return [dip for rank in itertools.zip_longest(*ranked) for dip in rank if dip]
 
     def _scan(self, base: Spot, widths: Array, calls: int) -> list[tuple[int, Spot]]:
         """Each parameter's lowest dip, then their next, and so on; with the parameter's slot."""
@@ -131,16 +116,18 @@ class Search:
     def _random_seed(self, home: Spot, survey: Survey) -> Spot:
         """The lowest of a few mixtures of the start and the minimum, shaken."""
         terrain, spread = self._terrain, self._random.choice(_SPREADS)
-        bases = self._random.choice([(terrain.start,), (terrain.start, home.point), (home.point,)])
+        start, upright = terrain.start, terrain.upright(home.point)
+        bases = self._random.choice([(start,), (start, upright), (upright,), (start, home.point)])
         points = np.array([list(self._shaken(bases, survey, spread)) for _ in range(4)])
         heights = terrain.heights(points)
         return Spot(points[heights.argmin()], float(heights.min()))
 
     def _shaken(self, bases: tuple[Array, ...], survey: Survey, spread: float) -> Iterator[float]:
         terrain, draw = self._terrain, self._random
-        spans = np.maximum(terrain.spans(terrain.start), survey.widths)
+        mixture = np.array([draw.choice(values) for values in zip(*bases, strict=True)])
+        spans = np.maximum(terrain.spans(mixture), survey.widths)
         for slot, span in enumerate(spans.tolist()):
-            value, lower, upper = draw.choice(bases)[slot], terrain.lower[slot], terrain.upper[slot]
+            value, lower, upper = mixture[slot], terrain.lower[slot], terrain.upper[slot]
             kind, shift = draw.random(), spread * draw.gauss()
             if kind < 0.3 and upper - lower < 100 * max(abs(value), span):
                 value = draw.uniform(lower, upper)
@@ -148,4 +135,4 @@ class Search:
                 value *= math.exp(shift * min(span / abs(value), 1.0))
             else:
                 value += shift * span
-            yield value if lower <= value <= upper else draw.choice(bases)[slot]
+            yield value if lower <= value <= upper else mixture[slot]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -12,11 +13,11 @@ from minuit_shell.engine.solve.crawl import crawl
 from minuit_shell.engine.solve.newton import Landing, Newton
 from minuit_shell.engine.solve.squares import descend_by_pulls
 from minuit_shell.engine.solve.survey import Survey, take_survey
-from minuit_shell.engine.solve.terrain import Mask, Spot, Terrain
+from minuit_shell.engine.solve.terrain import Mask, Spot, Terrain, is_bottomless
 
-EDM_GOAL = 1e-7
+_EDM_GOAL = 1e-7
 NEGLIGIBLE = 1e-3  # a fall in height that moves no parameter by more than 3 % of its error
-_MOST_ROUNDS = 12
+_MOST_ROUNDS, _MOST_ITERATIONS = 12, 300
 
 
 class Rest(NamedTuple):
@@ -24,27 +25,41 @@ class Rest(NamedTuple):
 
     spot: Spot
     survey: Survey
-    axes: Array | None
+    axes: Array
+    settled: bool  # False if it was still gaining when its time was up
+
+
+def iteration_cost(size: int) -> int:
+    """Roughly the calls in one Newton step, most Hessians of a large fit being updates."""
+    return (min(size, 10) + 1) * (size + 2)
 
 
 def settle(terrain: Terrain, spot: Spot, widths: Array) -> Rest:
     """Survey and descend in turn, since scales and noise change on the way down."""
-    survey, axes = take_survey(terrain, spot, widths), None
-    for attempt in range(_MOST_ROUNDS):
+    survey = take_survey(terrain, spot, widths)
+    axes = np.zeros((0, terrain.size))
+    last_call = terrain.spent + _MOST_ITERATIONS * iteration_cost(terrain.size)
+
+    def is_done(spot: Spot) -> bool:
+        return is_bottomless(spot) or terrain.spent > last_call
+
+    for attempt in itertools.count():
         before = spot
         spot, axes, converged = descend(
-            terrain, spot, survey, EDM_GOAL, axes, terrain.is_bottomless
+            terrain, spot, survey, _EDM_GOAL, axes if attempt else None, is_done
         )
-        if terrain.is_bottomless(spot):
-            break
         noise = survey.noise_at(spot.height)
-        if attempt and (not converged or survey.walled.any()):
+        if is_bottomless(spot):
+            return Rest(spot, survey, axes, settled=True)
+        if attempt and (not converged or survey.walled.any()) and not is_done(spot):
             directions = np.diag(survey.widths)[~survey.unused] if survey.walled.any() else axes
-            spot = crawl(terrain, spot, directions, max(10 * EDM_GOAL, 4 * noise))
-        survey = take_survey(terrain, spot, survey.widths)
-        if attempt and before.height - spot.height < max(NEGLIGIBLE / 10, 6 * noise):
+            spot = crawl(terrain, spot, directions, max(10 * _EDM_GOAL, 4 * noise))
+        survey, fall = take_survey(terrain, spot, survey.widths), before.height - spot.height
+        if is_done(spot) or attempt == _MOST_ROUNDS:
             break
-    return Rest(spot, survey, axes)
+        if attempt and fall < max(NEGLIGIBLE / 10, 6 * noise):
+            return Rest(spot, survey, axes, settled=True)
+    return Rest(spot, survey, axes, settled=fall < survey.margin)
 
 
 def descend(

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,23 +11,27 @@ from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.fit import Fit
 from minuit_shell.engine.observations import Examination, Observation, Solving, Trait
 from minuit_shell.engine.results import Descent, Quality, Status, Stop
-from minuit_shell.engine.solve.examine import Shape, examine, runaway
+from minuit_shell.engine.solve.candidates import Candidate, arrive
+from minuit_shell.engine.solve.examine import Shape
 from minuit_shell.engine.solve.footing import find_footing
 from minuit_shell.engine.solve.handover import install, place
-from minuit_shell.engine.solve.search import Home, Search
-from minuit_shell.engine.solve.settle import EDM_GOAL, NEGLIGIBLE, Rest, settle
-from minuit_shell.engine.solve.terrain import OutOfCallsError, Spot, Terrain, quietly
+from minuit_shell.engine.solve.search import Search
+from minuit_shell.engine.solve.terrain import OutOfCallsError, Spot, Terrain, is_bottomless, quietly
 
 _METHOD = "SOLVE"
+_EDM_GOAL = 1e-4  # as MIGRAD's. The descent goes much further if the noise lets it.
 _MOST_EFFORT, _MODEST_HEIGHT = 6.0, 200.0
-_MOST_TURNED = 6
-_NO_MINIMUM = (Trait.NOT_MINIMUM, Trait.SADDLE, Trait.NO_MINIMUM)
+_MOST_PITS, _RENEWALS = 40, 5
+_ALIEN = 1e4  # a value this many times larger or smaller than any in use is of another kind
+_NO_MINIMUM = (Trait.STILL_FALLING, Trait.SADDLE, Trait.NO_MINIMUM)
 _NO_MATRIX = (*_NO_MINIMUM, Trait.FLAT, Trait.UNUSED)
-_PITS = (Trait.AT_WALL, Trait.CORNER, Trait.TOO_NOISY)  # as where a peak shrinks onto one event
+# What it looks like where a peak shrinks onto one event, or a density goes negative.
+_PITS = (Trait.STILL_FALLING, Trait.AT_WALL, Trait.CORNER, Trait.TOO_NOISY)
+_UNSOUND = (*_NO_MATRIX, *_PITS)
 
 
 def solve(fit: Fit, budget: int, has_pulls: bool) -> tuple[Descent, Examination]:
-    first_call, goal = fit.calls, EDM_GOAL * fit.errordef
+    first_call, goal = fit.calls, _EDM_GOAL * fit.errordef
     if not fit.free:
         return Descent(_METHOD, Stop.NOTHING_FREE, fit.fval, fit.edm, goal, 0), Examination(())
     fit.notify(Solving.STARTED)
@@ -51,47 +53,25 @@ def solve(fit: Fit, budget: int, has_pulls: bool) -> tuple[Descent, Examination]
     statuses = {Stop.CONVERGED: Status.CONVERGED, Stop.CALL_LIMIT: Status.CALL_LIMIT}
     fit.status = statuses.get(stop, Status.FAILED)
     fit.stamp(_METHOD, since=first_call)
+    if stop is Stop.CONVERGED:  # the FCN's own values have shown it, whatever noise does to the EDM
+        goal = max(goal, fit.edm)
     descent = fit.conclude(_METHOD, stop, goal, first_call)
     fit.notify(Solving.ENDED)
     return descent, examination
 
 
-class _Candidate(NamedTuple):
-    """The end of a descent, examined."""
-
-    rest: Rest
-    shape: Shape
-
-    @property
-    def home(self) -> Home:
-        return Home(self.rest.spot, self.rest.survey, self.shape.errors)
-
-    def has(self, *traits: Trait) -> bool:
-        return any(observation.trait in traits for observation in self.shape.observations)
-
-    @property
-    def effort(self) -> float:
-        """How hard to look for a lower minimum.
-
-        Hardest if this one is degenerate, as when a term of the model has died out. Otherwise the
-        height is the only hint: a small chi-square leaves little to gain.
-        """
-        if self.has(*_NO_MATRIX, Trait.AT_LIMIT, Trait.AT_WALL):
-            return _MOST_EFFORT
-        return min(max(abs(self.rest.spot.height) / _MODEST_HEIGHT, 1.0), _MOST_EFFORT)
-
-
 class _Run:
     def __init__(self, terrain: Terrain) -> None:
         self._terrain = terrain
-        self._best: _Candidate | None = None
-        self._remarks: list[Observation] = []
+        self._best: Candidate | None = None
+        self._pits: list[Candidate] = []
+        self._renewals_left = _RENEWALS
 
     @property
     def result(self) -> tuple[Array, Shape | None]:
         if self._best is None:
             return self._terrain.best.point, None
-        return self._best.rest.spot.point, self._best.shape
+        return self._best.spot.point, self._best.shape
 
     def solve(self) -> tuple[Stop, Examination]:
         terrain = self._terrain
@@ -99,82 +79,76 @@ class _Run:
             start = find_footing(terrain)
             if not math.isfinite(start.height):
                 return Stop.NOT_FINITE, Examination((Observation(Trait.UNDEFINED),))
-            self._best = self._arrive(start, terrain.steps)
-            self._improve(Search(terrain, start), self._best)
+            search = Search(terrain, start)
+            best = self._best = arrive(terrain, start, terrain.steps)
+            while better := self._find_better(search, best):
+                best = self._best = better
+            remarks = [] if best.has(*_NO_MATRIX) else list(_other_minima(best, search.ends))
         except OutOfCallsError:
-            if self._best is None or self._best.home.is_beaten_by(terrain.best):
+            if self._best is None or self._best.is_beaten_by(terrain.best):
                 self._best = None
                 return Stop.CALL_LIMIT, Examination(())
-            self._remarks.append(Observation(Trait.SEARCH_CUT_SHORT))
+            best, remarks = self._best, [Observation(Trait.SEARCH_CUT_SHORT)]
+        remarks += self._lower_pits(best)
         if terrain.failure:
-            self._remarks.append(Observation(Trait.FCN_FAILED))
-        shape = self._best.shape
-        examination = Examination((*shape.observations, *self._remarks), shape.quotable_errors)
-        return Stop.FAILED if examination.has(*_NO_MINIMUM) else Stop.CONVERGED, examination
+            remarks.append(Observation(Trait.FCN_FAILED))
+        examination = Examination((*best.shape.observations, *remarks), best.shape.quotable_errors)
+        return Stop.FAILED if best.has(*_NO_MINIMUM) else Stop.CONVERGED, examination
 
-    def _arrive(self, spot: Spot, widths: Array) -> _Candidate:
-        """Descend and examine, again and again while the examination turns up a lower point."""
-        terrain = self._terrain
-        while True:
-            rest = settle(terrain, spot, widths)
-            if mirror := _mirror_image(terrain, rest):
-                rest = settle(terrain, mirror, rest.survey.widths)
-            terrain.best = rest.spot
-            if terrain.is_bottomless(rest.spot):
-                return _Candidate(rest, runaway(terrain, rest.spot))
-            shape = examine(terrain, rest.spot, rest.survey, rest.axes)
-            spot, widths = terrain.best, rest.survey.widths
-            if rest.spot.height - spot.height <= max(NEGLIGIBLE, 6 * rest.survey.noise):
-                return _Candidate(rest, shape)
+    def _find_better(self, search: Search, best: Candidate) -> Candidate | None:
+        """A lower candidate. A sound minimum is never given up for a pit."""
+        terrain, widths = self._terrain, best.survey.widths
+        falling = best.has(Trait.STILL_FALLING)
+        self._renewals_left -= falling
+        if is_bottomless(best.spot) or self._renewals_left < 0:
+            return None
+        for lower in search.lower_points(best, _effort(best)):
+            rival = arrive(terrain, lower, widths)
+            if not (is_bottomless(rival.spot) or (rival.has(*_PITS) and not best.has(*_UNSOUND))):
+                return rival
+            self._pits.append(rival)
+            terrain.best = best.spot
+            if len(self._pits) >= _MOST_PITS:
+                break
+        return arrive(terrain, best.spot, widths) if falling else None
 
-    def _improve(self, search: Search, best: _Candidate) -> None:
-        """Move to each lower minimum that turns up, but never from a sound one into a pit."""
-        terrain = self._terrain
-        while not terrain.is_bottomless(best.rest.spot) and (
-            lower := search.find_lower(best.home, best.effort)
-        ):
-            rival = self._arrive(lower, best.rest.survey.widths)
-            pit = terrain.is_bottomless(rival.rest.spot) or rival.has(*_PITS)
-            if pit and not best.has(*_NO_MATRIX, *_PITS):
-                slot, value = _farthest(best.home, rival.rest.spot)
-                self._remarks.append(Observation(Trait.LOWER_ELSEWHERE, (slot,), (value,)))
-                return
-            self._best = best = rival
-        if not best.has(*_NO_MATRIX):
-            self._remarks += _other_minima(best.home, search.ends)
+    def _lower_pits(self, best: Candidate) -> Iterator[Observation]:
+        """A pit among sensible values may be the answer. So may a search that met only pits."""
+        for pit in self._pits:
+            if best.is_beaten_by(pit.spot):
+                slot, value = best.farthest(pit.spot)
+                harmless = self._is_unphysical(pit, best) and len(self._pits) < _MOST_PITS
+                trait = Trait.UNPHYSICAL_ELSEWHERE if harmless else Trait.LOWER_ELSEWHERE
+                yield Observation(trait, (slot,), (value,))
 
-
-def _mirror_image(terrain: Terrain, rest: Rest) -> Spot | None:
-    """An equally low point with more of the start's signs, as for a width that enters squared."""
-    spot = rest.spot
-    turned = np.flatnonzero(np.sign(spot.point) * np.sign(terrain.start) < 0).tolist()
-    groups = [[slot] for slot in turned]
-    groups += map(list, itertools.combinations(turned[:_MOST_TURNED], 2))
-    for group in groups:
-        point = spot.point.copy()
-        point[group] = np.copysign(point[group], terrain.start[group])
-        if (np.abs(point - spot.point) > rest.survey.widths).any():
-            image = terrain.at(point)
-            if image.height <= spot.height + 4 * rest.survey.noise_at(spot.height):
-                spot = image
-    return None if spot is rest.spot else spot
+    def _is_unphysical(self, pit: Candidate, best: Candidate) -> bool:
+        """Whether some value there has a sign or a size that neither start nor minimum has."""
+        ratios = pit.spot.point / np.array([self._terrain.start, best.spot.point])
+        least = 0.0 if pit.has(Trait.AT_WALL) else 1 / _ALIEN  # a wall at 0 is a sensible one
+        alien = ((ratios < least) | (ratios > _ALIEN)).all(axis=0)
+        return is_bottomless(pit.spot) or bool(alien.any())
 
 
-def _other_minima(home: Home, ends: list[Spot]) -> Iterator[Observation]:
+def _effort(best: Candidate) -> float:
+    """How hard to look for a lower minimum.
+
+    Hardest if this one is degenerate, as when a term of the model has died out. Otherwise the
+    height is the only hint: a small chi-square leaves little to gain.
+    """
+    if best.has(*_UNSOUND, Trait.AT_LIMIT):
+        return _MOST_EFFORT
+    return min(max(abs(best.spot.height) / _MODEST_HEIGHT, 1.0), _MOST_EFFORT)
+
+
+def _other_minima(best: Candidate, ends: list[Spot]) -> Iterator[Observation]:
     """Those within ERRORDEF of the best, and outside its errors. A change of sign is no news."""
     for end in sorted(ends, key=lambda end: -end.height):
-        gap = end.height - home.spot.height
-        unsigned = Spot(np.copysign(end.point, home.spot.point), end.height)
-        if gap >= 1 or home.is_near(end):
+        gap = end.height - best.spot.height
+        unsigned = Spot(np.copysign(end.point, best.spot.point), end.height)
+        if gap >= 1 or best.is_near(end):
             continue
-        slot, value = _farthest(home, end)
-        if gap > home.survey.margin:
+        slot, value = best.farthest(end)
+        if gap > best.survey.margin:
             yield Observation(Trait.SECOND_MINIMUM, (slot,), (gap, value))
-        elif not home.is_near(unsigned):
+        elif not best.is_near(unsigned):
             yield Observation(Trait.TWIN_MINIMUM, (slot,), (value,))
-
-
-def _farthest(home: Home, spot: Spot) -> tuple[int, float]:
-    """The parameter that is most errors away at the spot, and its value there."""
-    slot = int((np.abs(spot.point - home.spot.point) / home.errors).argmax())
-    return slot, spot.point.item(slot)

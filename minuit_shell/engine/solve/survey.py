@@ -65,11 +65,14 @@ def take_survey(terrain: Terrain, spot: Spot, guesses: Array) -> Survey:
     widths = np.where(reached, distances / np.sqrt(changes), math.inf).min(axis=0)
     widths = np.where(np.isfinite(widths), widths, terrain.spans(spot.point))
     walled = ((blocked > 0) & (distances < _AT_WALL * reaches[::-1]) & reached[::-1]).any(axis=0)
-    unused = ~felt.reshape(2, size).any(axis=0) & ~walled
+    unfelt = ~felt.reshape(2, size).any(axis=0)
+    walled |= unfelt & (blocked > 0).all(axis=0)
 
     signs = np.where(reaches[0] <= reaches[1], 1.0, -1.0)
     line = np.where(reached.any(axis=0), signs * reaches.min(axis=0), 0.0) / math.sqrt(size)
-    return Survey(widths, unused, walled, _measure_noise(terrain, spot, line), spot.height)
+    return Survey(
+        widths, unfelt & ~walled, walled, _measure_noise(terrain, spot, line), spot.height
+    )
 
 
 def _measure_noise(terrain: Terrain, spot: Spot, line: Array) -> float:

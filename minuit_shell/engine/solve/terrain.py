@@ -18,7 +18,8 @@ from minuit_shell.errors import FcnError
 Mask = NDArray[np.bool_]
 _Result = TypeVar("_Result")
 
-_ABYSS = -1e20
+_ABYSS = -1e20  # a rise of 1 is lost in rounding many times over
+_HORIZON = 1e150  # variances overflow beyond it
 _STEPS_IN_SPAN = 10  # a step is by custom a tenth of the range in which a value may lie
 
 
@@ -29,6 +30,11 @@ class Spot(NamedTuple):
 
 def lowest(*spots: Spot) -> Spot:
     return min(spots, key=lambda spot: spot.height)
+
+
+def is_bottomless(spot: Spot) -> bool:
+    """So low, or so far out, that the FCN must be taken to fall for ever."""
+    return spot.height < _ABYSS or bool(np.abs(spot.point).max() > _HORIZON)
 
 
 @contextlib.contextmanager
@@ -92,16 +98,18 @@ class Terrain:
         spans = np.maximum(_STEPS_IN_SPAN * self.steps, np.abs(point - self.start))
         return np.asarray(np.minimum(spans, self.upper - self.lower))
 
-    @staticmethod
-    def is_bottomless(spot: Spot) -> bool:
-        """So low that a rise of 1 is lost in rounding many times over: the FCN falls for ever."""
-        return spot.height < _ABYSS
-
     def clip(self, point: Array) -> Array:
         return np.asarray(np.minimum(np.maximum(point, self.lower), self.upper))
 
     def on_limit(self, point: Array) -> Mask:
         return (point <= self.lower) | (point >= self.upper)
+
+    def turned(self, point: Array) -> Mask:
+        """Which values have lost the sign that the user gave them."""
+        return np.asarray(np.sign(point) * np.sign(self.start) < 0)
+
+    def upright(self, point: Array) -> Array:
+        return self.clip(np.where(self.turned(point), -point, point))
 
     def external(self, points: Array) -> Array:
         """The values of all parameters, for one point or for rows of them."""
