@@ -20,6 +20,7 @@ Note = Callable[[str, Place], None]
 _PLAIN = re.compile(r"[-+.0-9eE \t]*")
 _COMMENT = re.compile(r"\s*(?:[#!%|*]|//|[Cc](?:\s|$))")
 _OVERFLOWED_ROW = re.compile(r"\s*\*{3,}+(?=.*[0-9])[-+.0-9eE*\s]*")
+_SPREADSHEET_ERROR = re.compile(r"#(?:N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)")
 _TRAILING_COMMENT = re.compile(r"(?<!\S)[#!|]")
 _NUMBER_LIKE = re.compile(r"[-+]?(?:\.?[0-9]|(?:nan|inf|infinity|n/?a|null)$)", re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(r"[-+]?[0-9]+,[0-9]+(?:[eEdD][-+]?[0-9]+)?")
@@ -80,28 +81,31 @@ class _FreeRows:
 
     def __init__(self, width: int | None, note: Note) -> None:
         self._width, self._note = width, note
-        self._started = False  # whether there has been a number; text before it is a heading
+        self._usual_length = 0  # that of the first row; text before that row is a heading
         self._marks: set[str] = set()  # the decimal marks seen between semicolons
         self._doubted_comma = False
 
     def of(self, lines: Iterator[Place]) -> Iterator[list[float]]:
-        width, completed = self._width, False
+        width, remarked = self._width, False
         row: list[float] = []
         for line in lines:
-            numbers = _in_range(self._numbers(line), line)
+            numbers = self._numbers(line)
             if not numbers:
                 continue
-            self._started = True
+            usual = self._usual_length = self._usual_length or len(numbers)
+            if width and width <= usual < len(numbers) and not remarked:
+                remarked = True
+                self._note("this row has more numbers than the first; the surplus is ignored", line)
             if not row:
                 first = line
             row += numbers
             if width is None or len(row) >= width:
-                yield row[:width]
+                yield _in_range(row[:width], line)
                 row = []
             elif line.text.rstrip(" ")[-1] in ",;\t" or "\t\t" in line.text:
                 raise InputError(f"this row has an empty cell among its first {width}", line)
-            elif not completed:
-                completed = True
+            elif not remarked:
+                remarked = True
                 self._note(f"this line has fewer than {width} numbers; the next completes it", line)
         if row:
             raise InputError(f"the file ends before this row has its {width} numbers", first)
@@ -112,13 +116,17 @@ class _FreeRows:
                 return [float(cell) for cell in line.text.split()]
             except ValueError:
                 pass
+        if spoilt := _SPREADSHEET_ERROR.search(line.text):
+            raise InputError(f"'{spoilt[0]}' is no number", line.at(spoilt.start()))
         if _COMMENT.match(line.text) and not _OVERFLOWED_ROW.fullmatch(line.text):
             return []
         text = _TRAILING_COMMENT.split(line.text, maxsplit=1)[0].rstrip(" \t,;")
-        if not text or (not self._started and self._is_heading(text, line)):
+        if not text or (not self._usual_length and self._is_heading(text, line)):
             return []
         cells = self._between_semicolons(text, line) if ";" in text else self._cells(text, line)
-        return [_number(cell, line) for cell in cells[: self._width]]
+        surplus = map(read_number, cells[self._width or len(cells) :])
+        wanted = [_number(cell, line) for cell in cells[: self._width]]
+        return wanted + [number for number in surplus if number is not None]
 
     def _is_heading(self, text: str, line: Place) -> bool:
         words = re.findall(r'[^\s,;"]+', text)

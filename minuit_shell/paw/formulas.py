@@ -186,7 +186,7 @@ class Selection(Formulas):
     def _column(self, name: str) -> Values:
         if name not in self._columns:
             column = self._ntuple[name][self._rows]
-            if len(column) and np.asarray(column[0]).dtype.kind not in "biuf":
+            if np.asarray(column[0] if len(column) else column).dtype.kind in "SU":
                 raise InputError(f"the column {name} holds text, which formulas cannot use")
             self._columns[name] = column
         return self._columns[name]

@@ -115,6 +115,7 @@ def test_data_as_people_save_it(read, content):
         ("1.O 2\n3 4\n", 1, "'1.O' is no number"),
         ("nan 2\n3 4\n", 1, "'nan' is no number"),
         ("1 2\n****** 4\n", 2, "'******' is no number"),
+        ("1,2\n#N/A,4\n", 2, "'#N/A' is no number"),
         ("1,5\t2,5\n", 1, "1,5 may be one number or two"),
         ("1,234.5 2\n", 1, "1,234.5 may be one number or two"),
         ("1,5;2\n1.234;3\n", 2, "both points and commas"),
@@ -134,6 +135,7 @@ def test_doubtful_data_is_refused_with_its_line(read, content, line, cause):
 
 def test_what_is_skipped_or_guessed_is_remarked_on(read):
     assert "d.dat:1: note: this line is taken for a heading" in read("x y\n1 2\n").stderr
+    assert "d.dat:2: note: this row has more numbers" in read("1,2\n3,4 000.5\n").stderr
     assert "d.dat:1: note: 1,5 is read as two numbers" in read("1,5\n2,5\n", "x d.dat").stderr
 
 
