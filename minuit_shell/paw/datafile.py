@@ -21,6 +21,7 @@ _PLAIN = re.compile(r"[-+.0-9eE \t]*")
 _COMMENT = re.compile(r"\s*(?:[#!%|*]|//|[Cc](?:\s|$))")
 _OVERFLOWED_ROW = re.compile(r"\s*\*{3,}+(?=.*[0-9])[-+.0-9eE*\s]*")
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)")
+_EMPTY_CELL = re.compile(r"^\t|\t\t|[,;\t] *+$")
 _TRAILING_COMMENT = re.compile(r"(?<!\S)[#!|]")
 _NUMBER_LIKE = re.compile(r"[-+]?(?:\.?[0-9]|(?:nan|inf|infinity|n/?a|null)$)", re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(r"[-+]?[0-9]+,[0-9]+(?:[eEdD][-+]?[0-9]+)?")
@@ -93,16 +94,17 @@ class _FreeRows:
             if not numbers:
                 continue
             usual = self._usual_length = self._usual_length or len(numbers)
-            if width and width <= usual < len(numbers) and not remarked:
+            is_uneven = width and len(numbers) != usual and min(len(numbers), usual) >= width
+            if is_uneven and not remarked:
                 remarked = True
-                self._note("this row has more numbers than the first; the surplus is ignored", line)
+                self._note(f"this row has {len(numbers)} numbers, but the first has {usual}", line)
             if not row:
                 first = line
             row += numbers
             if width is None or len(row) >= width:
                 yield _in_range(row[:width], line)
                 row = []
-            elif line.text.rstrip(" ")[-1] in ",;\t" or "\t\t" in line.text:
+            elif _EMPTY_CELL.search(line.text):
                 raise InputError(f"this row has an empty cell among its first {width}", line)
             elif not remarked:
                 remarked = True
@@ -132,7 +134,7 @@ class _FreeRows:
         words = re.findall(r'[^\s,;"]+', text)
         numbers = sum(read_number(word) is not None for word in words)
         has_word = any(word[0].isalpha() and not _NUMBER_LIKE.match(word) for word in words)
-        is_row = 2 * numbers > len(words) and len(words) == (self._width or len(words))
+        is_row = 2 * numbers > len(words)
         if words and (_NUMBER_LIKE.match(words[0]) or is_row or (numbers and not has_word)):
             return False
         self._note("this line is taken for a heading, and skipped", line)

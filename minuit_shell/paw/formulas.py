@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 
 from minuit_shell.errors import InputError, did_you_mean
 from minuit_shell.hbook import Ntuple
+from minuit_shell.hbook.axis import singles
 from minuit_shell.paw.elementwise import COMPARISONS, OPERATIONS
 from minuit_shell.paw.expressions import Grammar, Role, Term, check_depth, evaluate, literal
-from minuit_shell.paw.numbers import LARGEST_INTEGER, singles
+from minuit_shell.paw.numbers import LARGEST_INTEGER
 from minuit_shell.paw.vectors import Vectors
 
 Values = NDArray[Any]

@@ -5,9 +5,6 @@ from __future__ import annotations
 import re
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
-
-Singles = NDArray[np.float32]
 
 UNSIGNED = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?"
 LARGEST_SINGLE = float(np.finfo(np.float32).max)
@@ -24,9 +21,3 @@ def number_text(value: float) -> str:
     if abs(value) <= LARGEST_INTEGER and value == int(value):
         return str(int(value))
     return f"{value:.6G}"
-
-
-def singles(values: ArrayLike) -> Singles:
-    """Round to single precision, in which PAW holds all its data."""
-    with np.errstate(over="ignore"):
-        return np.asarray(values, dtype=np.float32)

@@ -9,6 +9,7 @@ from minuit_shell.errors import InputError, Place
 from minuit_shell.language.text import lines_of
 from minuit_shell.paw.interpreter import Paw
 from minuit_shell.paw.kuip.macros import read_macros
+from minuit_shell.repl.prompt import _heeding_sigterm, _Terminated
 
 
 def run_statements(paw: Paw, read: Callable[[bool], Place | None]) -> None:
@@ -35,18 +36,28 @@ def run_paw_prompt(paw: Paw) -> None:
     """Converse until EXIT or Ctrl-D. Neither an error nor Ctrl-C ends the conversation."""
     if not paw.terminal.has_person:
         run_statements(paw, lambda _: paw.terminal.ask(None))
-        return None
+        return
     keyboard = _Keyboard(paw)
     strict, paw.shell.strict = paw.shell.strict, False
     try:
-        while True:
-            try:
-                return run_statements(paw, keyboard.read)
-            except KeyboardInterrupt:
-                keyboard.pasted = iter(())
-                paw.shell.write_note("interrupted")
+        with _heeding_sigterm():
+            while not _converse(paw, keyboard):
+                pass
     finally:
         paw.shell.strict = strict
+
+
+def _converse(paw: Paw, keyboard: _Keyboard) -> bool:
+    """True if the user has asked to leave, and False after Ctrl-C."""
+    try:
+        run_statements(paw, keyboard.read)
+    except _Terminated:
+        raise
+    except KeyboardInterrupt:
+        keyboard.pasted = iter(())
+        paw.shell.write_note("interrupted")
+        return False
+    return True
 
 
 class _Keyboard:

@@ -13,10 +13,10 @@ from minuit_shell.engine.arithmetic import Array
 from minuit_shell.errors import InputError, Place
 from minuit_shell.fcn.failures import USER_FAILURES, as_number, as_numbers, failure
 from minuit_shell.fcn.loading import run_module
+from minuit_shell.hbook.axis import Singles
 from minuit_shell.language.text import lines_of
 from minuit_shell.paw.kuip.arithmetic import Calculator
 from minuit_shell.paw.kuip.words import split_list, unquote
-from minuit_shell.paw.numbers import Singles
 from minuit_shell.paw.problems import PawError
 from minuit_shell.paw.vectors import Vector, Vectors
 

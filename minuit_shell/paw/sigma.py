@@ -8,9 +8,9 @@ from collections.abc import Callable
 import numpy as np
 
 from minuit_shell.errors import InputError
+from minuit_shell.hbook.axis import Singles, singles
 from minuit_shell.paw.elementwise import COMPARISONS, OPERATIONS, Operation
 from minuit_shell.paw.expressions import Grammar, Role, Term, evaluate, literal
-from minuit_shell.paw.numbers import Singles, singles
 from minuit_shell.paw.vectors import Vectors, check_length
 
 _GRAMMAR = Grammar(

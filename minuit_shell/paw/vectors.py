@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from minuit_shell.errors import InputError
+from minuit_shell.hbook.axis import Singles, singles
 from minuit_shell.paw import limits
-from minuit_shell.paw.numbers import LARGEST_INTEGER, Singles, singles
+from minuit_shell.paw.numbers import LARGEST_INTEGER
 from minuit_shell.paw.problems import LimitError
 
 Vector = NDArray[Any]  # float32 or int32, of up to three dimensions, the first index fastest

@@ -2,6 +2,7 @@
 
 import io
 import os
+import signal
 
 import pexpect
 import pytest
@@ -71,3 +72,16 @@ def test_option_m_leads_from_the_paw_prompt_to_minuits_and_back(folder):
         child.send(keys)
     child.expect(pexpect.EOF)
     assert child.wait() == 0
+
+
+def test_ctrl_c_stops_an_endless_loop_and_sigterm_ends_the_prompt(folder):
+    settings = {"PYTHONPATH": str(ROOT), "TERM": "dumb"}
+    child = pexpect.spawn(COMMAND[0], [*COMMAND[1:], "--paw"], env=os.environ | settings)
+    child.expect("PAW >")
+    child.sendline("mess $eval(6*7); while 1=1 do; endwhile")
+    child.expect("42")
+    child.sendintr()
+    child.expect("interrupted\r\nPAW >")
+    child.kill(signal.SIGTERM)
+    child.expect(pexpect.EOF)
+    assert child.wait() == 130

@@ -113,6 +113,7 @@ def test_data_as_people_save_it(read, content):
     [
         ("1 2\n3 four\n", 2, "'four' is no number"),
         ("1.O 2\n3 4\n", 1, "'1.O' is no number"),
+        ("about 1 2\n3 4\n", 1, "'about' is no number"),
         ("nan 2\n3 4\n", 1, "'nan' is no number"),
         ("1 2\n****** 4\n", 2, "'******' is no number"),
         ("1,2\n#N/A,4\n", 2, "'#N/A' is no number"),
@@ -121,7 +122,7 @@ def test_data_as_people_save_it(read, content):
         ("1,5;2\n1.234;3\n", 2, "both points and commas"),
         ("1,2\n,4\n", 2, "empty cell"),
         ("1,2\n3,\n5,6\n", 2, "empty cell"),
-        ("1\t2\n\t4\n5\t6\n7\t\n", 2, "empty cell"),
+        ("1\t2\n\t4\n5\t6\n", 2, "empty cell"),
         ("1 2\n3\n", 2, "the file ends before this row has its 2 numbers"),
         ("1 1e39\n", 1, "too large for single precision"),
     ],
@@ -135,7 +136,7 @@ def test_doubtful_data_is_refused_with_its_line(read, content, line, cause):
 
 def test_what_is_skipped_or_guessed_is_remarked_on(read):
     assert "d.dat:1: note: this line is taken for a heading" in read("x y\n1 2\n").stderr
-    assert "d.dat:2: note: this row has more numbers" in read("1,2\n3,4 000.5\n").stderr
+    assert "d.dat:2: note: this row has 3 numbers" in read("1,2\n3,4 000.5\n").stderr
     assert "d.dat:1: note: 1,5 is read as two numbers" in read("1,5\n2,5\n", "x d.dat").stderr
 
 

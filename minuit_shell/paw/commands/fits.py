@@ -8,13 +8,13 @@ import numpy as np
 
 from minuit_shell.errors import FcnError, InputError
 from minuit_shell.hbook import OneDimensional
+from minuit_shell.hbook.axis import singles
 from minuit_shell.paw.commands.ntuples import SCRATCH_HISTOGRAM
 from minuit_shell.paw.commands.vectors import existing
 from minuit_shell.paw.fitting.routes import Fitted, Request, Route
 from minuit_shell.paw.fitting.samples import vector_sample
 from minuit_shell.paw.kuip.arguments import command
-from minuit_shell.paw.numbers import singles
-from minuit_shell.paw.pictures.canvas import Line, Points
+from minuit_shell.paw.pictures.canvas import CURVE_POINTS, Line, Points
 from minuit_shell.paw.pictures.histograms import (
     DrawableFit,
     draw_histogram,
@@ -24,8 +24,6 @@ from minuit_shell.paw.pictures.histograms import (
 
 if TYPE_CHECKING:
     from minuit_shell.paw.interpreter import Paw
-
-_CURVE_POINTS = 400
 
 
 @command("HISTOGRAM/FIT")
@@ -122,7 +120,7 @@ def _stored(fitted: Fitted, first_bin: int, low: float, high: float) -> Drawable
 
 def _curve(fitted: Fitted, low: float, high: float) -> Line:
     """Smooth, unless the user's function turns out to be defined at the data's points alone."""
-    x = singles(np.linspace(low, high, _CURVE_POINTS))
+    x = singles(np.linspace(low, high, CURVE_POINTS))
     try:
         return Line(x, fitted.function.values(x, fitted.outcome.values), is_fit=True)
     except FcnError:

@@ -8,17 +8,15 @@ import numpy as np
 
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.hbook import Axis, Histogram1D, Histogram2D
+from minuit_shell.hbook.axis import Singles, singles
 from minuit_shell.paw.commands.histograms import book
 from minuit_shell.paw.formulas import Formulas
 from minuit_shell.paw.kuip.arguments import Rest, command
-from minuit_shell.paw.numbers import Singles, singles
-from minuit_shell.paw.pictures.canvas import Line
+from minuit_shell.paw.pictures.canvas import CURVE_POINTS, Line
 from minuit_shell.paw.pictures.histograms import draw_histogram
 
 if TYPE_CHECKING:
     from minuit_shell.paw.interpreter import Paw
-
-_CURVE_POINTS = 400
 
 
 @command("FORTRAN/CALL")
@@ -30,7 +28,7 @@ def call(paw: Paw, routine: Rest) -> None:
 @command("FUNCTION/PLOT")
 def plot(paw: Paw, function: str, low: float, high: float, options: str = "") -> None:
     """Draw a formula in x, or a user function."""
-    x = singles(np.linspace(low, high, _CURVE_POINTS))
+    x = singles(np.linspace(low, high, CURVE_POINTS))
     line = Line(x, _values(paw, function, x))
     paw.canvas.panel(function, same="S" in options.upper()).marks.append(line)
 

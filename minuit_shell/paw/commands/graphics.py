@@ -8,6 +8,7 @@ import numpy as np
 
 from minuit_shell.errors import InputError
 from minuit_shell.hbook import Axis, Histogram, Histogram1D
+from minuit_shell.hbook.axis import Singles, singles
 from minuit_shell.paw.commands.histograms import book
 from minuit_shell.paw.commands.kuip import ignore
 from minuit_shell.paw.commands.ntuples import axis_round
@@ -16,7 +17,7 @@ from minuit_shell.paw.kuip import tree
 from minuit_shell.paw.kuip.arguments import IMPLEMENTED, command
 from minuit_shell.paw.kuip.macros import Action, Macro
 from minuit_shell.paw.kuip.words import split_words, unquote
-from minuit_shell.paw.numbers import Singles, read_number, singles
+from minuit_shell.paw.numbers import read_number
 from minuit_shell.paw.pictures.canvas import Label, Line, Mark, Points, check_destination
 from minuit_shell.paw.pictures.histograms import draw_histogram
 from minuit_shell.paw.selectors import Selector
@@ -65,7 +66,7 @@ def plot_vector(
     paw: Paw, vectors: str, identifier: int = _SCRATCH_HISTOGRAM, options: str = ""
 ) -> None:
     """Draw the distribution of a vector's elements, or y%x as points."""
-    y, *x = (existing(paw, name, "VECTOR/PLOT").reals.copy() for name in vectors.split("%"))
+    y, *x = (existing(paw, name, "VECTOR/PLOT").reals for name in vectors.split("%"))
     if x:
         size = min(len(y), len(x[0]))
         panel = paw.canvas.panel(vectors, same="S" in options.upper())

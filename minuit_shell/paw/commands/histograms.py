@@ -19,9 +19,9 @@ from minuit_shell.hbook import (
     ProfileErrors,
     bits_for,
 )
+from minuit_shell.hbook.axis import Singles
 from minuit_shell.paw.commands.vectors import existing
 from minuit_shell.paw.kuip.arguments import command
-from minuit_shell.paw.numbers import Singles
 from minuit_shell.paw.problems import hbook_error
 from minuit_shell.paw.store import Stored
 from minuit_shell.paw.vectors import Slice

@@ -11,6 +11,7 @@ import numpy as np
 
 from minuit_shell.errors import InputError
 from minuit_shell.hbook import Axis, Column, Histogram, Histogram1D, Histogram2D, Ntuple
+from minuit_shell.hbook.axis import Singles, singles
 from minuit_shell.hbook.ntuples import Items
 from minuit_shell.paw.commands.histograms import book, fill_histogram
 from minuit_shell.paw.commands.vector_files import open_data
@@ -18,7 +19,7 @@ from minuit_shell.paw.datafile import matching, read_table
 from minuit_shell.paw.formulas import Selection, Values
 from minuit_shell.paw.kuip.arguments import Rest, command
 from minuit_shell.paw.kuip.words import unquote
-from minuit_shell.paw.numbers import LARGEST_INTEGER, Singles, singles
+from minuit_shell.paw.numbers import LARGEST_INTEGER
 from minuit_shell.paw.pictures.histograms import draw_histogram
 
 if TYPE_CHECKING:

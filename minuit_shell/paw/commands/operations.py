@@ -9,8 +9,8 @@ import numpy as np
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.errors import InputError
 from minuit_shell.hbook import Histogram, Profile
+from minuit_shell.hbook.axis import singles
 from minuit_shell.paw.kuip.arguments import command
-from minuit_shell.paw.numbers import singles
 
 if TYPE_CHECKING:
     from minuit_shell.paw.interpreter import Paw

@@ -13,11 +13,12 @@ from numpy.typing import ArrayLike
 
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.errors import InputError
+from minuit_shell.hbook.axis import Singles
 from minuit_shell.paw import limits
 from minuit_shell.paw.kuip.arguments import Rest, command
 from minuit_shell.paw.kuip.arithmetic import split_reference
 from minuit_shell.paw.kuip.words import first_word, split_list, unquote
-from minuit_shell.paw.numbers import LARGEST_SINGLE, Singles, number_text, read_number
+from minuit_shell.paw.numbers import LARGEST_SINGLE, number_text, read_number
 from minuit_shell.paw.problems import PawError
 from minuit_shell.paw.vectors import Slice, UnknownVectorError
 

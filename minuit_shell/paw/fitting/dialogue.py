@@ -12,11 +12,11 @@ from minuit_shell.commands.parsing import parse
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.results import Quality
 from minuit_shell.errors import FcnError, InputError, MinuitError, Place
+from minuit_shell.hbook.axis import singles
 from minuit_shell.paw.fitting.conversation import Commands, run_minuit_prompt
 from minuit_shell.paw.fitting.samples import Sample
 from minuit_shell.paw.fitting.starts import Start
 from minuit_shell.paw.fitting.statistics import ChiSquare, Likelihood
-from minuit_shell.paw.numbers import singles
 from minuit_shell.paw.routines import UserFunction
 from minuit_shell.printout.fortran import exponential, integer, text
 from minuit_shell.printout.tables import Table, parameter_table

@@ -4,17 +4,15 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, NamedTuple
 
-import numpy as np
-
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.errors import InputError
 from minuit_shell.hbook import OneDimensional
+from minuit_shell.hbook.axis import Singles
 from minuit_shell.paw import limits
 from minuit_shell.paw.fitting.dialogue import Job, Outcome
 from minuit_shell.paw.fitting.samples import Sample, histogram_sample
 from minuit_shell.paw.fitting.shapes import AUTOMATIC, Formula, Shape, read_formula
 from minuit_shell.paw.fitting.starts import Bounds, estimate, moments_of, starts
-from minuit_shell.paw.numbers import Singles
 from minuit_shell.paw.problems import LimitError, hbook_error
 from minuit_shell.paw.routines import UserFunction
 from minuit_shell.paw.store import Chosen
@@ -133,7 +131,7 @@ class Route:
         if len(values) < size:
             cause = f"{function} has {size} parameters, but {par} holds only {len(values)}"
             raise hbook_error("PAFITH", "Vector of parameters too short", self._identifier, cause)
-        return values[:size].copy()
+        return values[:size]
 
     def _bounds(self, size: int) -> Bounds:
         names = self._request.step, self._request.pmin, self._request.pmax
@@ -164,4 +162,4 @@ class Route:
         if target is not None and target.size < len(results):
             self._paw.note(f"{name} is too short for {len(results)} results, and stays as it was")
         elif target is not None:
-            target.assign(np.asarray(results))
+            target.assign(results)

@@ -9,7 +9,7 @@ import numpy as np
 
 from minuit_shell.errors import InputError
 from minuit_shell.hbook import Axis, Histogram
-from minuit_shell.paw.numbers import Singles, singles
+from minuit_shell.hbook.axis import Singles, singles
 from minuit_shell.paw.vectors import Slice
 
 Note = Callable[[str], None]
@@ -68,7 +68,7 @@ def vector_sample(x: Slice, y: Slice, ey: Slice | None, note: Note) -> Sample:
     if ey is not None and ey.size < count:
         raise InputError(f"{ey.name} has {ey.size} errors for {count} points")
     errors = np.ones(count, np.float32) if ey is None else np.maximum(ey.reals[:count], 0)
-    return _checked(Sample(table[:count].copy(), y.reals[:count].copy(), errors, ey is None, 1.0))
+    return _checked(Sample(table[:count], y.reals[:count], errors, ey is None, 1.0))
 
 
 def _checked(sample: Sample) -> Sample:

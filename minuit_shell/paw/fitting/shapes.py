@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from minuit_shell.engine.arithmetic import Array
-from minuit_shell.paw.numbers import Singles, singles
+from minuit_shell.hbook.axis import Singles, singles
 
 _TERM = r"(?:G|E|P[0-9]{0,3})"
 _FORMULA = re.compile(rf"{_TERM}(?:[+*]{_TERM})*")

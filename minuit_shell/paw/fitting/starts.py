@@ -10,9 +10,9 @@ import numpy as np
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.errors import InputError
 from minuit_shell.hbook import Moments, OneDimensional
+from minuit_shell.hbook.axis import Singles, singles
 from minuit_shell.paw.fitting.samples import Sample
 from minuit_shell.paw.fitting.shapes import Shape
-from minuit_shell.paw.numbers import Singles, singles
 
 _ROOT_TWO_PI = np.float32(2.506628)
 _LEAST_CONTENT = np.float32(1e-9)  # stands in for one whose logarithm does not exist

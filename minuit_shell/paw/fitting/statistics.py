@@ -8,8 +8,8 @@ import numpy as np
 
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.fcn.function import Definition
+from minuit_shell.hbook.axis import singles
 from minuit_shell.paw.fitting.samples import Sample
-from minuit_shell.paw.numbers import singles
 from minuit_shell.paw.routines import UserFunction
 
 _LEAST_MEAN = 1e-9

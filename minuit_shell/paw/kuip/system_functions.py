@@ -12,11 +12,12 @@ import numpy as np
 
 from minuit_shell.errors import InputError, did_you_mean
 from minuit_shell.hbook import Histogram, Ntuple, OneDimensional
+from minuit_shell.hbook.axis import singles
 from minuit_shell.paw.fitting.starts import moments_of
 from minuit_shell.paw.formats import parse_format
 from minuit_shell.paw.kuip.arithmetic import split_reference
 from minuit_shell.paw.kuip.words import shield, unquote
-from minuit_shell.paw.numbers import number_text, singles
+from minuit_shell.paw.numbers import number_text
 from minuit_shell.paw.problems import LimitError
 
 if TYPE_CHECKING:

@@ -13,6 +13,7 @@ from minuit_shell.errors import InputError
 from minuit_shell.files import check_writable
 from minuit_shell.paw import limits
 
+CURVE_POINTS = 400  # at which a function is drawn
 _FORMATS = ("pdf", "png", "svg", "ps", "eps")
 
 
