@@ -6,6 +6,7 @@ import numpy as np
 
 from minuit_shell.engine.arithmetic import THOUSANDTH, Array, all_finite, single, square
 from minuit_shell.engine.basis import full_matrix
+from minuit_shell.engine.eigenvalues import eigenvalues_to
 from minuit_shell.engine.events import Concern, Eigenvalues
 from minuit_shell.engine.fit import Fit
 from minuit_shell.engine.results import Quality, Status
@@ -37,7 +38,7 @@ def force_positive(fit: Fit, matrix: Array, *, requested: bool = False) -> Array
     scaled = matrix * square(1 / np.sqrt(matrix.diagonal()))
     if not all_finite(scaled):
         matrix = scaled = np.ones_like(matrix)  # nothing to save: singular, so it gets padded
-    eigenvalues = np.linalg.eigvalsh(scaled).tolist()
+    eigenvalues = eigenvalues_to(floor, scaled)
     fit.notify(Eigenvalues(eigenvalues, requested))
     least, largest = eigenvalues[0], max(abs(eigenvalues[-1]), 1.0)
     if least > floor * largest:

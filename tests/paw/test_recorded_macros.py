@@ -12,13 +12,11 @@ from minuit_shell.paw.kuip import tree
 from tests.paw.cases import RECORDED, needs_gfortran
 
 NUMBER = re.compile(r"-?\d+\.?\d*(?:E[-+]\d+)?")
-ROUGH_EIGENVALUES = pytest.mark.xfail(reason="it needs MINUIT's own eigenvalues", strict=True)
 
 
 def cases():
     for folder in sorted(path.parent for path in RECORDED.glob("*/run.kumac")):
         marks = [needs_gfortran] if list(folder.glob("*.f")) else []
-        marks += [ROUGH_EIGENVALUES] if folder.name == "histo_bounds_fixed" else []
         yield pytest.param(folder, id=folder.name, marks=marks)
 
 
