@@ -53,9 +53,9 @@ def trace_contour(fit: Fit, x: Variable, y: Variable, count: int) -> Contour:
     else:
         fit.status = Status.FAILED
         fit.notify(Milestone.CONTOUR_NO_START)
-    if fit.fval == fval:  # after a new minimum the point stays where its value was found
-        fit.set_value(x, centre[0])
-        fit.set_value(y, centre[1])
+    # Even after a new minimum, where the internal point and `fval` stay: classic, and kept.
+    fit.set_value(x, centre[0])
+    fit.set_value(y, centre[1])
     fit.stamp("MNContou", since=first_call)
     return contour
 

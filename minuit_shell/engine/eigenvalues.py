@@ -11,6 +11,7 @@ from minuit_shell.engine.arithmetic import Array, single
 _NEGLIGIBLE = single(1e-35)
 _LARGEST_CLASSIC_SIZE = 100  # no build of 96.03 had more parameters, so no digits need keeping
 _MOST_SWEEPS = 100
+_UNSEEN_ERROR = 1e-5  # relative; below this, neither the printout nor a sound matrix is affected
 
 
 def eigenvalues_to(tolerance: float, matrix: Array) -> list[float]:
@@ -19,8 +20,10 @@ def eigenvalues_to(tolerance: float, matrix: Array) -> list[float]:
     Classic, and kept: after SET EPS 1E-7, as in every PAW fit, the tolerance is 3e-4. What is left
     undone then shows in the padding of a bad matrix, and so in MIGRAD's path.
     """
-    if len(matrix) > _LARGEST_CLASSIC_SIZE:
-        return [float(value) for value in np.linalg.eigvalsh(matrix)]
+    exact: list[float] = np.linalg.eigvalsh(matrix).tolist()  # much quicker than the sweeps
+    is_sound = tolerance < _UNSEEN_ERROR and exact[0] > _UNSEEN_ERROR * max(exact[-1], 1.0)
+    if is_sound or len(matrix) > _LARGEST_CLASSIC_SIZE:
+        return exact
     diagonal, beside = _tridiagonal(matrix)
     found, shift, threshold = [], 0.0, 0.0
     for first in range(len(diagonal)):

@@ -34,5 +34,8 @@ CAVEATS = {
     Caveat.CONTOUR_LOST_POINTS: (
         "MNCONTOUR lost the line; it does better if the two parameters have errors of like size"
     ),
-    Caveat.CONTOUR_NEW_MINIMUM: "MNCONTOUR found a lower point, and has moved there; run MIGRAD",
+    Caveat.CONTOUR_NEW_MINIMUM: (
+        "MNCONTOUR found a lower point, so the values and the FCN do not belong together; "
+        "run MIGRAD"
+    ),
 }
