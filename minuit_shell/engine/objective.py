@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
 from enum import IntEnum
 from typing import Protocol
 
@@ -24,6 +25,9 @@ class Flag(IntEnum):
     EVALUATE = 4
 
 
+Withheld = dict[int, Callable[[], None]]  # by a point's place among all that were sent
+
+
 class Function(Protocol):
     """An FCN as the engine sees it. Points are external values; none is kept or changed."""
 
@@ -34,6 +38,9 @@ class Function(Protocol):
     def value(self, point: Array, free_count: int) -> float: ...
 
     def values(self, points: Array, free_count: int) -> Array: ...
+
+    def withholding_output(self) -> AbstractContextManager[Withheld]:
+        """Meanwhile, what the FCN prints on a worker is not shown until it is released."""
 
     def gradient(self, point: Array, free_count: int) -> Array:
         """Derivatives by external parameter; NaN where the FCN supplies none."""

@@ -8,7 +8,7 @@ the order in which the axes are served cannot affect the outcome.
 from __future__ import annotations
 
 import math
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -55,8 +55,28 @@ def _in_turn(fit: Fit, probes: Sequence[Probe[Result]]) -> Iterator[Result]:
 
 
 def _in_step(fit: Fit, probes: Sequence[Probe[Result]]) -> Iterator[Result]:
-    """Each round takes the next step of every unfinished probe, and evaluates them as one batch."""
-    ends: dict[int, tuple[Result, int]] = {}  # by slot: the result, and the calls that it took
+    with fit.objective.function.withholding_output() as withheld:
+        ends, asked = _run_rounds(fit, probes)
+    releases: dict[int, list[Callable[[], None]]] = {}  # of what workers printed, by slot
+    for position, release in withheld.items():
+        releases.setdefault(asked[position // 2], []).append(release)
+    for slot in range(len(probes)):
+        result, used = ends[slot]
+        fit.objective.calls += used
+        for release in releases.get(slot, ()):
+            release()
+        yield result
+
+
+def _run_rounds(
+    fit: Fit, probes: Sequence[Probe[Result]]
+) -> tuple[dict[int, tuple[Result, int]], list[int]]:
+    """Each round takes the next step of every unfinished probe, and evaluates them as one batch.
+
+    Returns each slot's result and number of calls, and the slot that asked for each pair of calls.
+    """
+    ends: dict[int, tuple[Result, int]] = {}
+    asked: list[int] = []
     calls, slots = 0, list(range(len(probes)))
     pairs: Iterable[Any] = [None] * len(probes)  # None starts a generator
     while slots:
@@ -75,10 +95,8 @@ def _in_step(fit: Fit, probes: Sequence[Probe[Result]]) -> Iterator[Result]:
             moved += external(centre + step), external(centre - step)
         values = _values_along_axes(fit, columns, moved) if unfinished else []
         calls, slots, pairs = calls + 2, unfinished, zip(values[::2], values[1::2], strict=True)
-    for slot in range(len(probes)):
-        result, used = ends[slot]
-        fit.objective.calls += used
-        yield result
+        asked += unfinished
+    return ends, asked
 
 
 def _values_along_axes(fit: Fit, columns: list[int], moved: list[float]) -> list[float]:

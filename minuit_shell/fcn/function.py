@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from minuit_shell.engine.arithmetic import Array
-from minuit_shell.engine.objective import Flag
+from minuit_shell.engine.objective import Flag, Withheld
 from minuit_shell.errors import FcnError, InputError
 from minuit_shell.fcn.failures import USER_FAILURES, as_number, as_numbers, failure
 from minuit_shell.fcn.signature import Form, NamedArgument, Signature, UserCallable, signature_of
@@ -52,6 +53,8 @@ class UserFunction:
         self.columns: list[int] = []  # where each named argument stands in a point
         self.spreader: Callable[[Array], Array] | None = None  # has workers evaluate a batch
         self._callers: dict[str, Caller] = {}
+        self._withheld: Withheld | None = None
+        self._points_sent = 0  # before the present batch, since output began to be withheld
 
     @property
     def batched(self) -> bool:
@@ -97,7 +100,9 @@ class UserFunction:
     def values(self, points: Array, free_count: int) -> Array:
         fcn_many = self.definition.fcn_many
         if self.spreader is not None and len(points) > 1:
-            return self.spreader(points)
+            values = self.spreader(points)
+            self._points_sent += len(points)
+            return values
         if fcn_many is None:
             return np.array([self.value(point, free_count) for point in points])
         try:
@@ -105,6 +110,29 @@ class UserFunction:
         except USER_FAILURES as error:
             raise failure("fcn_many", error, points[0]) from error
         return as_numbers("fcn_many", result, points[0], (len(points),))
+
+    @contextlib.contextmanager
+    def withholding_output(self) -> Iterator[Withheld]:
+        self._withheld, self._points_sent = {}, 0
+        try:
+            yield self._withheld
+        except BaseException:
+            self.release_output()
+            raise
+        finally:
+            self._withheld = None
+
+    def release_output(self) -> None:
+        """Show all that is withheld, when a failure leaves no order to be kept."""
+        while self._withheld:
+            self._withheld.pop(next(iter(self._withheld)))()
+
+    def pass_on(self, row: int, release: Callable[[], None]) -> None:
+        """Take what a worker printed at one row of the present batch."""
+        if self._withheld is None:
+            release()
+        else:
+            self._withheld[self._points_sent + row] = release
 
     def gradient(self, point: Array, free_count: int) -> Array:
         derivatives = np.full(len(point), math.nan)

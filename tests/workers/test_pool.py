@@ -41,7 +41,13 @@ def test_what_python_and_c_print_comes_in_the_order_of_the_points(run):
         "    ctypes.CDLL(None).puts(b'from C') if in_worker() else print('from C')\n"
         "    return valley(x)\n"
     )
-    assert run(HEADING + "SCAN 1\n", model, *TWO) == run(HEADING + "SCAN 1\n", model)
+    commands = HEADING + "SCAN 1\nSET STRATEGY 2\nMIGRAD\nHESSE\nCONSTRAIN a + c = 2\nMIGRAD\n"
+    assert run(commands, model, *TWO) == run(commands, model)
+
+
+def test_solve_counts_the_same_calls_where_the_fcn_raises(run):
+    model = PRELUDE + "import math\ndef fcn(x): return valley(x) - 0.01 * math.log(1.6 - x[0])"
+    assert run(HEADING + "SOLVE\n", model, *TWO) == run(HEADING + "SOLVE\n", model)
 
 
 def test_a_new_fcn_and_renumbered_arguments_reach_the_workers(run, folder):

@@ -156,8 +156,10 @@ class Terrain:
     def _evaluate(self, rows: Array) -> Array:
         objective = self._fit.objective
         if objective.function.batched:
+            calls = objective.calls
             with contextlib.suppress(FcnError):  # one by one then, to find the point at fault
                 return objective.values(rows)
+            objective.calls = calls
         values = (self._forgiving(objective.value, row) for row in rows)
         return np.array([math.inf if value is None else value for value in values])
 

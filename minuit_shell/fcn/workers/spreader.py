@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import math
 import sys
 from collections.abc import Callable, Iterator
@@ -70,7 +71,7 @@ class _Spreader:
                         arrivals.close()
                         raise self._failure(outcome, points[row])
                     if row not in values:
-                        _print(outcome)
+                        self._function.pass_on(row, functools.partial(_print, outcome))
                         values[row] = outcome.value
                     elif not self._agrees(values[row], outcome.value):
                         return
@@ -100,6 +101,7 @@ class _Spreader:
         error = outcome.error
         assert error is not None
         if isinstance(error, FcnError) and not outcome.fatal:
+            self._function.release_output()
             self._function.value(point, 0)
             cause = f"{error.cause} (in a worker, but not in the main process)"
             return FcnError(cause, error.point, error.user_traceback)
