@@ -9,7 +9,7 @@ from minuit_shell.errors import InputError, Place
 from minuit_shell.language.text import lines_of
 from minuit_shell.paw.interpreter import Paw
 from minuit_shell.paw.kuip.macros import read_macros
-from minuit_shell.repl.prompt import _heeding_sigterm, _Terminated
+from minuit_shell.repl.prompt import Terminated, heeding_sigterm
 
 
 def run_statements(paw: Paw, read: Callable[[bool], Place | None]) -> None:
@@ -40,7 +40,7 @@ def run_paw_prompt(paw: Paw) -> None:
     keyboard = _Keyboard(paw)
     strict, paw.shell.strict = paw.shell.strict, False
     try:
-        with _heeding_sigterm():
+        with heeding_sigterm():
             while not _converse(paw, keyboard):
                 pass
     finally:
@@ -51,7 +51,7 @@ def _converse(paw: Paw, keyboard: _Keyboard) -> bool:
     """True if the user has asked to leave, and False after Ctrl-C."""
     try:
         run_statements(paw, keyboard.read)
-    except _Terminated:
+    except Terminated:
         raise
     except KeyboardInterrupt:
         keyboard.pasted = iter(())

@@ -39,7 +39,7 @@ _PROMPTS = {
 
 def run_prompt(shell: Shell) -> None:
     """Converse until EXIT or Ctrl-D, whatever goes wrong. The shell's modes are then restored."""
-    with shell.speaking(sys.stdout, sys.stderr), _conversing(shell), _heeding_sigterm():
+    with shell.speaking(sys.stdout, sys.stderr), _conversing(shell), heeding_sigterm():
         shell.write_note("\n".join(_HINT))
         keyboard = _Keyboard(_choose_editor(shell.session))
         while not _converse(shell, keyboard):
@@ -53,7 +53,7 @@ def _converse(shell: Shell, keyboard: _Keyboard) -> bool:
             shell.write_note("note: the fit stays; CLEAR begins another, and EXIT leaves")
             return False
         return True
-    except _Terminated:
+    except Terminated:
         raise
     except KeyboardInterrupt:
         kept = shell.session.status is Status.INTERRUPTED
@@ -117,7 +117,7 @@ class _Keyboard(Source):
             except EOFError:
                 answer = None if expect is Expect.COMMAND else ""
             except KeyboardInterrupt as interrupt:
-                if isinstance(interrupt, _Terminated) or expect in (Expect.TITLE, Expect.DATA):
+                if isinstance(interrupt, Terminated) or expect in (Expect.TITLE, Expect.DATA):
                     raise
                 answer = ""
             self._failures = 0
@@ -163,16 +163,16 @@ def _conversing(shell: Shell) -> Iterator[None]:
         printing.page_width, printing.page_length, printing.page_throw = page
 
 
-class _Terminated(KeyboardInterrupt):
+class Terminated(KeyboardInterrupt):
     pass
 
 
 @contextlib.contextmanager
-def _heeding_sigterm() -> Iterator[None]:
+def heeding_sigterm() -> Iterator[None]:
     """The command line turns SIGTERM into Ctrl-C. Here that alone would not end the program."""
 
     def terminate(_signal: int, _frame: FrameType | None) -> None:
-        raise _Terminated
+        raise Terminated
 
     in_main_thread = threading.current_thread() is threading.main_thread()
     if not in_main_thread or signal.getsignal(signal.SIGTERM) is not signal.default_int_handler:
