@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TextIO
 
 from minuit_shell import limits
@@ -64,6 +64,7 @@ class Shell:
         self.failed = False  # whether any error has been reported
         self.interactive = False  # MINUIT's own mode, as SET INTERACTIVE sets it
         self.in_heading = False  # whether a data block's title or cards are being read
+        self.intercept: Callable[[Place], bool] | None = None  # true for a line that it has run
         self.command_number = 0
         self.closing_words = ""  # of the command that ended the run
         self.inputs = self._stack_on(Source(iter(())))
@@ -195,7 +196,7 @@ class Shell:
         self._complaints.clear()
         self._noted.clear()
         self.call = Call(line, None, "")
-        if is_silent_comment(line.text):
+        if is_silent_comment(line.text) or (self.intercept and self.intercept(line)):
             return None
         command = None if is_classic_comment(line.text) else command_in(line.text)
         with (

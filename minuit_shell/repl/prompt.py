@@ -164,7 +164,7 @@ def _conversing(shell: Shell) -> Iterator[None]:
 
 
 class Terminated(KeyboardInterrupt):
-    pass
+    """SIGTERM, which ends the program where Ctrl-C ends only the command."""
 
 
 @contextlib.contextmanager

@@ -7,7 +7,7 @@ import re
 from typing import TYPE_CHECKING
 
 from minuit_shell.errors import InputError, Place
-from minuit_shell.language.source import Expect, Source
+from minuit_shell.language.source import Source
 from minuit_shell.paw.kuip.words import commands_in, unquote
 
 if TYPE_CHECKING:
@@ -16,30 +16,21 @@ if TYPE_CHECKING:
 _RENAMING = re.compile(r"\s*NAME\s+([0-9]{1,9})\s+(\S.*)", re.IGNORECASE)
 
 
-class Commands(Source):
-    """The lines of an APPLICATION HMINUIT block, or else those of standard input."""
-
-    def __init__(self, paw: Paw, stored: list[Place] | None) -> None:
-        piped = iter(functools.partial(paw.terminal.ask, "Minuit > "), None)
-        super().__init__(piped if stored is None else iter(stored))
-        self._paw = paw
-
-    def fetch(self, expect: Expect) -> Place | None:
-        while (line := super().fetch(expect)) and _is_taken_by_paw(self._paw, line):
-            pass
-        return line
-
-
-def run_minuit_prompt(paw: Paw) -> None:
-    """MINUIT's own prompt, where PAW sees each line first for as long as the fit lasts."""
-    from minuit_shell.repl.prompt import run_prompt
-
-    shell, run_line = paw.shell, paw.shell.run_line
-    vars(shell)["run_line"] = lambda line: None if _is_taken_by_paw(paw, line) else run_line(line)
+def converse(paw: Paw, stored: list[Place] | None) -> None:
+    """Give MINUIT the lines of an APPLICATION HMINUIT block, or else those that are typed."""
+    shell = paw.shell
+    shell.intercept = functools.partial(_is_taken_by_paw, paw)
     try:
-        run_prompt(shell)
+        if stored is not None:
+            shell.run(Source(iter(stored)))
+        elif paw.terminal.has_person:
+            from minuit_shell.repl.prompt import run_prompt
+
+            run_prompt(shell)
+        else:
+            shell.run(Source(iter(functools.partial(paw.terminal.ask, "Minuit > "), None)))
     finally:
-        del shell.run_line
+        shell.intercept = None
 
 
 def _is_taken_by_paw(paw: Paw, line: Place) -> bool:

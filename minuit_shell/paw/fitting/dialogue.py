@@ -13,7 +13,7 @@ from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.results import Quality
 from minuit_shell.errors import FcnError, InputError, MinuitError, Place
 from minuit_shell.hbook.axis import singles
-from minuit_shell.paw.fitting.conversation import Commands, run_minuit_prompt
+from minuit_shell.paw.fitting.conversation import converse
 from minuit_shell.paw.fitting.samples import Sample
 from minuit_shell.paw.fitting.starts import Start
 from minuit_shell.paw.fitting.statistics import ChiSquare, Likelihood
@@ -129,12 +129,9 @@ class Minuit:
             self._say("HESSE", "MINOS")
 
     def _converse(self, *, keep: bool) -> None:
-        stored, shell = self.stored_commands, self._shell
+        stored = self.stored_commands
         self.stored_commands = stored if keep else None
-        if stored is None and self._paw.terminal.has_person:
-            run_minuit_prompt(self._paw)
-        else:
-            shell.run(Commands(self._paw, stored))
+        converse(self._paw, stored)
 
     def _say(self, *commands: str) -> None:
         """As a program gives commands: echoed more tightly than typed ones, and not judged."""
