@@ -48,13 +48,13 @@ def scan(
 
 def _scan_one(fit: Fit, variable: Variable, ladder: Array, spacing: float) -> Scan:
     # A point that rounding has pushed over a limit is put back; those truly beyond are dropped.
-    clipped = np.clip(ladder, variable.bounds.lower, variable.bounds.upper)
-    values = clipped[np.abs(clipped - ladder) <= 0.5 * spacing]
+    ladder = ladder[np.abs(_inside(variable, ladder) - ladder) <= 0.5 * spacing]
+    values = _inside(variable, ladder)
     fvals = _evaluate_with(fit, {variable.number: values}, counted=True)
     result = Scan(variable.number, (fit.value_of(variable), fit.fval), values, fvals)
     lowest = int(fvals.argmin())
     if fvals[lowest] < fit.fval:
-        fit.set_value(variable, values[lowest])
+        fit.values[variable.number - 1] = ladder[lowest]  # the resync warns of any overshoot
         fit.fval, fit.status = float(fvals[lowest]), Status.IMPROVED
     fit.resync()
     fit.notify(result)
@@ -68,10 +68,10 @@ def map_grid(fit: Fit, x: Variable, y: Variable, width: float, cells: tuple[int,
         fit.mark_sound()
     (left, right), (bottom, top) = _within_errors(fit, x, width), _within_errors(fit, y, width)
     columns, rows = cells
-    x_edges = np.minimum(left + np.arange(columns + 1) * ((right - left) / columns), right)
-    y_edges = np.maximum(_ladder(top, -(top - bottom) / rows, rows + 1), bottom)
+    x_edges = left + np.arange(columns + 1) * ((right - left) / columns)
+    y_edges = _ladder(top, -(top - bottom) / rows, rows + 1)
     fit.ensure_value()
-    xs, ys = np.meshgrid(x_edges, y_edges)
+    xs, ys = np.meshgrid(_inside(x, x_edges), _inside(y, y_edges))
     fvals = _evaluate_with(fit, {x.number: xs.ravel(), y.number: ys.ravel()}, counted=False)
     grid = Grid(
         numbers=(x.number, y.number),
@@ -96,6 +96,10 @@ def _evaluate_with(fit: Fit, columns: dict[int, Array], *, counted: bool) -> Arr
             points[:, number - 1] = values[part]
         fvals[part] = fit.objective.values(points, counted=counted)
     return fvals
+
+
+def _inside(variable: Variable, values: Array) -> Array:
+    return np.clip(values, variable.bounds.lower, variable.bounds.upper)
 
 
 def _within_errors(fit: Fit, variable: Variable, width: float) -> tuple[float, float]:
