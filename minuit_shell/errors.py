@@ -17,6 +17,13 @@ class Place(NamedTuple):
     def at(self, column: int | None) -> Place:
         return self._replace(column=column)
 
+    @property
+    def indentation(self) -> int:
+        return len(self.text) - len(self.text.lstrip())
+
+    def at_start(self) -> Place:
+        return self.at(self.indentation)
+
 
 class MinuitError(Exception):
     """Base of the errors that minuit-shell raises on purpose."""

@@ -22,7 +22,7 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
         else:
             _replace(os.path.realpath(path), data)
     except (OSError, ValueError) as error:
-        raise _unwritable(path, error) from None
+        raise unwritable(path, error) from None
 
 
 def check_writable(path: PathLike) -> None:
@@ -33,7 +33,7 @@ def check_writable(path: PathLike) -> None:
             open(draft, "xb").close()
             os.remove(draft)
     except (OSError, ValueError) as error:
-        raise _unwritable(path, error) from None
+        raise unwritable(path, error) from None
 
 
 def _is_stream(path: PathLike) -> bool:
@@ -65,7 +65,7 @@ def _draft_name(target: str) -> str:
     return os.path.join(os.path.dirname(target), f".minuit-{os.urandom(6).hex()}.tmp")
 
 
-def _unwritable(path: PathLike, error: Exception) -> InputError:
+def unwritable(path: PathLike, error: Exception) -> InputError:
     return InputError(f"cannot write {os.fspath(path)}: {reason_of(error)}")
 
 

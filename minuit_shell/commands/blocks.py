@@ -2,27 +2,18 @@
 
 from __future__ import annotations
 
-import os
-
-from minuit_shell.commands.declaration import Command, Ending
+from minuit_shell.commands import titles
+from minuit_shell.commands.declaration import Ending
 from minuit_shell.commands.inputs import FatalInputError
-from minuit_shell.commands.parsing import command_in, parse
+from minuit_shell.commands.parsing import name_in, text_argument
 from minuit_shell.commands.shell import Shell
 from minuit_shell.errors import FcnError, InputError, Place
-from minuit_shell.fcn.loading import find_file, split_source
-from minuit_shell.language.cards import is_card
-from minuit_shell.language.fields import (
-    crack,
-    is_classic_comment,
-    is_filler,
-    is_silent_comment,
-    unquote,
-)
+from minuit_shell.language.cards import is_card, is_quoted_card
+from minuit_shell.language.fields import is_classic_comment, is_filler, is_gap, is_silent_comment
 from minuit_shell.language.source import Expect, Source
 from minuit_shell.printout.fortran import integer
 
 RULE = " " + "*" * 75
-_TITLE_WIDTH = 50
 _BAD_CARD = "FATAL ERROR IN PARAMETER DEFINITIONS."
 _BAD_FCN = "ERROR IN USER FUNCTION."
 
@@ -44,24 +35,10 @@ def run_file(shell: Shell, source: Source) -> Ending:
         return ending
 
 
-def set_title(shell: Shell, title: str) -> None:
-    shell.session.title = title.rstrip()
-    shell.narrator.heading_due = True
-    shell.paper.write(" " + title[:_TITLE_WIDTH], " " + "*" * 78)
-
-
-def title_on_line(shell: Shell, rest: str) -> str | None:
-    """What follows SET TITLE on its own line, unless the next line is the title, as of old."""
-    following = shell.inputs.peek(is_silent_comment) if rest else None
-    is_classic = following and following.text.strip() and not _is_instruction(following.text)
-    return None if not rest or (is_classic and unquote(rest) == rest) else unquote(rest)
-
-
 def read_cards(shell: Shell, *, opens_block: bool = False) -> None:
     """Define parameters up to a blank line, or up to a command."""
     while line := shell.read(Expect.CARD):
-        command = command_in(line.text)
-        name = command.name if command else None
+        name = name_in(line.text)
         if is_silent_comment(line.text) or is_classic_comment(line.text):
             continue
         if name == "PARAMETERS":
@@ -69,7 +46,7 @@ def read_cards(shell: Shell, *, opens_block: bool = False) -> None:
                 _define(shell, card)
         elif name == "SET INPUT" or (opens_block and name in ("SET TITLE", "FCN")):
             _run_in_heading(shell, line)
-        elif command:
+        elif name:
             shell.inputs.current.push_back(line)
             if name == "SET TITLE":
                 return
@@ -83,7 +60,7 @@ def read_cards(shell: Shell, *, opens_block: bool = False) -> None:
 
 def card_after_keyword(line: Place) -> Place | None:
     """The card that follows PARAMETERS on its own line, if any, in its own columns."""
-    rest = parse(line, {}).rest
+    rest = text_argument(line)
     start = line.text.index(rest)
     return line._replace(text=" " * start + line.text[start:]) if is_card(rest) else None
 
@@ -100,77 +77,24 @@ def _read_heading(shell: Shell) -> bool:
     """Read up to the parameter cards. False if commands come instead, and continue the last fit."""
     announced = False  # by SET TITLE, after which any text is the title
     while line := shell.read(Expect.TITLE):
-        command = command_in(line.text)
-        name = command.name if command else None
+        name = name_in(line.text)
         if name == "SET TITLE":
-            title = title_on_line(shell, parse(line, {}).rest)
+            title = titles.title_on_line(shell, text_argument(line))
             if title is not None:
-                set_title(shell, title)
+                titles.set_title(shell, title)
                 return True
             announced = True
-        elif name == "SET INPUT" or (
-            name == "FCN" and not announced and _names_module(shell, line)
-        ):
+        elif name == "SET INPUT" or (not announced and titles.names_module(shell, line)):
             _run_in_heading(shell, line)
-        elif announced or _is_title(shell, line, command):
-            set_title(shell, line.text)
+        elif (titles.stands_before_title if announced else titles.is_preamble)(shell, line):
+            continue
+        elif announced or titles.is_title(shell, line):
+            titles.set_title(shell, line.text)
             return True
-        elif not is_filler(line.text):
+        else:
             shell.inputs.current.push_back(line)
             return is_card(line.text)
     return False
-
-
-def _is_title(shell: Shell, line: Place, command: Command | None) -> bool:
-    """MINUIT took any first line for the title. So do we, unless the file plainly has none."""
-    if is_silent_comment(line.text):
-        return False
-    following = shell.inputs.peek(is_filler)
-    cards_follow = following is not None and _opens_cards(following.text)
-    if not line.text.strip():
-        return cards_follow
-    if is_card(line.text, quoted_only=not cards_follow) and _reads_as_card(line):
-        return False
-    if not _is_spelled_out(line.text, command):
-        return True
-    if cards_follow and command and command.name != "PARAMETERS":
-        shell.call = shell.call._replace(line=line)
-        shell.note("the first line is the title, and is not run as a command")
-    return cards_follow
-
-
-def _reads_as_card(line: Place) -> bool:
-    """A title may begin with a number too, but will hardly end with a value and a step."""
-    fields = crack(line.text)
-    numeric = [field.starts_like_number for field in fields]
-    return len(fields) > 2 and numeric[-1] and (numeric[-2] or fields[-2].quoted)
-
-
-def _opens_cards(text: str) -> bool:
-    command = command_in(text)
-    return is_card(text) or (command is not None and command.name == "PARAMETERS")
-
-
-def _is_instruction(text: str) -> bool:
-    return is_card(text) or _is_spelled_out(text, command_in(text))
-
-
-def _is_spelled_out(text: str, command: Command | None) -> bool:
-    """Whether the first word is a command or its abbreviation, and no mere namesake."""
-    return command is not None and command.name.startswith(crack(text)[0].text.upper())
-
-
-def _names_module(shell: Shell, line: Place) -> bool:
-    """Whether a first line that starts with FCN is the command, or the title of an old file."""
-    words = crack(line.text)
-    if words[0].text.upper() != "FCN" or len(words) == 1:
-        return False
-    location, _ = split_source(unquote(parse(line, {}).rest))
-    return bool(
-        location.endswith(".py")
-        or find_file(location, (shell.inputs.folder, os.curdir))
-        or (len(words) == 2 and shell.session.function.is_missing)
-    )
 
 
 def _run_in_heading(shell: Shell, line: Place) -> None:
@@ -201,22 +125,24 @@ def _begin_fit(shell: Shell) -> None:
 
 
 def _define(shell: Shell, line: Place) -> bool:
+    """False if the line ends the cards."""
     try:
-        return shell.define_card(line)
+        is_defined = shell.define_card(line)
     except InputError as error:
         if not shell.conversing:
             raise FatalInputError(error.cause, error.place or line, _BAD_CARD) from None
         shell.report(error, line)
         return True
-
-
-def _is_gap(text: str) -> bool:
-    return is_filler(text) or is_classic_comment(text)
+    if not is_defined and line.text.strip() and line.text.lstrip()[0] not in "+-.0":
+        shell.note("this line has no parameter number, so it is ignored", line)
+    return is_defined
 
 
 def _card_follows(shell: Shell) -> bool:
-    """Whether a blank line is only a gap between cards."""
-    following = shell.inputs.peek(_is_gap)
+    """Whether a blank line is only a gap between cards, or before them."""
+    following = shell.inputs.peek(is_gap)
+    if following and name_in(following.text) == "PARAMETERS":
+        return not shell.session.table.names
     # The data cards of a five-argument FCN may look like ten-column parameter cards.
-    quoted_only = shell.session.function.keeps_state
-    return following is not None and is_card(following.text, quoted_only=quoted_only)
+    is_plain_card = is_quoted_card if shell.session.function.keeps_state else is_card
+    return following is not None and is_plain_card(following.text)

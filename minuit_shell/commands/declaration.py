@@ -74,6 +74,7 @@ class Ending(Enum):
 
 
 Handler = Callable[..., Ending | None]
+Check = Callable[..., object]  # gets the shell and the text argument, and may raise InputError
 
 
 class Command(NamedTuple):
@@ -86,6 +87,7 @@ class Command(NamedTuple):
     echo: Echo
     undoable: bool = True  # whether a change that it makes is one step for UNDO
     journalled: bool = True
+    check_destination: Check | None = None  # refuses a file that cannot be written, ahead of time
 
     @property
     def name(self) -> str:

@@ -23,6 +23,11 @@ class FatalInputError(InputError):
 READ_ERROR = "UNRECOVERABLE READ ERROR ON INPUT."
 
 
+def check_depth(depth: int) -> None:
+    if depth > limits.INPUT_DEPTH:
+        raise InputError(f"files can be nested only {limits.INPUT_DEPTH} deep")
+
+
 class InputStack:
     """Lines come from the top source; at its end, reading returns to the one below."""
 
@@ -58,8 +63,7 @@ class InputStack:
         return any(s.path and os.path.realpath(s.path) == real for s in self._sources)
 
     def push(self, source: Source) -> None:
-        if len(self._sources) > limits.INPUT_DEPTH:
-            raise InputError(f"files can be nested only {limits.INPUT_DEPTH} deep")
+        check_depth(len(self._sources))
         self._sources.append(source)
 
     def pop(self) -> None:
@@ -86,6 +90,10 @@ class InputStack:
     def peek(self, skip: Callable[[str], bool]) -> Place | None:
         """Look ahead in the current source alone."""
         return self._guarded(lambda: self.current.peek(skip))
+
+    def survey(self) -> list[Place]:
+        """The lines to come, of all sources that have not been surveyed yet."""
+        return [line for source in reversed(self._sources) for line in source.survey()]
 
     def announce_end(self) -> None:
         self._paper.write(f" END OF DATA ON UNIT NO.{self.current.unit:3d}")

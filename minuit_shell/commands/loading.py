@@ -57,6 +57,12 @@ def load_fit(session: FitSession, path: str) -> None:
             Shell(session, None, None, strict=True).run(Source(iter(lines), path))
         if not session.table.names and not (lines and is_marked(lines[0])):
             raise InputError(f"{path} defines no parameter, so it is no SAVE file")
+        if (
+            session.covariance is not None
+            and not session.fit.matrix.diagonal().all()
+            and not is_marked(lines[0])
+        ):
+            raise InputError("this SAVE file is cut off: its matrix is not complete", lines[-1])
         _restore_internal_values(session.fit, lines)
     except BaseException as error:
         session.return_to(before)

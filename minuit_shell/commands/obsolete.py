@@ -21,7 +21,12 @@ def _declare(spelling: str, old_name: str, new_name: str, handler: Handler) -> N
     run.__doc__ = f"The same as {successor.name}."
     example = successor.example.replace(successor.name, spelling.upper())
     declare = command(
-        spelling, *successor.arguments, group=Group.OBSOLETE, origin=old_name, example=example
+        spelling,
+        *successor.arguments,
+        group=Group.OBSOLETE,
+        origin=old_name,
+        example=example,
+        check_destination=successor.check_destination,
     )
     declare(run)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from minuit_shell.commands.declaration import Argument, Command, Kind
@@ -40,6 +40,7 @@ class Call(NamedTuple):
     columns: Sequence[int | None] = ()
     rest: str = ""  # all after the command's own words, for a command that takes text
     ignored: Sequence[Field] = ()  # words that mean nothing and are not known padding
+    doubts: Sequence[str] = ()  # on what is read as of old, but was hardly meant so
 
     def place_of(self, position: int) -> Place:
         """The line, pointing at an argument."""
@@ -51,14 +52,24 @@ def command_in(text: str) -> Command | None:
     return find_command(_joined(_leading_words(crack(text))))
 
 
+def name_in(text: str) -> str | None:
+    command = command_in(text)
+    return command.name if command else None
+
+
+def text_argument(line: Place) -> str:
+    """All after the words of a command that takes text, such as a file name."""
+    return parse(line, {}).rest
+
+
 def parse(line: Place, names: Mapping[int, str]) -> Call:
     fields = crack(line.text)
     words = _leading_words(fields)
     command = find_command(_joined(words))
     own = _own_words(words)
     if command and command.takes_text and own < len(fields):
-        numbers = [None if field.quoted else read_number(field.text) for field in fields[own:]]
-        echoed = [] if None in numbers else [number or 0.0 for number in numbers]
+        read = [None if field.quoted else read_number(field.text) for field in fields[own:]]
+        echoed = [] if None in read else [number or 0.0 for number in read]
         rest = without_comment(line.text[fields[own].column :])
         return Call(line, command, _joined(words[:own]), echoed, rest=rest)
 
@@ -70,14 +81,17 @@ def parse(line: Place, names: Mapping[int, str]) -> Call:
         if start < len(fields) and not fields[start].starts_like_number:
             skipped = first_named  # MINOS mean is MINOS 0 mean
     given = [Field("", 0)] * skipped + fields[start:]
-    return Call(
-        line,
-        command,
-        _joined(words[:start]),
-        _read_arguments(given, arguments, names, line),
-        [field.column if field.text else None for field in given],
-        ignored=[word for word in words[own:start] if not _is_padding(word)],
-    )
+    numbers = _read_arguments(given, arguments, names, line)
+    columns = [field.column if field.text else None for field in given]
+    ignored = [word for word in words[own:start] if not _is_padding(word)]
+    doubts = [
+        *_glued_numbers(words[: start if given else own]),
+        *_number_doubts(given, numbers, arguments),
+    ]
+    if ignored and not given:
+        doubts.append(f"{ignored[0].text[:40]} is no number, and is ignored")
+    text = _joined(words[:start])
+    return Call(line, command, text, numbers, columns, "", ignored, doubts if arguments else ())
 
 
 def argument_values(call: Call, arguments: Sequence[Argument]) -> list[Any]:
@@ -134,6 +148,30 @@ def _is_padding(word: Field) -> bool:
 def _names_parameter(word: Field, names: Mapping[int, str]) -> bool:
     """A mistyped name must not pass for padding: SET LIMITS meen 0 1 would limit everything."""
     return bool(numbers_named(word.text, names)) or not _is_padding(word)
+
+
+def _glued_numbers(words: list[Field]) -> Iterator[str]:
+    """MINUIT read only the first letters of a word, so SET ERRDEF0.5 sets the default."""
+    for word in words:
+        if word.text[-1].isdigit():
+            yield f"the number in {word.text[:40]} is ignored; put a blank before it"
+
+
+def _number_doubts(
+    given: list[Field], numbers: list[float], arguments: Sequence[Argument]
+) -> Iterator[str]:
+    for position, (field, number) in enumerate(zip(given, numbers, strict=True)):
+        argument = _declared_at(position, arguments)
+        if field.is_lone_sign:
+            yield "a sign or a point on its own is read as 0"
+        elif argument is None and field.text:
+            yield f"{field.text[:40]} is a number too many, and is ignored"
+            return
+        elif argument and argument.kind is not Kind.NUMBER and number % 1 > 0:
+            yield f"{field.text[:40]} is read as the whole number {int(number)}"
+    for argument in arguments[len(given) :]:
+        if given and argument.kind is Kind.NUMBER and argument.default is None:
+            yield f"the missing {argument.name} is taken as 0"
 
 
 def _read_arguments(

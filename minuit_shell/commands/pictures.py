@@ -44,11 +44,19 @@ def profile(shell: Shell, number: int, points: int, start: float, end: float) ->
         shell.note(f"{failures} of the points did not converge; the true profile may be lower")
 
 
+def _check_picture_file(_shell: Shell, rest: str) -> None:
+    if path := _subject_and_file(rest)[1]:
+        from minuit_shell.plots.files import check_picture_file
+
+        check_picture_file(path)
+
+
 @command(
     "PLOt",
     Argument("[picture] file", Kind.PATH, "the latest, in the terminal", choices=_SUBJECTS),
     group=Group.ANALYSIS,
     example="PLOT CONTOURS fit.pdf",
+    check_destination=_check_picture_file,
 )
 def plot(shell: Shell, rest: str) -> None:
     """Draw the latest SCAN, PROFILE or CONTOURS, or the CORRELATIONS.

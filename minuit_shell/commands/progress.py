@@ -8,7 +8,7 @@ import os
 import sys
 import threading
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TextIO
 
 from minuit_shell.engine.events import Advance, CallsAhead
@@ -142,15 +142,22 @@ class Progress:
 class SharedPaper(Paper):
     """A printout that may share its terminal with the progress line."""
 
-    def __init__(self, stream: TextIO | None, progress: Progress) -> None:
+    def __init__(
+        self, stream: TextIO | None, progress: Progress, on_failure: Callable[[OSError], None]
+    ) -> None:
         super().__init__(stream)
+        self._on_failure = on_failure  # it raises, or gives the paper another stream
         self._progress = progress
 
     def write_all(self, lines: Iterable[str]) -> None:
         if self.stream is not None:
             finished = list(lines)
-            with self._progress.aside():
-                super().write_all(finished)
+            try:
+                with self._progress.aside():
+                    super().write_all(finished)
+            except OSError as error:
+                self._on_failure(error)
+                self.write_all(finished)
 
 
 class _Polite:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from minuit_shell.commands.declaration import Command, Ending, Kind
 from minuit_shell.commands.journal import Journal, check_format, format_of, stamp_of
-from minuit_shell.commands.parsing import parse
+from minuit_shell.commands.parsing import text_argument
 from minuit_shell.commands.undo import Moment, UndoStack
 from minuit_shell.errors import FcnError, InputError, Place
 from minuit_shell.language.cards import Card, is_card
@@ -82,7 +82,7 @@ class Recorder:
     def note_card(self, line: Place, card: Card) -> None:
         """A card on its own must not run on from an earlier block of cards when it is replayed."""
         if line is self._latest_command and not self._has_heading:
-            numbers = card[2:] if card.limits[0] is not None else card[2:4]
+            numbers = card.numbers if card.limits[0] is not None else card.numbers[:2]
             fields = " ".join([str(card.number), quote(card.name), *map(repr, numbers)])
             self.journal.restate(line, f"PARAMETERS {fields}")
 
@@ -140,4 +140,4 @@ class Recorder:
 def _file_named(line: Place, command: Command | None) -> str:
     if command is None or not any(argument.kind is Kind.PATH for argument in command.arguments):
         return ""
-    return os.path.expanduser(unquote(parse(line, {}).rest))
+    return os.path.expanduser(unquote(text_argument(line)))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TypeVar
 
-from minuit_shell.commands.declaration import Argument, Command, Echo, Group, Handler
+from minuit_shell.commands.declaration import Argument, Check, Command, Echo, Group, Handler
 
 _Handler = TypeVar("_Handler", bound=Handler)
 
@@ -35,6 +35,7 @@ def command(
     echo: Echo = Echo.USUAL,
     undoable: bool = True,
     journalled: bool = True,
+    check_destination: Check | None = None,
 ) -> Callable[[_Handler], _Handler]:
     """Declare the decorated function as a command. Its docstring is the command's help."""
     family = family_of(spelling)
@@ -44,7 +45,16 @@ def command(
         shown = example or spelling.upper()
         is_step = undoable and family is not Group.SHOW  # SHOW may take the FCN's first value
         declared = Command(
-            spelling, listed_under, arguments, handler, shown, origin, echo, is_step, journalled
+            spelling,
+            listed_under,
+            arguments,
+            handler,
+            shown,
+            origin,
+            echo,
+            is_step,
+            journalled,
+            check_destination,
         )
         COMMANDS[declared.name] = declared
         rivals = _BY_STEM.setdefault((family, declared.stem[:3]), [])

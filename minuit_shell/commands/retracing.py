@@ -12,7 +12,7 @@ from minuit_shell.commands.journal import Reference
 from minuit_shell.commands.registry import command
 from minuit_shell.commands.savefile import read_whole
 from minuit_shell.commands.shell import Shell
-from minuit_shell.commands.storage import file_name, locate
+from minuit_shell.commands.storage import destination, file_name, locate
 from minuit_shell.errors import InputError
 from minuit_shell.files import write_atomically
 from minuit_shell.language.source import Expect, Source
@@ -41,6 +41,7 @@ def undo(shell: Shell, steps: int) -> None:
     group=Group.STORAGE,
     example="JOURNAL today.mnc",
     journalled=False,
+    check_destination=destination,
 )
 def journal(shell: Shell, name: str) -> None:
     """Write the commands so far as a command file that reproduces the run.
@@ -48,11 +49,9 @@ def journal(shell: Shell, name: str) -> None:
     It begins with the FCN and the files that were run. A refused command becomes a comment, and
     an interrupted one stops at the same call. The file replaces any of that name.
     """
-    path = file_name(name)
+    path = destination(shell, name)
     if not path:
         raise InputError("JOURNAL needs a file name, as in JOURNAL today.mnc")
-    if shell.is_reading(path):
-        raise InputError(f"{path} is being read, and would be overwritten")
     write_atomically(path, shell.recorder.journal.text_for(path))
     if shell.level >= 0:
         shell.paper.write(f" JOURNAL WRITTEN TO {path}")

@@ -14,7 +14,7 @@ from minuit_shell.engine.variable import Variable
 from minuit_shell.errors import InputError, Place
 from minuit_shell.language.cards import Card, is_card, read_card
 from minuit_shell.language.fields import quote, read_number
-from minuit_shell.language.text import plain, read_file
+from minuit_shell.language.text import PipedLines, plain, read_file
 from minuit_shell.session.definition import default_step
 from minuit_shell.session.fitting import FitSession
 from minuit_shell.session.state import SessionState
@@ -68,7 +68,8 @@ def read_whole(path: str) -> Iterator[Place]:
     if first is None:
         return lines
     if not is_marked(first):
-        return itertools.chain([first], lines)
+        again = itertools.chain([first], lines)
+        return PipedLines(again) if isinstance(lines, PipedLines) else again
     return iter(_checked([first, *lines]))
 
 

@@ -4,15 +4,14 @@ from __future__ import annotations
 
 from minuit_shell import limits
 from minuit_shell.commands import display
-from minuit_shell.commands.blocks import set_title, title_on_line
 from minuit_shell.commands.declaration import Argument, Echo, Group, Kind
 from minuit_shell.commands.echo import option_list
 from minuit_shell.commands.registry import command
 from minuit_shell.commands.shell import Shell
+from minuit_shell.commands.titles import read_announced_title, set_title, title_on_line
 from minuit_shell.engine.arithmetic import TENTH
 from minuit_shell.engine.events import Debug
 from minuit_shell.errors import InputError
-from minuit_shell.language.source import Expect
 from minuit_shell.printout.fortran import integer
 from minuit_shell.printout.messages import held_lines
 
@@ -86,10 +85,7 @@ def set_random(shell: Shell, seed: int) -> None:
 def set_title_(shell: Shell, rest: str) -> None:
     """Give the fit a title."""
     title = title_on_line(shell, rest)
-    if title is None:
-        line = shell.read(Expect.TITLE)
-        title = line.text if line else ""
-    set_title(shell, title)
+    set_title(shell, read_announced_title(shell) if title is None else title)
 
 
 @command("SET WARnings")

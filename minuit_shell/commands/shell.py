@@ -8,9 +8,10 @@ from collections.abc import Callable, Iterator
 from typing import TextIO
 
 from minuit_shell import limits
-from minuit_shell.commands.declaration import Command, Echo, Ending
-from minuit_shell.commands.echo import echo_frame, option_list
-from minuit_shell.commands.inputs import DataCards, FatalInputError, InputStack
+from minuit_shell.commands.declaration import Command, Echo, Ending, Group
+from minuit_shell.commands.echo import echo_of, rejection_of
+from minuit_shell.commands.foresight import warn_of_destinations
+from minuit_shell.commands.inputs import DataCards, FatalInputError, InputStack, check_depth
 from minuit_shell.commands.parsing import (
     Call,
     UnreadableFieldsError,
@@ -20,10 +21,10 @@ from minuit_shell.commands.parsing import (
 )
 from minuit_shell.commands.progress import Progress, SharedPaper
 from minuit_shell.commands.recorder import Recorder
-from minuit_shell.commands.registry import COMMANDS, classic_key, family_of
 from minuit_shell.commands.units import Units
 from minuit_shell.engine.events import Caveat
-from minuit_shell.errors import InputError, MinuitError, Place, did_you_mean, located
+from minuit_shell.errors import InputError, MinuitError, Place, located
+from minuit_shell.files import unwritable
 from minuit_shell.language.cards import is_card, read_card
 from minuit_shell.language.fields import is_classic_comment, is_silent_comment
 from minuit_shell.language.source import Expect, Source
@@ -34,7 +35,6 @@ from minuit_shell.session.findings import one_line_verdict
 from minuit_shell.session.fitting import FitSession
 from minuit_shell.session.spreading import WorkerNote
 
-_VERBATIM_WIDTH = 50
 _PROMPTS = {
     Expect.COMMAND: " ENTER MINUIT COMMAND:",
     Expect.TITLE: ' ENTER MINUIT TITLE, or "SET INPUT n" :',
@@ -54,7 +54,7 @@ class Shell:
     ) -> None:
         self.session = session
         self.progress = Progress(session)
-        self.paper = SharedPaper(stream, self.progress)
+        self.paper = SharedPaper(stream, self.progress, self._give_up_output)
         self.narrator = Narrator(session, self.paper)
         self.units = Units(self.paper)
         self.recorder = Recorder(session)
@@ -113,8 +113,7 @@ class Shell:
     @contextlib.contextmanager
     def reading(self, source: Source) -> Iterator[None]:
         """Make `source` the primary input for a while."""
-        if len(self._outer_inputs) > limits.INPUT_DEPTH:
-            raise InputError(f"files can be nested only {limits.INPUT_DEPTH} deep")
+        check_depth(len(self._outer_inputs))
         call = self.call
         self._outer_inputs.append(self.inputs)
         self.inputs = self._stack_on(source)
@@ -125,7 +124,7 @@ class Shell:
             self.inputs, self.call = self._outer_inputs.pop(), call
 
     def is_reading(self, path: str) -> bool:
-        return any(inputs.is_reading(path) for inputs in (*self._outer_inputs, self.inputs))
+        return any(inputs.is_reading(path) for inputs in (self.inputs, *self._outer_inputs))
 
     def read(self, expect: Expect) -> Place | None:
         if self.conversing and not self.inputs.current.typed and expect in _PROMPTS:
@@ -215,6 +214,9 @@ class Shell:
         if self.call.command is None:
             self._reject(self.call)
             return None
+        if self.call.command.group in (Group.MINIMISING, Group.ANALYSIS):
+            for inputs in (self.inputs, *self._outer_inputs):
+                warn_of_destinations(self, inputs.survey())
         minimisation = self.session.fit.descent
         ending = self.perform(self.call.command)
         if self.call.command.undoable and self.session.fit.descent is not minimisation:
@@ -231,14 +233,16 @@ class Shell:
         values = argument_values(self.call, command.arguments)
         if command.origin:
             self.session.fit.stamp(command.origin)
-        if self.call.ignored and command.arguments and not self.call.numbers:
-            self.note(f"{self.call.ignored[0].text} is no number, and is ignored")
+        for doubt in self.call.doubts:
+            self.note(doubt)
         return command.handler(self, *values)
 
     def define_card(self, line: Place) -> bool:
         """Define the parameter on a card. False if the line ends the parameter block instead."""
         card = read_card(line)
         if card:
+            if card.doubt:
+                self.note(card.doubt, line)
             lower, upper = card.limits
             self.session.define(card.name, card.value, card.step, lower, upper, card.number)
             self.recorder.note_card(line, card)
@@ -263,39 +267,16 @@ class Shell:
         if style is Echo.NONE:
             return
         self.command_number += 1
-        silences = call.text.startswith("SET PRI") and min(call.numbers[:1], default=0) < 0
-        if self.paper.stream is None or (style is Echo.USUAL and (self.level < 0 or silences)):
-            return
-        if style is Echo.VERBATIM or (call.rest and not call.numbers):
-            frame = echo_frame(self.command_number, call.line.text[:_VERBATIM_WIDTH])
-        else:
-            frame = echo_frame(self.command_number, call.text, call.numbers)
-        self.paper.write_all(frame)
+        if self.paper.stream is not None and (style is Echo.VERBATIM or self.level >= 0):
+            self.paper.write_all(echo_of(call, self.command_number))
 
     def _reject(self, call: Call) -> None:
-        """Answer a line that names no command. A blank line or a comment is no error."""
-        words, family = call.text.strip(), family_of(call.text)
-        if not words:
+        lines, error = rejection_of(call)
+        if not call.text.strip():
             self.session.fit.stamp("")
-            self.paper.write(" BLANK COMMAND IGNORED.")
-            if not call.numbers:
-                return
-            raise InputError("this line has numbers but no command")
-        if family is None:
-            self.paper.write(f"{'':11}UNKNOWN COMMAND IGNORED:{words}")
-            if is_classic_comment(call.line.text):
-                return
-            verbs = (name.partition(" ")[0] for name in COMMANDS)
-            cause = f"unknown command{did_you_mean(words.split()[0], verbs)}"
-        elif classic_key(call.text):
-            self.paper.write(" ABOVE COMMAND IS ILLEGAL.   IGNORED")
-            cause = "this can be shown, but not set"
-        else:
-            self.paper.write(
-                f" THE COMMAND:{call.text[:10]:10} IS UNKNOWN.", "", *option_list(family)
-            )
-            cause = f"unknown option{did_you_mean(words, COMMANDS)}"
-        raise InputError(cause, call.line.at(len(call.line.text) - len(call.line.text.lstrip())))
+        self.paper.write_all(lines)
+        if error:
+            raise error
 
     # Reporting
 
@@ -314,17 +295,28 @@ class Shell:
             self.recorder.journal.strike(line, "refused")
         self.write_note(str(error))
 
-    def note(self, advice: str) -> None:
-        """Remark on the current line, once."""
-        if advice not in self._noted:
+    def note(self, advice: str, line: Place | None = None) -> None:
+        """Remark on a line, or else once on the current one."""
+        if line is None:
+            if advice in self._noted:
+                return
             self._noted.add(advice)
             line = self.call.line
-            self.write_note(located(f"note: {advice}", line if line.file else None))
+        self.write_note(located(f"note: {advice}", line if line.file else None))
 
     def write_note(self, text: str) -> None:
         if self.notes is not None:
             with self.progress.aside():
                 print(text, file=self.notes, flush=True)
+
+    def _give_up_output(self, error: OSError) -> None:
+        """A full disk ends SET OUTPUT, but not the fit."""
+        path = self.units.output_path
+        if path is None:
+            raise error
+        self.units.close()
+        cause = f"{unwritable(path, error)}; the printout returns to standard output"
+        self.report(InputError(cause), self.call.line if self.call.line.file else None)
 
     def _note_doubts(self) -> None:
         if self.notes is not None and (doubts := one_line_verdict(self.session)):

@@ -12,9 +12,11 @@ from minuit_shell.commands.inputs import READ_ERROR, FatalInputError
 from minuit_shell.commands.registry import command
 from minuit_shell.commands.savefile import matrix_records, read_whole, save_records
 from minuit_shell.commands.shell import Shell
+from minuit_shell.commands.units import STANDARD_OUTPUT
 from minuit_shell.engine.results import Quality
 from minuit_shell.errors import InputError, Place
-from minuit_shell.files import write_atomically
+from minuit_shell.fcn.loading import split_source
+from minuit_shell.files import check_writable, write_atomically
 from minuit_shell.language.fields import crack, is_filler, read_number, unquote
 from minuit_shell.language.matrix_rows import count_numbers, is_matrix_row, read_triangle
 from minuit_shell.language.source import Expect, Source
@@ -25,12 +27,50 @@ _GROUP = Group.STORAGE
 _LARGEST_UNIT = 9999
 
 
+def file_name(text: str) -> str:
+    """A path as the user wrote it, with or without quotes."""
+    return os.path.expanduser(unquote(text.strip()))
+
+
+def locate(shell: Shell, name: str) -> str:
+    """A file to read: in the current folder, or else beside the file that names it."""
+    beside = os.path.join(shell.inputs.folder, name)
+    return beside if not os.path.exists(name) and os.path.exists(beside) else name
+
+
+def destination(shell: Shell, name: str) -> str:
+    """A file to write, or nothing if none is named. It is refused if writing is bound to fail."""
+    if path := file_name(name):
+        _spare_inputs(shell, path)
+        check_writable(path)
+    return path
+
+
+def _spare_inputs(shell: Shell, path: str) -> None:
+    if os.path.isfile(path):
+        if shell.is_reading(path):
+            raise InputError(f"{path} is being read, and would be overwritten")
+        module, _ = split_source(shell.session.function.definition.source or "")
+        if os.path.realpath(module) == os.path.realpath(path):
+            raise InputError(f"{path} holds the FCN, and would be overwritten")
+
+
+def _output_destination(shell: Shell, rest: str) -> tuple[int | None, str]:
+    """The printout needs no draft, so a writable file will do in a folder that is not."""
+    unit, path = _unit_and_file(rest or str(STANDARD_OUTPUT))
+    _spare_inputs(shell, path)
+    if path and not (os.path.isfile(path) and os.access(path, os.W_OK)):
+        check_writable(path)
+    return unit, path
+
+
 @command(
     "SAVe",
     Argument("file", Kind.PATH, "the file saved last"),
     group=_GROUP,
     origin="SAVe",
     example="SAVE fit.sav",
+    check_destination=destination,
 )
 def save(shell: Shell, name: str) -> None:
     """Write the fit to a file, in full precision.
@@ -38,7 +78,7 @@ def save(shell: Shell, name: str) -> None:
     It keeps the title, the parameters with their limits, which of them are fixed, ERRORDEF, the
     strategy and the covariance. The file is a command file, and replaces any of that name.
     """
-    path = file_name(name) or shell.units.save_path
+    path = destination(shell, name) or shell.units.save_path
     if path is None:
         shell.paper.write(" UNIT  7 IS NOT OPENED.", " SAVE HAS WRITTEN NOTHING.")
         raise InputError("SAVE needs a file name, as in SAVE fit.sav")
@@ -76,13 +116,15 @@ def set_input(shell: Shell, rest: str) -> None:
         raise FatalInputError(error.cause, error.place or shell.call.line, READ_ERROR) from None
 
 
-@command("SET OUTput", Argument("[unit] file", Kind.PATH, "6"), example="SET OUTPUT fit.log")
+@command(
+    "SET OUTput",
+    Argument("[unit] file", Kind.PATH, "6"),
+    example="SET OUTPUT fit.log",
+    check_destination=_output_destination,
+)
 def set_output(shell: Shell, rest: str) -> None:
     """Send the printout to a file. Unit 6 is standard output; another, alone, is fort.N."""
-    unit, name = _unit_and_file(rest or "6")
-    if name and shell.inputs.is_reading(name):
-        raise InputError(f"{name} is being read, and would be overwritten")
-    shell.units.print_to(unit, name)
+    shell.units.print_to(*_output_destination(shell, rest))
     shell.start_printing()
     if shell.level >= 0:
         display.show_output(shell)
@@ -106,9 +148,12 @@ def set_covariance(shell: Shell, _size: int, status: int) -> None:
     size = len(session.fit.free)
     matrix, count = np.zeros((size, size)), size * (size + 1) // 2
     try:
-        matrix[np.tril_indices(size)] = read_triangle(_matrix_rows(shell, count), count, line)
+        triangle = read_triangle(_matrix_rows(shell, count), count, line)
     except InputError as error:
         raise FatalInputError(error.cause, error.place, READ_ERROR) from None
+    if triangle.doubt:
+        shell.note(triangle.doubt)
+    matrix[np.tril_indices(size)] = triangle.numbers
     quality = Quality(status) if status in (1, 2) else Quality.ACCURATE
     session.set_internal_matrix(matrix + np.tril(matrix, -1).T, quality)
     if shell.level >= 0:
@@ -117,20 +162,10 @@ def set_covariance(shell: Shell, _size: int, status: int) -> None:
         shell.paper.write_all(parameter_table(session, Table.INTERNAL))
 
 
-def file_name(text: str) -> str:
-    """A path as the user wrote it, with or without quotes."""
-    return os.path.expanduser(unquote(text.strip()))
-
-
-def locate(shell: Shell, name: str) -> str:
-    """A file to read: in the current folder, or else beside the file that names it."""
-    beside = os.path.join(shell.inputs.folder, name)
-    return beside if not os.path.exists(name) and os.path.exists(beside) else name
-
-
 def _unit_and_file(rest: str) -> tuple[int | None, str]:
     fields = crack(rest)
-    number = read_number(fields[0].text) if fields and fields[0].starts_like_number else None
+    is_numeric = fields and fields[0].starts_like_number and not fields[0].is_lone_sign
+    number = read_number(fields[0].text) if is_numeric else None
     if number is None or not 0 <= number <= _LARGEST_UNIT:
         return None, file_name(rest)
     return int(number), file_name(rest[len(fields[0].text) :].lstrip(" \t,"))

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 from typing import TextIO
 
-from minuit_shell.errors import InputError
-from minuit_shell.files import reason_of
+from minuit_shell.files import unwritable
 from minuit_shell.language.source import Source
 from minuit_shell.printout.paper import Paper
 
@@ -23,6 +23,7 @@ class Units:
         self._written: dict[int, str] = {}
         self.inputs: dict[int, Source] = {}
         self.output_unit = STANDARD_OUTPUT
+        self.output_path: str | None = None
         self.save_path: str | None = None
 
     def spare(self) -> int:
@@ -40,7 +41,7 @@ class Units:
             stream = _open(path, append=path in self._written.values())
             self._written[unit] = path
         self.close()
-        self._paper.stream, self.output_unit = stream, unit
+        self._paper.stream, self.output_unit, self.output_path = stream, unit, path or None
 
     def use_as_standard_output(self, stream: TextIO | None) -> TextIO | None:
         """Let unit 6 be another stream, and give the one that it was."""
@@ -52,13 +53,14 @@ class Units:
     def close(self) -> None:
         """Close the file that SET OUTPUT opened, if any, and print to standard output again."""
         stream, self._paper.stream = self._paper.stream, self._standard_output
-        self.output_unit = STANDARD_OUTPUT
+        self.output_unit, self.output_path = STANDARD_OUTPUT, None
         if stream is not None and stream is not self._standard_output:
-            stream.close()
+            with contextlib.suppress(OSError):  # each line was flushed, and any failure reported
+                stream.close()
 
 
 def _open(path: str, append: bool) -> TextIO:
     try:
         return open(path, "a" if append else "w", encoding="utf-8", errors="replace")
     except (OSError, ValueError) as error:
-        raise InputError(f"cannot write {path}: {reason_of(error)}") from None
+        raise unwritable(path, error) from None

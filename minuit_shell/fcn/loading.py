@@ -145,7 +145,9 @@ def _hint(module: ModuleType, name: str) -> str:
     own = [
         key
         for key, value in vars(module).items()
-        if callable(value) and getattr(value, "__module__", None) == module.__name__
+        if callable(value)
+        and key[0] != "_"
+        and getattr(value, "__module__", None) == module.__name__
     ]
     listing = f"; it has {', '.join(own[:8])}: choose one with MODULE:NAME" if own else ""
     return did_you_mean(name, own) or listing

@@ -22,6 +22,11 @@ class Field(NamedTuple):
         """An empty field, as between two commas, is the number 0."""
         return not self.quoted and self.text[:1] in "+-.0123456789"
 
+    @property
+    def is_lone_sign(self) -> bool:
+        """Fortran reads it as 0, though in "- 5" that is hardly what was meant."""
+        return not self.quoted and self.text in ("+", "-", ".")
+
 
 def crack(text: str, start: int = 0) -> list[Field]:
     """Split at blanks or commas, up to any comment. Each surplus comma gives an empty field."""
@@ -55,6 +60,19 @@ def read_number(text: str, implied_decimals: int = 0) -> float | None:
     return float(f"{sign}0{whole}.{decimals or ''}e{power}")
 
 
+def is_number(text: str) -> bool:
+    return read_number(text) is not None
+
+
+def splits_number(left: str, right: str) -> bool:
+    """Whether the border between two fixed fields falls inside what reads as one number."""
+    if not (left[-1:].strip() and right[:1].strip()):
+        return False
+    if right[0] in "+-" and left[-1] not in "eEdD":  # a sign begins the next number
+        return False
+    return is_number(left.split()[-1] + right.split()[0].partition(",")[0])
+
+
 def quote(text: str) -> str:
     return "'" + text.replace("'", "''") + "'"
 
@@ -85,3 +103,8 @@ def is_classic_comment(text: str) -> bool:
 def is_filler(text: str) -> bool:
     """Whether a line holds nothing to act on."""
     return not text.strip() or is_silent_comment(text)
+
+
+def is_gap(text: str) -> bool:
+    """Whether a line is blank or a comment of either kind."""
+    return is_filler(text) or is_classic_comment(text)

@@ -2,18 +2,29 @@
 
 from __future__ import annotations
 
+import itertools
+import math
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from minuit_shell.errors import InputError, Place
-from minuit_shell.language.fields import read_number, without_comment
+from minuit_shell.language.fields import is_number, read_number, splits_number, without_comment
 
 _WIDTH, _PER_ROW, _IMPLIED_DECIMALS = 11, 7, 4
-# An exponent stops at two digits if the next number's leading digit follows at once.
-_TOKEN = re.compile(
-    r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[ED][-+]?\d\d(?=\d\.)|[ED][-+]?\d+|[-+]\d{3}(?![\d.]))?",
+# A number ends at a blank, a comma or a sign. An exponent of two digits ends it too, since
+# Fortran writes the next one straight after it.
+_NUMBER = re.compile(
+    r"[-+]?(?:\d++\.?\d*+|\.\d++)"
+    r"(?:[ED][-+]?\d\d(?=\d?\.)|(?:[ED][-+]?\d++|[-+]\d{3}(?![\d.]))?(?![^\s,+-]))",
     re.I | re.A,
 )
+_GAP = re.compile(r"[\s,]*")
+
+
+class Triangle(NamedTuple):
+    numbers: list[float]
+    doubt: str = ""  # what its author may have meant otherwise
 
 
 def is_matrix_row(text: str) -> bool:
@@ -22,43 +33,56 @@ def is_matrix_row(text: str) -> bool:
 
 
 def count_numbers(row: Place) -> int:
-    return len(_tokens(row))
+    return len(_written_numbers(row))
 
 
-def read_triangle(rows: Sequence[Place], count: int, command: Place) -> list[float]:
+def read_triangle(rows: Sequence[Place], count: int, command: Place) -> Triangle:
     """The `count` numbers that the rows hold."""
-    numbers = [number for row in rows for number in _read_row(row, keep_blanks=False)]
-    if len(numbers) < count and all(map(_keeps_columns, rows)):
-        numbers = [number for row in rows for number in _read_row(row, keep_blanks=True)][:count]
+    by_columns = [fields for row in rows if (fields := _classic_fields(row))]
+    if len(by_columns) == len(rows) == math.ceil(count / _PER_ROW):
+        return _as_of_old([field for fields in by_columns for field in fields], count)
+    numbers = [read_number(text) or 0.0 for row in rows for text in _written_numbers(row)]
     if len(numbers) != count:
-        raise InputError(
-            f"the variable parameters need a triangle of {count} numbers, "
-            f"but {len(numbers)} follow",
-            command,
-        )
+        cause = f"the variable parameters need a triangle of {count} numbers"
+        raise InputError(f"{cause}, but {len(numbers)} follow", command)
+    return Triangle(numbers)
+
+
+def _as_of_old(fields: list[str], count: int) -> Triangle:
+    """A blank field is 0, a number with no point has four decimals, and any surplus is dropped."""
+    numbers = [read_number(field, _IMPLIED_DECIMALS) or 0.0 for field in fields[:count]]
+    if any(field.strip() for field in fields[count:]):
+        return Triangle(numbers, f"only {count} numbers are needed, and the rest are ignored")
+    if count and not fields[count - 1].strip():
+        return Triangle(numbers, f"{count} numbers are needed, and those missing are taken as 0")
+    if any(number and "." not in field for number, field in zip(numbers, fields, strict=False)):
+        return Triangle(numbers, "in these columns a number with no point has four decimals")
+    return Triangle(numbers)
+
+
+def _classic_fields(row: Place) -> list[str] | None:
+    """The seven fields of eleven columns, if each number has one of them to itself."""
+    text = _uncommented(row)
+    fields = [text[start : start + _WIDTH] for start in range(0, _PER_ROW * _WIDTH, _WIDTH)]
+    fits = len(text) <= _PER_ROW * _WIDTH and "\t" not in text
+    if not (fits and all(len(field.split()) < 2 and is_number(field) for field in fields)):
+        return None
+    return None if any(itertools.starmap(splits_number, itertools.pairwise(fields))) else fields
+
+
+def _written_numbers(row: Place) -> list[str]:
+    if fields := _classic_fields(row):
+        return [field for field in fields if field.strip()]
+    text, numbers, position = _uncommented(row), [], 0
+    while (gap := _GAP.match(text, position)) and gap.end() < len(text):
+        number = _NUMBER.match(text, gap.end())
+        if number is None:
+            cause = "this is no number, or it runs into the next, so the matrix is not complete"
+            raise InputError(cause, row.at(gap.end()))
+        numbers.append(number[0])
+        position = number.end()
     return numbers
 
 
-def _tokens(row: Place) -> list[re.Match[str]]:
-    text = row.text[: len(row.text) - len(row.text.lstrip())] + without_comment(row.text)
-    stray = re.search(r"[^\s,]", _TOKEN.sub(lambda match: " " * len(match[0]), text))
-    if stray:
-        raise InputError("this is no number, and the matrix is not complete", row.at(stray.start()))
-    return list(_TOKEN.finditer(text))
-
-
-def _keeps_columns(row: Place) -> bool:
-    """Whether each number has one of the seven classic fields to itself."""
-    spans = [(token.start() // _WIDTH, (token.end() - 1) // _WIDTH) for token in _tokens(row)]
-    fields = {first for first, last in spans if first == last < _PER_ROW}
-    return len(fields) == len(spans) and "\t" not in row.text
-
-
-def _read_row(row: Place, keep_blanks: bool) -> list[float]:
-    """In the classic columns a blank field is 0, and a number with no point has four decimals."""
-    implied = _IMPLIED_DECIMALS if _keeps_columns(row) else 0
-    numbers = {token.start(): read_number(token[0], implied) or 0.0 for token in _tokens(row)}
-    if not keep_blanks:
-        return list(numbers.values())
-    by_field = {start // _WIDTH: number for start, number in numbers.items()}
-    return [by_field.get(field, 0.0) for field in range(_PER_ROW)]
+def _uncommented(row: Place) -> str:
+    return row.text[: row.indentation] + without_comment(row.text)

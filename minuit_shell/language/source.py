@@ -6,7 +6,8 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from enum import Enum, auto
 
-from minuit_shell.errors import Place
+from minuit_shell.errors import InputError, Place
+from minuit_shell.language.text import PipedLines
 
 PRIMARY_UNIT = 5
 
@@ -35,6 +36,7 @@ class Source:
         # How far the last look ahead got, lest a long gap be searched again for each of its lines.
         self._skip: Callable[[str], bool] | None = None
         self._skipped = 0
+        self._surveyed = isinstance(lines, PipedLines)
 
     def fetch(self, expect: Expect) -> Place | None:
         return next(self._lines, None)
@@ -58,8 +60,25 @@ class Source:
             self._skipped += 1
         return None
 
+    def survey(self) -> list[Place]:
+        """All lines still to come, left unread. It gives them once, and never waits for a pipe."""
+        if self._surveyed:
+            return []
+        self._surveyed = True
+        try:
+            while self._fetch_ahead():
+                pass
+        except InputError as error:
+            self._lines = _failing(error)  # for when the faulty line's turn comes
+        return list(self._ahead)
+
     def _fetch_ahead(self) -> bool:
         line = None if self.typed else self.fetch(Expect.DATA)
         if line:
             self._ahead.append(line)
         return line is not None
+
+
+def _failing(error: InputError) -> Iterator[Place]:
+    yield from ()
+    raise error

@@ -40,8 +40,23 @@ def read_file(path: str) -> Iterator[Place]:
     return read_lines(stream, path)
 
 
+class PipedLines(Iterator[Place]):
+    """Lines whose writer may wait for our answer, so that nobody may read far ahead in them."""
+
+    def __init__(self, lines: Iterator[Place]) -> None:
+        self._lines = lines
+
+    def __next__(self) -> Place:
+        return next(self._lines)
+
+
 def read_lines(stream: BinaryIO, name: str) -> Iterator[Place]:
     """Decode lines as they arrive, so that a pipe is answered before it is closed."""
+    lines = _decoded_lines(stream, name)
+    return lines if stream.seekable() and not stream.isatty() else PipedLines(lines)
+
+
+def _decoded_lines(stream: BinaryIO, name: str) -> Iterator[Place]:
     buffered = stream if isinstance(stream, io.BufferedReader) else io.BufferedReader(stream)  # type: ignore[type-var]
     number = 0
     try:

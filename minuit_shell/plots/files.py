@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib.util
 import io
 import itertools
 import math
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 
 MOST_PANELS = 36
 _FORMATS = ("png", "pdf", "svg")
+_NEEDS_MATPLOTLIB = "a picture in a file needs matplotlib: pip install 'minuit-shell[plot]'"
 _PANEL_INCHES = 6.0, 4.5
 _DOTS_PER_INCH = 120
 _MOST_NAMES, _MOST_NUMBERED = 40, 12  # in a matrix
@@ -30,19 +32,23 @@ _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00")
 _DASHES = ("-", "--", "-.", ":")
 
 
-def save_pictures(pictures: Sequence[Picture], path: str, title: str) -> None:
-    kind = os.path.splitext(path)[1][1:].lower()
-    if kind not in _FORMATS:
+def check_picture_file(path: str) -> None:
+    """Raise InputError now if writing a picture later is bound to fail."""
+    if _format_of(path) not in _FORMATS:
         raise InputError(f"cannot write {path}: a picture's name must end in .png, .pdf or .svg")
+    check_writable(path)
+    if importlib.util.find_spec("matplotlib") is None:
+        raise InputError(_NEEDS_MATPLOTLIB)
+
+
+def save_pictures(pictures: Sequence[Picture], path: str, title: str) -> None:
+    check_picture_file(path)
     if len(pictures) > MOST_PANELS:
         raise InputError(f"a file holds at most {MOST_PANELS} scans; SCAN one parameter")
-    check_writable(path)
     try:
         import matplotlib
     except ImportError:
-        raise InputError(
-            "a picture in a file needs matplotlib: pip install 'minuit-shell[plot]'"
-        ) from None
+        raise InputError(_NEEDS_MATPLOTLIB) from None
     with matplotlib.rc_context(), warnings.catch_warnings():
         # Names are text, whatever $ or _ they hold and whatever the user's own settings say.
         matplotlib.rcParams["text.parse_math"] = False
@@ -50,7 +56,11 @@ def save_pictures(pictures: Sequence[Picture], path: str, title: str) -> None:
         matplotlib.rcParams["axes.formatter.use_mathtext"] = False
         matplotlib.rcParams["svg.fonttype"] = "none"
         warnings.simplefilter("ignore")  # of glyphs that the font lacks, and of crowded layouts
-        write_atomically(path, _rendered(pictures, title, kind))
+        write_atomically(path, _rendered(pictures, title, _format_of(path)))
+
+
+def _format_of(path: str) -> str:
+    return os.path.splitext(path)[1][1:].lower()
 
 
 def _rendered(pictures: Sequence[Picture], title: str, kind: str) -> bytes:

@@ -14,10 +14,8 @@ from types import FrameType
 from minuit_shell.commands.declaration import Ending
 from minuit_shell.commands.progress import is_terminal
 from minuit_shell.commands.shell import Shell
-from minuit_shell.commands.units import STANDARD_OUTPUT
 from minuit_shell.engine.results import Status
-from minuit_shell.errors import InputError, MinuitError, Place
-from minuit_shell.files import reason_of
+from minuit_shell.errors import MinuitError, Place
 from minuit_shell.language.source import Expect, Source
 from minuit_shell.language.text import lines_of
 from minuit_shell.repl.context import as_help
@@ -60,12 +58,8 @@ def _converse(shell: Shell, keyboard: _Keyboard) -> bool:
         shell.write_note("\ninterrupted" + "; the best point so far is kept" * kept)
     except MinuitError as error:
         shell.report(error)
-    except OSError as error:
-        if shell.units.output_unit == STANDARD_OUTPUT:  # the printout has nowhere to go
-            raise
-        with contextlib.suppress(OSError):
-            shell.units.close()
-        shell.report(InputError(f"SET OUTPUT ends, as its file failed: {reason_of(error)}"))
+    except OSError:  # the printout has nowhere to go
+        raise
     except Exception as error:
         if keyboard.is_broken or os.environ.get("MINUIT_SHELL_TRACEBACK"):
             raise

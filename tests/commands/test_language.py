@@ -112,6 +112,12 @@ def test_long_names_are_cut_only_in_the_tables(run):
         "Bowl\nPARAMETERS 1 'a' 0 0.1\nPARAMETERS 2 'b' 0 0.1\n\n",
         "FCN of a bowl\n1 'a' 0 0.1\n2 'b' 0 0.1\n\n",
         "1987 data, run 5\n1 'a' 0 0.1\n2 'b' 0 0.1\n\n",
+        "1995 runs 2 3\n1 'a' 0 0.1\n2 'b' 0 0.1\n\n",
+        "1 a 0 0.1\n2 b 0 0.1\n\n",
+        "SET TITLE\n\nBowl\n\nPARAMETERS\n\n1 'a' 0 0.1\n\n2 'b' 0 0.1\n\n",
+        "* Old file\nC from tape\nBowl\n1 'a' 0 0.1\n2 'b' 0 0.1\n\n",
+        "* Old file\nFCN model.py\nBowl\n1 'a' 0 0.1\n2 'b' 0 0.1\n\n",
+        "*** Bowl ***\n1         a         0.        0.1       0.        0.        m\n2 'b' 0 .1\n",
         "FCN model.py\nBowl\n1 'a' 0 0.1\n2 'b' 0 0.1\n\n",
     ],
 )
@@ -178,6 +184,8 @@ def test_set_output_moves_the_printout_and_unit_6_brings_it_back(run, folder):
         "       2500      -1000      40000",
         "0.25\n-0.1, 4.",
         "0.25 -.1 4",
+        "0.25\n-0.1\n4",
+        "0.250000000-.1000000004.000000000",
     ],
 )
 def test_covariance_rows_in_every_layout(run, rows):

@@ -1,10 +1,14 @@
 """Command files from any editor give the clean file's result, or an error with a place."""
 
+import contextlib
+
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from minuit_shell import limits
+from minuit_shell.errors import InputError, Place
+from minuit_shell.language.cards import read_card
 from tests.support import BOWL, BOWL_HEADING, run_main
 
 CLEAN = "Fit of µ\n1 'a' -0.5 1E-1\n2 'höhe' 0 0.1 -9 9\n\nSET ERRORDEF 4\nMIGRAD\nSTOP\n"
@@ -64,6 +68,7 @@ def test_cards_in_every_layout(run, card):
     [
         "3 mean 1.5 0.25",
         "3mean 1.5 0.25",
+        "3,mean,1.5,0.25",
         "    3     mean     1.5    0.25",
         "3 mean      1.50000000 0.25",
     ],
@@ -78,6 +83,16 @@ def test_a_card_needs_neither_quotes_nor_columns(run, card):
     [
         "1 'a' 1,5 0,25",
         "1 'a' 1.5; 0.25",
+        "1         a         1,5       0,25",
+        "1\ta\t1,5\t0,25",
+        "1         a         3 1",
+        "1 par 2 1.5 0.25",
+        "1         a_rather_long_name1.5 0.25",
+        "1 'a' pi 0.25",
+        "1 'a' - 1 0.25",
+        "1 'a' 1.5 0.25 5",
+        "1 'a' 1.5 0.25 0 5 9",
+        "'a' 1.5 0.25",
         "1 'a' O.5 0.25",
         "1 'a' nan 0.25",
         "1 'a 1.5 0.25",
@@ -88,6 +103,65 @@ def test_a_card_needs_neither_quotes_nor_columns(run, card):
 def test_a_doubtful_card_is_never_misread_in_silence(run, card):
     outcome = run(f"Cards\n2 'b' 0\n{card}\n\n")
     assert outcome.stderr.startswith("fit.mnc:3: ")
+
+
+@pytest.mark.parametrize(
+    ("card", "name", "value", "error"),
+    [
+        ("3         c         1 000.    10.", "c", 1000, 10),
+        ("3         amplitud 11.5       0.25", "amplitud 1", 1.5, 0.25),
+        ("3         bin 0.5   1.5       0.25", "bin 0.5", 1.5, 0.25),
+        ("3         par  1    1.5", "par  1", 1.5, 0),
+        ("3 'c' (GeV) = 1.5 0.25", "c", 1.5, 0.25),
+        ("3 'c' 5 2 0,10", "c", 5, 2),
+    ],
+)
+def test_an_odd_card_that_minuit_accepted_keeps_its_meaning(run, card, name, value, error):
+    outcome = run(f"Cards\n1 'a' 0\n2 'b' 0\n{card}\n\n")
+    found = outcome.parameter(name)
+    assert (outcome.status, found["value"], found["error"]) == pytest.approx((0, value, error))
+
+
+@settings(max_examples=1000)
+@given(
+    st.sampled_from(["a", "mass", "ten_letter", "Z0 width", "rather_a_long_name"]),
+    st.lists(st.sampled_from(["3", "-25", "0.125", "-1.5E-3", "3.14159265358"]), max_size=4),
+    st.lists(st.text(" ", min_size=1, max_size=12), min_size=6, max_size=6),
+)
+def test_a_card_spaced_anyhow_is_read_as_meant_or_remarked_on(name, numbers, gaps):
+    text = "".join(gap + word for gap, word in zip(gaps, ["7", name, *numbers], strict=False))
+    with contextlib.suppress(InputError):
+        card = read_card(Place("fit.mnc", 1, text))
+        # An empty field between two numbers is the classic way to write 0.
+        read = [number for number in card.numbers if number]
+        assert card.doubt or (card.number, read) == (7, [*map(float, numbers)])
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "SET ERRDEF0.5",
+        "SET ERR=0.5",
+        "FIX1 2",
+        "FIX 1.5",
+        "SET PARAMETER 1",
+        "SET PARAMETER 1 - 5",
+        "SET PARAMETER 1 1 000",
+        "SET COVARIANCE 2\n       2500      -1000      40000",
+        "SET COVARIANCE 2\n 0.2500E+00-0.1000E+00",
+        "SET COVARIANCE 2\n 0.2500E+00-0.1000E+00 0.4000E+01 0.1000E+01",
+    ],
+)
+def test_what_minuit_dropped_or_made_up_in_silence_gets_a_note(run, lines):
+    outcome = run(BOWL_HEADING + lines)
+    assert outcome.status == 0
+    assert outcome.stderr.startswith("fit.mnc:5: note: ")
+
+
+def test_covariance_numbers_that_cannot_be_told_apart_are_refused(run):
+    outcome = run(BOWL_HEADING + "SET COVARIANCE 2\n1.25.502.25")
+    assert (outcome.status, outcome.result["covariance"]) == (1, None)
+    assert outcome.stderr.startswith("fit.mnc:6: ")
 
 
 def test_a_decimal_comma_in_a_command_is_pointed_out(run):

@@ -47,5 +47,5 @@ def test_neither_a_missing_input_nor_a_full_disk_ends_the_prompt(typing, capsys,
     session.interact()
     out, err = capsys.readouterr()
     assert "cannot read nowhere.mnc" in err
-    assert "SET OUTPUT ends" in err
+    assert "cannot write /dev/full" in err
     assert "STATUS=CONVERGED" in out

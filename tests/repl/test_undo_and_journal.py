@@ -155,9 +155,9 @@ def test_a_journal_begins_with_what_python_had_set_up(session, cli):
 def test_a_journal_spares_the_files_that_it_needs_and_warns_if_they_changed(cli, folder):
     (folder / "model.py").write_text(MODEL)
     cli("--fcn", "model.py", "-c", "SAVE fit.sav")
-    commands = ["LOAD fit.sav", "MIGRAD", "SAVE fit.sav", "JOURNAL model.py", "JOURNAL journal.mnc"]
+    commands = ["LOAD fit.sav", "MIGRAD", "SAVE fit.sav", "JOURNAL fit.sav", "JOURNAL journal.mnc"]
     outcome = cli("--fcn", "model.py", "-c", "\n".join(commands))
-    assert "the journal needs model.py" in outcome.stderr
+    assert "the journal needs fit.sav" in outcome.stderr
     assert "fit.sav has changed" in outcome.stderr
     assert (folder / "model.py").read_text() == MODEL
 
