@@ -54,7 +54,7 @@ def test_routines_are_named_with_their_entries():
     ("text", "message"),
     [
         ("* f\nfunction f(x)\nf=1", "f.f:2: F has no END"),
-        ("a=1\nend", "f.f:1: expected FUNCTION or SUBROUTINE"),
+        ("a=1", "f.f:1: no END closes what begins here"),
         ("     + a", "f.f:1: this continuation line has no statement"),
     ],
 )

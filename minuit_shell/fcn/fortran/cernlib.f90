@@ -57,6 +57,61 @@ real function denlan(x)
   denlan = real(total * 2 * step / pi)
 end function
 
+! The integral of f from a to b. An interval is halved until Gauss's rule of five points changes by
+! less than eps * (1 + |integral|) on halving it. A single f cannot be asked for more than 1e-6.
+module minuit_quadrature
+  implicit none
+  double precision, parameter :: near = sqrt(5 - 2 * sqrt(10d0 / 7)) / 3
+  double precision, parameter :: far = sqrt(5 + 2 * sqrt(10d0 / 7)) / 3
+  double precision, parameter :: nodes(5) = [-far, -near, 0d0, near, far]
+  double precision, parameter :: root = 13 * sqrt(70d0)
+  double precision, parameter :: weights(5) = ([322, 322, 512, 322, 322] + root * [-1, 1, 0, 1, -1]) / 900
+  integer, parameter :: least_halvings = 2, most_halvings = 24
+contains
+  recursive function integral(a, b, eps, depth, single, double) result(total)
+    double precision, intent(in) :: a, b, eps
+    integer, intent(in) :: depth
+    real, external, optional :: single
+    double precision, external, optional :: double
+    double precision :: total, middle
+    middle = (a + b) / 2
+    if (depth >= least_halvings) then
+      total = rule(a, middle) + rule(middle, b)
+      if (depth == most_halvings) return
+      if (.not. (abs(total - rule(a, b)) > eps * (1 + abs(total)))) return
+    end if
+    total = integral(a, middle, eps, depth + 1, single, double)
+    total = total + integral(middle, b, eps, depth + 1, single, double)
+  contains
+    recursive double precision function rule(low, high) result(area)
+      double precision, intent(in) :: low, high
+      double precision :: x
+      integer :: k
+      area = 0
+      do k = 1, size(nodes)
+        x = (low + high + nodes(k) * (high - low)) / 2
+        if (present(single)) area = area + weights(k) * single(real(x))
+        if (present(double)) area = area + weights(k) * double(x)
+      end do
+      area = area * (high - low) / 2
+    end function
+  end function
+end module
+
+recursive real function gauss(f, a, b, eps) result(total)
+  use minuit_quadrature
+  real, external :: f
+  real, intent(in) :: a, b, eps
+  total = real(integral(dble(a), dble(b), max(dble(eps), 1d-6), 0, single=f))
+end function
+
+recursive double precision function dgauss(f, a, b, eps) result(total)
+  use minuit_quadrature
+  double precision, external :: f
+  double precision, intent(in) :: a, b, eps
+  total = integral(a, b, max(eps, 1d-14), 0, double=f)
+end function
+
 ! gfortran has these built in. They are repeated for routines that declare them EXTERNAL.
 module minuit_built_in
   implicit none

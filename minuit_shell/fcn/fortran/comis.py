@@ -22,7 +22,7 @@ from minuit_shell.fcn.fortran.program import (
     program_of,
     with_callees,
 )
-from minuit_shell.fcn.fortran.routines import Routine, compiled_name, routines_of
+from minuit_shell.fcn.fortran.routines import MAIN_PREFIX, Routine, compiled_name, routines_of
 from minuit_shell.fcn.fortran.runner import Runner
 from minuit_shell.language.text import read_file
 
@@ -56,7 +56,10 @@ class Comis:
         return self.load(read_file(path))
 
     def load(self, lines: Iterable[Place]) -> list[str]:
-        """Compile routines, and return their names in capitals. Bad text changes nothing."""
+        """Compile routines, and return their names in capitals. Bad text changes nothing.
+
+        Statements outside a routine, up to an END, are a main program. It is run at once.
+        """
         routines = routines_of(statements_of(with_includes(lines)))
         named = {name: routine for routine in routines for name in routine.names}
         known = self._routines | named
@@ -66,7 +69,10 @@ class Comis:
             self._runner.renew(program_of(routines, known, self._find_vector))
         self._routines |= named
         self._companions |= dict.fromkeys(named, routines)
-        return [name.upper() for name in named]
+        for name in named:
+            if name.startswith(MAIN_PREFIX):
+                self.call(name)
+        return [name.upper() for name in named if not name.startswith(MAIN_PREFIX)]
 
     def function(self, name: str) -> FitFunction:
         """The function as it is now. Ask again after loading routines or creating vectors."""

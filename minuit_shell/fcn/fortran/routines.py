@@ -9,6 +9,8 @@ from typing import NamedTuple
 from minuit_shell.errors import InputError, Place
 from minuit_shell.fcn.fortran.dialect import Statement
 
+MAIN_PREFIX = "minuit_main_"  # of the routine that stands for a main program
+
 _TYPE = r"(?:real|integer|logical|complex|character|doubleprecision)(?:\*\d+|\*?\([^)]*\))?"
 _HEADING = re.compile(
     rf"(?:{_TYPE})?function([a-z]\w*)(?:\*\d+)?(?:\([^=]*\))?|subroutine([a-z]\w*)(?:\([^=]*\))?"
@@ -61,26 +63,40 @@ class Routine(NamedTuple):
 
 
 def routines_of(statements: Sequence[Statement]) -> list[Routine]:
-    routines, start = [], 0
+    routines: list[Routine] = []
+    start = 0
     for position, statement in enumerate(statements):
         if _END.fullmatch(statement.code):
             if position > start:  # a spare END does no harm
-                routines.append(_routine(statements[start : position + 1]))
+                routines.append(_routine(statements[start : position + 1], len(routines)))
             start = position + 1
     if start < len(statements):
-        name = _routine(statements[start:]).names[0].upper()
-        raise InputError(f"{name} has no END", statements[start].place)
+        name = _name_in(statements[start])
+        cause = f"{name.upper()} has no END" if name else "no END closes what begins here"
+        raise InputError(cause, statements[start].place)
     return routines
 
 
-def _routine(statements: Sequence[Statement]) -> Routine:
-    heading = _HEADING.fullmatch(statements[0].code)
-    if heading is None:
-        cause = "expected FUNCTION or SUBROUTINE here: statements outside a routine are not run"
-        raise InputError(cause, statements[0].place)
+def _routine(statements: Sequence[Statement], number: int) -> Routine:
+    name = _name_in(statements[0])
+    if name is None:
+        return _main_program(statements, f"{MAIN_PREFIX}{number}")
     entries = (re.fullmatch(r"entry([a-z]\w*)(\([^=]*\))?", s.code) for s in statements)
-    name = heading[1] or heading[2] or heading[3]
     return Routine((name, *(entry[1] for entry in entries if entry)), tuple(statements))
+
+
+def _name_in(statement: Statement) -> str | None:
+    heading = _HEADING.fullmatch(statement.code)
+    return heading and (heading[1] or heading[2] or heading[3])
+
+
+def _main_program(statements: Sequence[Statement], name: str) -> Routine:
+    """As a subroutine, from which STOP returns."""
+    first, last = statements[0], statements[-1]
+    body = statements[bool(re.fullmatch(r"program\w+", first.code)) : -1]
+    returning = (statement.replacing(r"\bstop\s*\d*$", lambda _: "return") for statement in body)
+    heading = Statement("", f"subroutine {name}", first.place)
+    return Routine((name,), (heading, *returning, last._replace(text="end")))
 
 
 def vectors_in(statement: Statement) -> list[Vector]:
