@@ -38,11 +38,10 @@ from minuit_shell.hbook.histograms import (
     Histogram1D,
     Histogram2D,
     OneDimensional,
-    Profile,
-    ProfileErrors,
     bits_for,
 )
 from minuit_shell.hbook.ntuples import Column, Ntuple
+from minuit_shell.hbook.profiles import Profile, ProfileErrors
 from minuit_shell.hbook.summaries import Moments, StoredFit
 
 __all__ = [

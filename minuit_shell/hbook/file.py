@@ -11,8 +11,9 @@ from minuit_shell.files import PathLike
 from minuit_shell.hbook.banks import Bank, head_bank
 from minuit_shell.hbook.column_wise import read_column_wise
 from minuit_shell.hbook.directories import Cycle, Directory, read_directories
-from minuit_shell.hbook.histograms import Histogram1D, Histogram2D, Profile
+from minuit_shell.hbook.histograms import Histogram1D, Histogram2D
 from minuit_shell.hbook.ntuples import Ntuple
+from minuit_shell.hbook.profiles import Profile
 from minuit_shell.hbook.records import Records
 from minuit_shell.hbook.stored_histograms import (
     TITLE_1D,

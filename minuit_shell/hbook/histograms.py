@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import math
-from enum import Enum
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -106,7 +106,7 @@ class Histogram:
 
     def counts(self, flow: bool = False) -> Doubles:
         """The effective number of entries in each bin, (Σw)² / Σw²."""
-        return _ratio(self.values(flow) ** 2, self.variances(flow))
+        return ratio(self.values(flow) ** 2, self.variances(flow))
 
     def _to_uhi_(self) -> dict[str, Any]:
         """The exchange form of the Unified Histogram Interface, which ``hist.Hist`` takes."""
@@ -188,8 +188,14 @@ class OneDimensional(Histogram):
 
     def moments(self, first: int = 1, last: int | None = None) -> Moments:
         """The sums over bins first..last. HBOOK takes the bins as equal here, even unequal ones."""
-        centres = self.axis.low + (np.arange(self.axis.bins) + 0.5) * float(self.axis.width)
-        return Moments().adding(centres[first - 1 : last], self.contents[first - 1 : last])
+        axis, chosen = self.axis, slice(first - 1, last)
+        # The origin and the sum of weights are single. Their last bits steer a fit's start values.
+        origin = float(np.float32(axis.low) - axis.width / 2)
+        centres = origin + np.arange(1, axis.bins + 1) * float(axis.width)
+        weights = np.abs(self.contents[chosen])
+        with np.errstate(all="ignore"):
+            weight = float(np.cumsum(weights)[-1]) if weights.size else 0.0
+        return replace(Moments().adding(centres[chosen], weights), weight=weight)
 
     def keep_statistics(self) -> None:
         """From now on take mean and RMS from the entries, starting from the present bins."""
@@ -209,7 +215,7 @@ class Histogram1D(OneDimensional):
     """Sums of weights along one axis."""
 
     def fill(self, x: ArrayLike, weights: ArrayLike = 1.0) -> None:
-        at, weight = _entries(x, weights)
+        at, weight = flat_entries(x, weights)
         inside = self._add((self.axis.cell_of(at),), weight)
         if self.statistics:
             self.statistics = self.statistics.adding(at[inside], weight[inside])
@@ -222,98 +228,8 @@ class Histogram2D(Histogram):
         super().__init__(title, (x_axis, y_axis), bits)
 
     def fill(self, x: ArrayLike, y: ArrayLike, weights: ArrayLike = 1.0) -> None:
-        at_x, at_y, weight = _entries(x, y, weights)
+        at_x, at_y, weight = flat_entries(x, y, weights)
         self._add((self.axes[0].cell_of(at_x), self.axes[1].cell_of(at_y)), weight)
-
-
-class ProfileErrors(Enum):
-    """What the error of a profile's bin stands for."""
-
-    MEAN = 0
-    SPREAD = 1
-    INTEGER = 2  # the error of the mean, where y is a whole number
-
-
-class Profile(OneDimensional):
-    """The mean of y in each bin of x. Here ``cells`` holds Σwy and ``squares`` Σwy²."""
-
-    kind = "MEAN"
-    squares: Singles
-
-    def __init__(
-        self,
-        title: str,
-        axis: Axis,
-        y_low: float = -math.inf,
-        y_high: float = math.inf,
-        error_mode: ProfileErrors = ProfileErrors.MEAN,
-    ) -> None:
-        super().__init__(title, axis)
-        self.y_low, self.y_high = (float(end) for end in singles([y_low, y_high]))
-        self.error_mode = error_mode
-        self.squares = np.zeros(axis.bins, np.float32)
-        self.weights = np.zeros(axis.bins, np.float32)
-        self.is_centred = False  # the squares are taken about each bin's mean
-
-    @property
-    def contents(self) -> Singles:
-        return singles(_ratio(self.cells[1:-1], self.weights))
-
-    @property
-    def errors(self) -> Singles:
-        with np.errstate(all="ignore"):
-            weight, total = np.abs(self.weights.astype(float)), self.cells[1:-1].astype(float)
-            offset = 0 if self.is_centred else _ratio(total, weight) ** 2
-            spread = np.sqrt(np.abs(_ratio(self.squares, weight) - offset))
-            is_integer = self.error_mode is ProfileErrors.INTEGER
-            guess = 1 / math.sqrt(12) if is_integer else np.sqrt(np.abs(total))
-            spread = np.where((spread == 0) & (weight >= 1), guess, spread)
-            # HBOOK takes this one root in single precision.
-            root = singles(np.sqrt(weight))
-            is_spread = self.error_mode is ProfileErrors.SPREAD
-            return singles(spread if is_spread else _ratio(spread, root))
-
-    def fill(self, x: ArrayLike, y: ArrayLike, weights: ArrayLike = 1.0) -> None:
-        """Entries with x or y out of range are counted, and otherwise dropped."""
-        at, height, weight = _entries(x, y, weights)
-        self.entries += at.size
-        cell = self.axis.cell_of(at)
-        kept = (cell >= 1) & (cell <= self.axis.bins)
-        kept &= (height >= self.y_low) & (height <= self.y_high)
-        cell, height, weight = cell[kept], height[kept], weight[kept]
-        with np.errstate(all="ignore"):
-            if self.is_centred:
-                self.squares += self.cells[1:-1] * self.contents
-                self.is_centred = False
-            np.add.at(self.cells, cell, weight * height)
-            np.add.at(self.squares, cell - 1, weight * height * height)
-            np.add.at(self.weights, cell - 1, weight)
-        if self.statistics:
-            self.statistics = self.statistics.adding(at[kept], weight)
-
-    def put_contents(self, contents: ArrayLike) -> None:
-        raise InputError("a profile's contents follow from its entries, and cannot be put")
-
-    def put_errors(self, errors: ArrayLike) -> None:
-        raise InputError("a profile's errors follow from its entries, and cannot be put")
-
-    def reset(self) -> None:
-        super().reset()
-        self.weights[...] = 0
-
-    def values(self, flow: bool = False) -> Doubles:
-        return np.pad(self.contents.astype(float), int(flow))
-
-    def variances(self, flow: bool = False) -> Doubles:
-        return np.pad(self.errors.astype(float) ** 2, int(flow))
-
-    def counts(self, flow: bool = False) -> Doubles:
-        return np.pad(self.weights.astype(float), int(flow))
-
-    def _exchange_storage(self) -> dict[str, Any]:
-        """Here the variance is that of the entries, and not that of their mean."""
-        counts = self.counts(flow=True)
-        return {"type": "mean", "counts": counts, "variances": self.variances(flow=True) * counts}
 
 
 def _exchange_axis(axis: Axis) -> dict[str, Any]:
@@ -323,7 +239,7 @@ def _exchange_axis(axis: Axis) -> dict[str, Any]:
     return {"type": "regular", "bins": axis.bins, "lower": axis.low, "upper": axis.high, **ends}
 
 
-def _entries(*columns: ArrayLike) -> list[Singles]:
+def flat_entries(*columns: ArrayLike) -> list[Singles]:
     """Coordinates and weights as flat arrays of one length."""
     arrays = [singles(column) for column in columns]
     try:
@@ -333,7 +249,7 @@ def _entries(*columns: ArrayLike) -> list[Singles]:
         raise InputError(f"cannot fill from lists of {lengths} numbers") from None
 
 
-def _ratio(above: ArrayLike, below: ArrayLike) -> Doubles:
+def ratio(above: ArrayLike, below: ArrayLike) -> Doubles:
     """The quotient in double precision, and 0 where the divisor is."""
     with np.errstate(all="ignore"):
         return np.where(np.equal(below, 0), 0.0, np.divide(above, below, dtype=float))

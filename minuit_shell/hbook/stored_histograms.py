@@ -14,9 +14,8 @@ from minuit_shell.hbook.histograms import (
     Histogram1D,
     Histogram2D,
     OneDimensional,
-    Profile,
-    ProfileErrors,
 )
+from minuit_shell.hbook.profiles import Profile, ProfileErrors
 from minuit_shell.hbook.summaries import Moments, StoredFit
 from minuit_shell.hbook.words import WORD_BITS, Words, bit_field, damaged, unpack
 

@@ -30,10 +30,6 @@ def unpack(words: Unsigned, bits: int, *, highest_first: bool = False) -> Unsign
     return fields.ravel()
 
 
-def decode_text(raw: bytes) -> str:
-    return raw.decode("latin-1").rstrip(" \0")
-
-
 def damaged(place: str, cause: str) -> InputError:
     return InputError(f"{place} is damaged: {cause}")
 
@@ -78,7 +74,7 @@ class Words:
         return numbers
 
     def text(self) -> str:
-        return decode_text(self.raw.tobytes())
+        return self.raw.tobytes().decode("latin-1").rstrip(" \0")
 
     def require(self, holds: object, cause: str) -> None:
         if not holds:

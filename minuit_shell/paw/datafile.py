@@ -95,6 +95,8 @@ class _FreeRows:
                 continue
             usual = self._usual_length = self._usual_length or len(numbers)
             is_uneven = width and len(numbers) != usual and min(len(numbers), usual) >= width
+            if is_uneven and len(numbers) < usual and "" in line.text.split("\t")[:width]:
+                raise InputError(f"this row has an empty cell among its first {width}", line)
             if is_uneven and not remarked:
                 remarked = True
                 self._note(f"this row has {len(numbers)} numbers, but the first has {usual}", line)
@@ -132,10 +134,13 @@ class _FreeRows:
 
     def _is_heading(self, text: str, line: Place) -> bool:
         words = re.findall(r'[^\s,;"]+', text)
-        numbers = sum(read_number(word) is not None for word in words)
+        are_numbers = [read_number(word) is not None for word in words]
+        numbers, others = sum(are_numbers), are_numbers.count(False)
         has_word = any(word[0].isalpha() and not _NUMBER_LIKE.match(word) for word in words)
-        is_row = 2 * numbers > len(words)
-        if words and (_NUMBER_LIKE.match(words[0]) or is_row or (numbers and not has_word)):
+        if words and _NUMBER_LIKE.match(words[0]):  # a title such as "1998 muon data"
+            if not has_word or numbers >= others or all(are_numbers[: self._width]):
+                return False
+        elif numbers > others or (numbers and not has_word):
             return False
         self._note("this line is taken for a heading, and skipped", line)
         return True

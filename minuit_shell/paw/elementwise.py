@@ -21,6 +21,10 @@ def _each(function: Callable[[float], float]) -> Operation:
     return np.vectorize(defined, otypes=[float])
 
 
+def _on_bits(function: Operation) -> Operation:
+    return lambda *operands: function(*(np.asarray(x).astype(np.int64) for x in operands))
+
+
 COMPARISONS = ("LT", "LE", "GT", "GE", "EQ", "NE")
 
 # By name and number of operands.
@@ -69,4 +73,8 @@ OPERATIONS: dict[tuple[str, int], Operation] = {
     ("SIGN", 2): lambda size, sign: np.where(sign < 0, -np.abs(size), np.abs(size)),
     ("MIN", 2): np.minimum,
     ("MAX", 2): np.maximum,
+    ("IAND", 2): _on_bits(np.bitwise_and),
+    ("IOR", 2): _on_bits(np.bitwise_or),
+    ("BTEST", 2): _on_bits(lambda word, bit: word >> bit & 1),  # the lowest bit is 0
+    ("JBIT", 2): _on_bits(lambda word, bit: word >> (bit - 1) & 1),  # and here 1
 }

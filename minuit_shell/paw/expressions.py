@@ -20,13 +20,15 @@ _TOKEN = re.compile(
     r"""\s*(?:
     (?P<number>(?:[0-9]+(?:\.(?![A-Z]{2,5}\.)[0-9]*)?|\.[0-9]+)(?:[ED][-+]?[0-9]+)?)
     |(?P<name>[A-Z_?$][A-Z0-9_]*)
+    |(?P<text>'[^']*'|"[^"]*")
     |(?P<sign>\.[A-Z]+\.|\*\*|<=|>=|<>|==|!=|&&|\|\||\S))""",
-    re.VERBOSE,
+    re.VERBOSE | re.IGNORECASE | re.ASCII,
 )
 
 
 class Role(Enum):
     NUMBER = auto()
+    TEXT = auto()
     NAME = auto()
     CALL = auto()  # of a function, or of a vector for one of its elements
     OPERATOR = auto()
@@ -49,6 +51,7 @@ class Grammar:
     synonyms: Mapping[str, str] = field(default_factory=dict)
     from_right: tuple[str, ...] = ()
     chaining: tuple[str, ...] = ()  # a < b < c means a < b and b < c
+    has_text: bool = False  # whether a value may be a text in quotes
 
 
 def evaluate(
@@ -82,7 +85,7 @@ class _Parser:
     def __init__(self, text: str, grammar: Grammar) -> None:
         self.terms: list[Term] = []
         self._source, self._grammar = text.strip(), grammar
-        self._tokens = _TOKEN.finditer(self._source.upper())
+        self._tokens = _TOKEN.finditer(self._source)
         self._kind = self._text = ""
         self._advance()
 
@@ -114,6 +117,8 @@ class _Parser:
             self.terms.append(Term(Role.OPERATOR, operator, 1))
         elif self._kind == "number":
             self.terms.append(Term(Role.NUMBER, self._advance()))
+        elif self._kind == "text" and self._grammar.has_text:
+            self.terms.append(Term(Role.TEXT, self._advance()[1:-1]))
         elif self._kind == "name":
             name = self._advance()
             count = self._arguments(depth) if self._text == "(" else 0
@@ -138,6 +143,7 @@ class _Parser:
         passed, token = self._text, next(self._tokens, None)
         self._kind = (token and token.lastgroup) or ""
         text = token[self._kind] if token else ""
+        text = text if self._kind == "text" else text.upper()
         self._text = self._grammar.synonyms.get(text, text)
         return passed
 

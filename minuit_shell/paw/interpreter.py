@@ -20,7 +20,7 @@ from minuit_shell.paw.kuip.runner import Leave, Reach, Runner
 from minuit_shell.paw.kuip.substitution import substitute
 from minuit_shell.paw.kuip.system_functions import SystemFunctions
 from minuit_shell.paw.kuip.variables import Variables
-from minuit_shell.paw.kuip.words import first_word, unquote, with_blanks
+from minuit_shell.paw.kuip.words import commands_in, first_word, unquote, with_blanks
 from minuit_shell.paw.pictures.canvas import Canvas
 from minuit_shell.paw.problems import FatalMacroError, PawError
 from minuit_shell.paw.routines import Routines
@@ -90,10 +90,13 @@ class Paw:
         self._call(self._macros_in(path), macro, path, arguments)
 
     def execute(self, text: str) -> None:
-        """Run one command, as it was written."""
+        """Run one command, as it was written. An alias may stand for several."""
         word, rest = first_word(text)
-        if word.upper() in self.command_aliases:
-            word, rest = first_word(f"{self.command_aliases[word.upper()]} {rest}")
+        alias = self.command_aliases.get(word.upper(), self.aliases.get(word.upper()))
+        for command in [text] if alias is None else commands_in(f"{alias} {rest}"):
+            self._dispatch(*first_word(command))
+
+    def _dispatch(self, word: str, rest: str) -> None:
         if "[" in word or "$" in word:
             word, rest = first_word(f"{unquote(self.substitute(word))} {rest}")
         if not word:

@@ -58,7 +58,7 @@ class Routines:
         return is_fortran or text.lower() in self._python or bool(_FILE.fullmatch(text))
 
     def load_fortran(self, lines: Iterable[Place]) -> None:
-        self._forget_python(self._fortran().load(lines))
+        self._forget_python(self._with_units().load(lines))
 
     def function(self, text: str, *, double: bool = False) -> UserFunction:
         name = self._load(text)

@@ -137,3 +137,43 @@ def test_a_batch_of_points_gives_the_digits_of_single_calls(kind):
     statistic = kind(Sample(x, y, np.sqrt(y), False, 1), function)
     batch = random.uniform(0.1, 1, (50, 8))
     assert statistic.values(batch).tolist() == [statistic.value(point) for point in batch]
+
+
+def test_a_fit_with_nothing_free_says_so(macro):
+    outcome = macro(PEAK + "v/cre p(3) r 50 5 1; v/cre s(3); h/fit 1 g bq 3 p s")
+    assert "every parameter is fixed" in outcome.stderr
+
+
+def test_a_function_may_be_named_with_its_argument(printed, folder):
+    (folder / "twice.py").write_text("def twice(x, p):\n    return 2 * x\n")
+    assert printed("fun1 1 twice.py(x) 2 0 2; mess $hinfo(1,'sum')") == ["4"]
+
+
+@needs_gfortran
+def test_statements_outside_a_routine_run_at_once_and_can_integrate(printed):
+    text = """application comis quit
+      vector v(2)
+      double precision dgauss, root
+      external bell, root
+      v(1) = gauss(bell, -30., 40., 1e-6)
+      v(2) = dgauss(root, 0d0, 9d0, 1d-10)
+      stop
+      end
+      function bell(x)
+      bell = exp(-x**2/2)
+      end
+      double precision function root(x)
+      double precision x
+      root = sqrt(x)
+      end
+    quit
+    v/print v"""
+    assert printed(text) == ["V(1) = 2.50663", "V(2) = 18"]
+
+
+@needs_gfortran
+def test_a_fortran_function_that_stops_is_reported_with_its_parameters(macro, folder):
+    (folder / "f.f").write_text("function f(x)\nstop\nend")
+    said = macro(PEAK + "v/cre p r 7; h/fit 1 f.f q 1 p").stderr.splitlines()
+    assert said[0].startswith("m.kumac:4: the Fortran of")
+    assert said[1:] == ["The parameters were:", "  P1 = 7.0"]

@@ -177,3 +177,13 @@ def test_a_bad_macro_is_refused_with_its_line(macro, text, message):
 def test_a_macro_from_a_word_processor_runs(printed, encoding, newline):
     text = "\tX\u00a0= \u22121D1\n\nMESS \u2018é\u2019 _ \n[x]".replace("\n", newline)
     assert printed(text.encode(encoding)) == ["é -10"]
+
+
+def test_an_alias_may_stand_for_a_command_or_for_several(printed):
+    text = "alias/create say message\nsay a\nalias/create two 'mess b; mess' c\ntwo c"
+    assert printed(text) == ["a", "b", "c"]
+
+
+def test_a_function_that_gives_1_or_0_is_a_condition(printed):
+    text = "v/cre v\nif $vexist(v) .and. .not. ($hexist(1)) then\nmess yes\nendif"
+    assert printed(text) == ["yes"]

@@ -64,3 +64,13 @@ def test_without_matplotlib_only_writing_a_picture_fails(macro, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     assert macro(PEAK + "h/plot 1; h/fit 1 g").status == 0
     assert "pictures need matplotlib" in macro(PEAK, "--plots", "p.pdf").stderr
+
+
+def test_zones_of_different_sizes_on_one_page_keep_their_labels_apart(macro, monkeypatch):
+    figures = []
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda f, *_, **__: figures.append(f))
+    macro(PEAK + "zone 1 2; h/plot 1; zone 2 2 3 s; h/plot 1; h/plot 1", "--plots", "p.png")
+    figures[0].draw_without_rendering()
+    wide, left, right = (axes.get_tightbbox() for axes in figures[0].axes)
+    assert wide.y0 > left.y1
+    assert wide.x1 > right.x0 > left.x1

@@ -54,6 +54,12 @@ def test_messages_and_vectors_are_printed_to_the_character(name, cli, folder):
     assert cli("run.kumac").stdout == (folder / "expected.txt").read_text()
 
 
+def test_a_likelihood_fit_that_strays_below_zero_takes_paws_path(cli, folder):
+    shutil.copytree(RECORDED / "histo_likelihood", folder, dirs_exist_ok=True)
+    wanted = json.loads((folder / "expected.json").read_text())[4]["errors"]
+    assert cli("run.kumac").result["fits"][4]["errors"] == pytest.approx(wanted, rel=1e-5)
+
+
 def test_abbreviations_resolve_as_in_paw():
     def meaning(typed):
         try:

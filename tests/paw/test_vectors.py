@@ -148,3 +148,14 @@ def test_a_format_and_a_match_choose_what_is_read(read):
 def test_an_existing_vector_takes_what_fits(printed, folder):
     (folder / "d.dat").write_text("1 2 3\nthe end\n")
     assert numbers(printed("v/cre x(2); v/read x d.dat\n" + SHOW.format("x"))) == [1, 2]
+
+
+@pytest.mark.parametrize("title", ["1998 muon data", "2theta counts"])
+def test_a_title_may_begin_with_a_digit(printed, folder, title):
+    (folder / "d.dat").write_text(f"{title}\n1 2 a b c\n")
+    assert printed("v/read x,y d.dat; mess $vdim(x) $eval(y(1))") == ["1 2"]
+
+
+def test_an_empty_cell_between_tabs_does_not_let_a_later_column_move_up(macro, folder):
+    (folder / "d.dat").write_text("1\t2\t9\n3\t\t9\n")
+    assert macro("v/read x,y d.dat").stderr.startswith("d.dat:2: this row has an empty cell")

@@ -2,6 +2,7 @@
 
 from minuit_shell.paw.commands import (
     applications,
+    cosmetics,
     directories,
     fits,
     functions,
@@ -10,12 +11,14 @@ from minuit_shell.paw.commands import (
     kuip,
     ntuples,
     operations,
+    primitives,
     vector_files,
     vectors,
 )
 
 __all__ = [
     "applications",
+    "cosmetics",
     "directories",
     "fits",
     "functions",
@@ -24,6 +27,7 @@ __all__ = [
     "kuip",
     "ntuples",
     "operations",
+    "primitives",
     "vector_files",
     "vectors",
 ]

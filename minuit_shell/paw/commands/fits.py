@@ -61,8 +61,7 @@ def fit_histogram(
     if "S" in letters and isinstance(histogram, OneDimensional) and not paw.canvas.is_blank:
         draw_stored_fit(paw.canvas.panel(same=True), histogram)
         return
-    everything = tuple(slice(0, size) for size in histogram.shape)
-    panel = draw_histogram(paw.canvas, histogram, number, everything, "E")
+    panel = draw_histogram(paw.canvas, histogram, number, "E")
     if not isinstance(histogram, OneDimensional):
         panel.legend += _legend(fitted)
 
@@ -83,11 +82,11 @@ def fit_vectors(
     errpar: str = "",
 ) -> None:
     """Fit points with errors, or with unit errors if EY is ?. The rest is as for HISTO/FIT."""
-    letters = options.upper()
-    errors = None if ey == "?" or "W" in letters else existing(paw, ey, "VECTOR/FIT")
+    letters = "W" * (ey == "?") + options.upper()
+    errors = None if "W" in letters else existing(paw, ey, "VECTOR/FIT")
     abscissa, ordinate = (existing(paw, name, "VECTOR/FIT") for name in (x, y))
     sample = vector_sample(abscissa, ordinate, errors, paw.note)
-    request = Request(function, options, count, par, step, pmin, pmax, errpar)
+    request = Request(function, letters, count, par, step, pmin, pmax, errpar)
     fitted = Route(paw, request).fit_vectors(sample)
     if {"0", "N"} & set(letters) or sample.x.ndim > 1:
         return

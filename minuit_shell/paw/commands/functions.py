@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,20 +10,32 @@ import numpy as np
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.hbook import Axis, Histogram1D, Histogram2D
 from minuit_shell.hbook.axis import Singles, singles
-from minuit_shell.paw.commands.histograms import book
+from minuit_shell.paw.commands.histograms import book, one_or_all
 from minuit_shell.paw.formulas import Formulas
 from minuit_shell.paw.kuip.arguments import Rest, command
+from minuit_shell.paw.kuip.words import unquote_outside
 from minuit_shell.paw.pictures.canvas import CURVE_POINTS, Line
 from minuit_shell.paw.pictures.histograms import draw_histogram
 
 if TYPE_CHECKING:
     from minuit_shell.paw.interpreter import Paw
 
+_COORDINATES = re.compile(r"\(x(,y)?\)$", re.IGNORECASE)
+_ERRORS_ON = re.compile(r"(HBARX|HBAR2)\s*\((.*)\)", re.IGNORECASE)
+
 
 @command("FORTRAN/CALL")
 def call(paw: Paw, routine: Rest) -> None:
-    """Call a routine: name, name.f or name.py, with numbers, 'texts' and vectors in brackets."""
-    paw.routines.call(routine, paw.calculator)
+    """Call a routine: name, name.f or name.py, with numbers, 'texts' and vectors in brackets.
+
+    HBARX(id) and HBAR2(id) make a histogram, or with 0 all, sum the squares of its weights.
+    """
+    errors_on = _ERRORS_ON.fullmatch(unquote_outside(routine))
+    if errors_on and not paw.routines.names_routine(errors_on[1]):
+        for histogram in one_or_all(paw, errors_on[2]):
+            histogram.keep_errors()
+    else:
+        paw.routines.call(routine, paw.calculator)
 
 
 @command("FUNCTION/PLOT")
@@ -45,7 +58,7 @@ def tabulate_1d(
 ) -> None:
     """Book a histogram that holds a function of x at the centres of its bins, and draw it."""
     histogram = Histogram1D(function, Axis(bins, low, high))
-    histogram.put_contents(_values(paw, function, histogram.axis.centres))
+    histogram.put_contents(_defined(_values(paw, function, histogram.axis.centres)))
     _keep(paw, identifier, histogram, options)
 
 
@@ -65,20 +78,24 @@ def tabulate_2d(
     """Book a 2-D histogram that holds a function of x and y, and draw it."""
     histogram = Histogram2D(function, Axis(x_bins, x_low, x_high), Axis(y_bins, y_low, y_high))
     grid = np.meshgrid(*(axis.centres for axis in histogram.axes))
-    histogram.put_contents(_values(paw, function, np.column_stack([g.ravel() for g in grid])))
+    points = np.column_stack([coordinates.ravel() for coordinates in grid])
+    histogram.put_contents(_defined(_values(paw, function, points)))
     _keep(paw, identifier, histogram, options)
 
 
 def _keep(paw: Paw, identifier: int, histogram: Histogram1D | Histogram2D, options: str) -> None:
     book(paw, identifier, histogram, "HBFUN")
     if options.strip():
-        bins = tuple(slice(0, size) for size in histogram.shape)
-        draw_histogram(paw.canvas, histogram, identifier, bins, options.upper())
+        draw_histogram(paw.canvas, histogram, identifier, options.upper())
 
 
 def _values(paw: Paw, function: str, points: Singles) -> Array:
-    if paw.routines.names_routine(function):
-        return paw.routines.function(function).values(points, np.zeros(0))
+    name = _COORDINATES.sub("", function)
+    if paw.routines.names_routine(name):
+        return paw.routines.function(name).values(points, np.zeros(0))
     named = dict(zip("XY", points.reshape(len(points), -1).T, strict=False))
-    values = Formulas(paw.vectors, named).evaluate(function)
-    return np.where(np.isfinite(values), values, np.zeros(len(points)))
+    return np.zeros(len(points)) + Formulas(paw.vectors, named).evaluate(function)
+
+
+def _defined(values: Array) -> Array:
+    return np.where(np.isfinite(values), values, 0)

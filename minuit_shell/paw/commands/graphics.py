@@ -1,4 +1,4 @@
-"""The commands that draw, and those that only ever changed the looks of a picture."""
+"""Plots of histograms and vectors, their zones and axes, and the files for pictures."""
 
 from __future__ import annotations
 
@@ -8,18 +8,14 @@ import numpy as np
 
 from minuit_shell.errors import InputError
 from minuit_shell.hbook import Axis, Histogram, Histogram1D
-from minuit_shell.hbook.axis import Singles, singles
 from minuit_shell.paw.commands.histograms import book
-from minuit_shell.paw.commands.kuip import ignore
-from minuit_shell.paw.commands.ntuples import axis_round
 from minuit_shell.paw.commands.vectors import existing
 from minuit_shell.paw.kuip import tree
-from minuit_shell.paw.kuip.arguments import IMPLEMENTED, command
+from minuit_shell.paw.kuip.arguments import command
 from minuit_shell.paw.kuip.macros import Action, Macro
 from minuit_shell.paw.kuip.words import split_words, unquote
-from minuit_shell.paw.numbers import read_number
-from minuit_shell.paw.pictures.canvas import Label, Line, Mark, Points, check_destination
-from minuit_shell.paw.pictures.histograms import draw_histogram
+from minuit_shell.paw.pictures.canvas import Points, check_destination
+from minuit_shell.paw.pictures.histograms import axis_round, draw_histogram
 from minuit_shell.paw.selectors import Selector
 
 if TYPE_CHECKING:
@@ -41,7 +37,7 @@ def plot_histogram(paw: Paw, identifier: str = "0", options: str = "") -> None:
         texts = [str(n) for n in numbers if isinstance(store.fetch(Selector(n)), Histogram)]
     for histogram, selector in map(store.histogram, texts):
         bins = selector.bins(histogram.axes, paw.note)
-        draw_histogram(paw.canvas, histogram, selector.identifier, bins, options.upper())
+        draw_histogram(paw.canvas, histogram, selector.identifier, options.upper(), bins)
 
 
 @command(*(f"HISTOGRAM/2D_PLOT/{name}" for name in ("LEGO", "SURFACE", "CONTOUR")))
@@ -80,8 +76,7 @@ def plot_vector(
 def _show(paw: Paw, identifier: int, histogram: Histogram1D, options: str) -> None:
     if identifier != _SCRATCH_HISTOGRAM:
         book(paw, identifier, histogram, "HBOOK1")
-    bins = (slice(0, histogram.axis.bins),)
-    draw_histogram(paw.canvas, histogram, identifier, bins, options.upper())
+    draw_histogram(paw.canvas, histogram, identifier, options.upper())
 
 
 @command("GRAPHICS/VIEWING/ZONE")
@@ -156,98 +151,6 @@ def frame(
         panel.x_span, panel.y_span = (left, right), (bottom, top)
 
 
-@command("GRAPHICS/HPLOT/ERRORS")
-def errors(
-    paw: Paw,
-    x: str,
-    y: str,
-    ex: str = "0",
-    ey: str = "0",
-    count: int = 1,
-    symbol: int = 0,
-    size: float = 0,
-    options: str = "",
-) -> None:
-    """Draw N points with error bars on the latest plot, or with option W on a new one."""
-    at_x, at_y, *bars = _columns(paw, count, x, y, ex, ey)
-    _add(paw, Points(at_x, at_y, *np.abs(bars)), same="W" not in options.upper())
-
-
-@command("GRAPHICS/HPLOT/AERRORS")
-def asymmetric_errors(
-    paw: Paw,
-    x: str,
-    y: str,
-    left: str = "0",
-    right: str = "0",
-    below: str = "0",
-    above: str = "0",
-    count: int = 1,
-) -> None:
-    """Draw N points with asymmetric error bars."""
-    at_x, at_y, *bars = _columns(paw, count, x, y, left, right, below, above)
-    _add(paw, Points(at_x, at_y, np.abs(bars[:2]), np.abs(bars[2:])))
-
-
-@command("GRAPHICS/HPLOT/SYMBOLS")
-def symbols(paw: Paw, x: str, y: str, count: int = 1) -> None:
-    """Draw N points."""
-    markers(paw, count, x, y)
-
-
-@command("GRAPHICS/PRIMITIVES/PMARKER")
-def markers(paw: Paw, count: int, x: str, y: str) -> None:
-    """Draw N points."""
-    _add(paw, Points(*_columns(paw, count, x, y)))
-
-
-@command("GRAPHICS/PRIMITIVES/GRAPH")
-def graph(paw: Paw, count: int, x: str, y: str, options: str = "ALW") -> None:
-    """Draw N points as a line (L, C) or as markers (P, *), on new axes with option A."""
-    letters, (at_x, at_y) = set(options.upper().strip() or "ALW"), _columns(paw, count, x, y)
-    panel = paw.canvas.panel(same="A" not in letters)
-    if letters & set("P*"):
-        panel.marks.append(Points(at_x, at_y))
-    if letters & set("LC") or not letters & set("P*"):
-        panel.marks.append(Line(at_x, at_y))
-
-
-@command("GRAPHICS/PRIMITIVES/PLINE")
-def polyline(paw: Paw, count: int, x: str, y: str) -> None:
-    """Draw a line through N points."""
-    graph(paw, count, x, y, "L")
-
-
-@command("GRAPHICS/PRIMITIVES/LINE")
-def line(paw: Paw, x1: float, y1: float, x2: float, y2: float) -> None:
-    """Draw a straight line."""
-    _add(paw, Line([x1, x2], [y1, y2]))
-
-
-@command("GRAPHICS/PRIMITIVES/DLINE", "GRAPHICS/PRIMITIVES/ARROW")
-def line_by_ranges(paw: Paw, x1: float, x2: float, y1: float, y2: float) -> None:
-    """Draw a straight line."""
-    line(paw, x1, y1, x2, y2)
-
-
-@command("GRAPHICS/PRIMITIVES/BOX")
-def box(paw: Paw, x1: float, x2: float, y1: float, y2: float) -> None:
-    """Draw a rectangle."""
-    _add(paw, Line([x1, x2, x2, x1, x1], [y1, y1, y2, y2, y1]))
-
-
-@command("GRAPHICS/PRIMITIVES/ITX", "GRAPHICS/PRIMITIVES/TEXT")
-def label(paw: Paw, x: float, y: float, text: str = "") -> None:
-    """Write a text on the latest plot."""
-    _add(paw, Label(x, y, text))
-
-
-@command("GRAPHICS/HPLOT/KEY")
-def key(paw: Paw, x: float, y: float, symbol: int = 0, text: str = "") -> None:
-    """Write the text of a key on the latest plot."""
-    label(paw, x, y, text)
-
-
 @command("GRAPHICS/METAFILE")
 def metafile(paw: Paw, unit: int = 0) -> None:
     """Accepted. No PostScript file is written: --plots takes its place."""
@@ -274,34 +177,3 @@ def foresee_prints(paw: Paw, macros: list[Macro]) -> None:
                 check_destination(paw.folders.destination(unquote(split_words(step.text)[1])))
             except InputError as error:
                 paw.note(f"as things stand, this will fail: {error.cause}", step.place)
-
-
-def _add(paw: Paw, mark: Mark, *, same: bool = True) -> None:
-    paw.canvas.panel(same=same).marks.append(mark)
-
-
-def _columns(paw: Paw, count: int, *names: str) -> list[Singles]:
-    """The first `count` elements of each vector. A number, or ?, stands for all alike."""
-    numbers = [0.0 if name == "?" else read_number(name) for name in names]
-    columns = [
-        existing(paw, name, "HPLOT").reals if number is None else singles(number)
-        for name, number in zip(names, numbers, strict=True)
-    ]
-    size = max(min(count, min((len(c) for c in columns if c.ndim), default=1)), 0)
-    return [np.resize(column, size) for column in columns]
-
-
-def left_out(paw: Paw) -> None:
-    """Accepted, but left out of the picture."""
-    if paw.canvas.destination:
-        paw.note("this is left out of the picture")
-
-
-_ASKING_FOR_THE_MOUSE = ("GRAPHICS/MISC/LOCATE", "GRAPHICS/MISC/VLOCATE", "GRAPHICS/MISC/HMOVE")
-_COSMETIC = (
-    *("GRAPHICS/", "PICTURE/", "OBSOLETE/GRAPHICS/", "HISTOGRAM/SET/SCALE_FACTOR_2D"),
-    *("FUNCTION/POINTS", "FUNCTION/RANGE", "FUNCTION/ANGLE"),
-)
-for _path in tree.ENTRIES.keys() - IMPLEMENTED.keys() - set(_ASKING_FOR_THE_MOUSE):
-    if _path.startswith(_COSMETIC):
-        command(_path)(left_out if "/PRIMITIVES/" in _path else ignore)

@@ -132,7 +132,7 @@ def delete(paw: Paw, identifiers: str) -> None:
 @command("HISTOGRAM/OPERATIONS/RESET")
 def reset(paw: Paw, identifier: str, title: str = "") -> None:
     """Empty a histogram; 0 empties all."""
-    for histogram in _one_or_all(paw, identifier):
+    for histogram in one_or_all(paw, identifier):
         histogram.reset()
         histogram.title = title if title.strip() else histogram.title
 
@@ -140,7 +140,7 @@ def reset(paw: Paw, identifier: str, title: str = "") -> None:
 @command("HISTOGRAM/SET/IDOPT")
 def set_option(paw: Paw, identifier: str, option: str) -> None:
     """STAT takes mean and RMS from later entries. The other options concern printing."""
-    for histogram in _one_or_all(paw, identifier):
+    for histogram in one_or_all(paw, identifier):
         if option.upper() == "STAT" and isinstance(histogram, OneDimensional):
             histogram.keep_statistics()
 
@@ -230,7 +230,7 @@ def _line(histogram: Histogram) -> OneDimensional:
     return histogram
 
 
-def _one_or_all(paw: Paw, identifier: str) -> list[Histogram]:
+def one_or_all(paw: Paw, identifier: str) -> list[Histogram]:
     if identifier.strip() not in ("0", "*"):
         return [paw.store.to_change(identifier)]
     return [stored for stored in paw.store.memory.values() if isinstance(stored, Histogram)]

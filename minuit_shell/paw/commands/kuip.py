@@ -8,6 +8,7 @@ import re
 from typing import TYPE_CHECKING
 
 from minuit_shell.errors import InputError
+from minuit_shell.paw.commands.cosmetics import ignore
 from minuit_shell.paw.folders import write_lines
 from minuit_shell.paw.kuip import tree
 from minuit_shell.paw.kuip.arguments import IMPLEMENTED, Rest, command
@@ -18,11 +19,6 @@ from minuit_shell.version import __version__
 
 if TYPE_CHECKING:
     from minuit_shell.paw.interpreter import Paw
-
-_SETTINGS = (
-    "STYLE PANEL NEWPANEL TIMING PROMPT BREAK COLUMNS RECORDING HOST_EDITOR HOST_PAGER "
-    "HOST_PRINTER HOST_PSVIEWER HOST_SHELL RECALL_STYLE FILECASE"
-)
 
 
 @command("KUIP/MESSAGE")
@@ -62,12 +58,6 @@ def shell(paw: Paw, line: Rest = "") -> None:
 def leave(paw: Paw) -> None:
     """Leave all macros, and PAW."""
     raise Leave(Reach.PAW)
-
-
-@command("KUIP/WAIT", "KUIP/IDLE", "MACRO/TRACE")
-@command(*(f"KUIP/SET_SHOW/{name}" for name in _SETTINGS.split()))
-def ignore(paw: Paw) -> None:
-    """Accepted, and has no effect."""
 
 
 @command("KUIP/VERSION")

@@ -3,24 +3,24 @@
 from __future__ import annotations
 
 import functools
-import math
 import re
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from minuit_shell.errors import InputError
-from minuit_shell.hbook import Axis, Column, Histogram, Histogram1D, Histogram2D, Ntuple
+from minuit_shell.hbook import Column, Histogram, Histogram1D, Histogram2D, Ntuple
 from minuit_shell.hbook.axis import Singles, singles
 from minuit_shell.hbook.ntuples import Items
 from minuit_shell.paw.commands.histograms import book, fill_histogram
 from minuit_shell.paw.commands.vector_files import open_data
+from minuit_shell.paw.cuts import Selection
 from minuit_shell.paw.datafile import matching, read_table
-from minuit_shell.paw.formulas import Selection, Values
-from minuit_shell.paw.kuip.arguments import Rest, command
-from minuit_shell.paw.kuip.words import unquote
+from minuit_shell.paw.formulas import Values
+from minuit_shell.paw.kuip.arguments import Quoted, Rest, command
+from minuit_shell.paw.kuip.words import unquote, unquote_outside
 from minuit_shell.paw.numbers import LARGEST_INTEGER
-from minuit_shell.paw.pictures.histograms import draw_histogram
+from minuit_shell.paw.pictures.histograms import axis_round, draw_histogram
 
 if TYPE_CHECKING:
     from minuit_shell.paw.interpreter import Paw
@@ -33,7 +33,7 @@ _SOURCE = re.compile(r"((?:[^.]*/)?[-+]?[0-9]+(?:;[0-9]+)?)\.(.+)")
 @command("NTUPLE/CUTS")
 def cuts(paw: Paw, name: str, expression: Rest = "P") -> None:
     """Define the cut $n. The expression P prints it and - removes it; $0 stands for all."""
-    number, text = name.removeprefix("$"), unquote(expression).strip()
+    number, text = name.removeprefix("$"), unquote_outside(expression).strip()
     if not re.fullmatch(r"[0-9]{1,9}", number):
         raise InputError(f"a cut is named $1, $2 and so on, not {name[:40]}")
     key = f"${int(number)}"
@@ -53,7 +53,7 @@ def project(
     paw: Paw,
     target: str,
     source: str,
-    weight: str = "",
+    weight: Quoted = "",
     count: int = LARGEST_INTEGER,
     first: int = 1,
 ) -> None:
@@ -68,7 +68,7 @@ def project(
 def plot(
     paw: Paw,
     source: str,
-    weight: str = "",
+    weight: Quoted = "",
     count: int = LARGEST_INTEGER,
     first: int = 1,
     updates: int = 0,
@@ -90,8 +90,7 @@ def plot(
     fill_histogram(histogram, columns, weights)
     paw.store.put(target, histogram)
     if "N" not in letters.replace("CONT", ""):
-        bins = tuple(slice(0, size) for size in histogram.shape)
-        draw_histogram(paw.canvas, histogram, target, bins, letters)
+        draw_histogram(paw.canvas, histogram, target, letters)
 
 
 @command("NTUPLE/PRINT")
@@ -147,7 +146,7 @@ def _table(title: str, names: list[str], rows: Singles) -> Ntuple:
 
 
 def _entries(paw: Paw, source: str, weight: str, count: int, first: int) -> list[Values]:
-    found = _SOURCE.fullmatch(source)
+    found, weight = _SOURCE.fullmatch(source), unquote_outside(weight)
     if not found:
         raise InputError(
             f"expected an ntuple and a formula, as in 10.x or 10.y%x, not {source[:80]}"
@@ -158,13 +157,3 @@ def _entries(paw: Paw, source: str, weight: str, count: int, first: int) -> list
     rows = slice(start, start + max(count, 0))
     selection = Selection(paw.store.ntuple(found[1]), rows, paw.cuts, paw.vectors, paw.note)
     return selection.entries(found[2].split("%"), "" if weight.strip() == "0" else weight)
-
-
-def axis_round(values: Values, most_bins: int) -> Axis:
-    """Bins of a round width that hold all the values."""
-    low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 1.0)
-    least = max(high - low, 1e-3 * abs(low), 1e-30 if high > low else 1.0) / (most_bins - 1)
-    decade = 10.0 ** math.floor(math.log10(least))
-    width = next(decade * step for step in (1, 2, 2.5, 5, 10, 20) if decade * step >= least)
-    first, last = math.floor(low / width), math.floor(high / width) + 1
-    return Axis(last - first, first * width, last * width)

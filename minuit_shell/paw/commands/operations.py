@@ -10,6 +10,7 @@ from minuit_shell.engine.arithmetic import Array
 from minuit_shell.errors import InputError
 from minuit_shell.hbook import Histogram, Profile
 from minuit_shell.hbook.axis import singles
+from minuit_shell.hbook.histograms import ratio
 from minuit_shell.paw.kuip.arguments import command
 
 if TYPE_CHECKING:
@@ -69,7 +70,7 @@ def _whole(paw: Paw, text: str) -> Histogram:
 
 def _combined(name: str, x: Array, y: Array) -> Array:
     if name == "DIVIDE":
-        return _quotient(x, y)
+        return ratio(x, y)
     return x * y if name == "MULTIPLY" else x + y if name == "ADD" else x - y
 
 
@@ -79,18 +80,14 @@ def _propagated(name: str, a: Histogram, b: Histogram, c1: float, c2: float) -> 
     if name in ("ADD", "SUBTRACT"):
         return of_x + of_y
     of_product = of_x * y * y + of_y * x * x
-    return of_product if name == "MULTIPLY" else _quotient(of_product, y**4)
+    return of_product if name == "MULTIPLY" else ratio(of_product, y**4)
 
 
 def _binomial(passed: Histogram, tried: Histogram, c1: float, c2: float) -> Array:
     """((1 − 2ε)·σ₁² + ε²·σ₂²) / n₂², which for plain counts is ε(1 − ε) / n₂."""
-    share = _quotient(passed.values(), tried.values())
+    share = ratio(passed.values(), tried.values())
     spread = np.abs((1 - 2 * share) * passed.variances() + share**2 * tried.variances())
-    return _quotient(c1 * c1 * spread, (c2 * tried.values()) ** 2)
-
-
-def _quotient(above: Array, below: Array) -> Array:
-    return np.where(below == 0, 0.0, above / below)
+    return ratio(c1 * c1 * spread, (c2 * tried.values()) ** 2)
 
 
 def _inner(cells: Array) -> Array:

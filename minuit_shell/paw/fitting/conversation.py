@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from minuit_shell.paw.interpreter import Paw
 
 _RENAMING = re.compile(r"\s*NAME\s+([0-9]{1,9})\s+(\S.*)", re.IGNORECASE)
+_GUIDANCE = "Option M: the fit is set up. MINUIT is silent until SET PRINT 0; EXIT returns to PAW."
 
 
 def converse(paw: Paw, stored: list[Place] | None) -> None:
@@ -26,6 +27,7 @@ def converse(paw: Paw, stored: list[Place] | None) -> None:
         elif paw.terminal.has_person:
             from minuit_shell.repl.prompt import run_prompt
 
+            shell.write_note(_GUIDANCE)
             run_prompt(shell)
         else:
             shell.run(Source(iter(functools.partial(paw.terminal.ask, "Minuit > "), None)))

@@ -11,7 +11,7 @@ from minuit_shell.commands.echo import echo_frame
 from minuit_shell.commands.parsing import parse
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.results import Quality
-from minuit_shell.errors import FcnError, InputError, MinuitError, Place
+from minuit_shell.errors import InputError, Place
 from minuit_shell.hbook.axis import singles
 from minuit_shell.paw.fitting.conversation import converse
 from minuit_shell.paw.fitting.samples import Sample
@@ -88,8 +88,6 @@ class Minuit:
                 self._converse(keep="K" in job.options)
             else:
                 self._minimise(job)
-        except FcnError as error:
-            raise _unwrapped(error) from None
         finally:
             self._busy = False
         self.outcomes.append(outcome := self._outcome(job))
@@ -173,7 +171,9 @@ class Minuit:
 
     def _note_doubts(self, job: Job) -> None:
         fit, note = self._session.fit, self._paw.note
-        if fit.descent is None:
+        if not len(fit.free) and fit.descent is None:
+            note("nothing was minimised, since every parameter is fixed")
+        elif fit.descent is None:
             note("nothing was minimised: option M needs a MIGRAD among its commands")
         elif not math.isfinite(fit.fval):
             note("the function is undefined at some point of the data; try other start values")
@@ -186,14 +186,6 @@ class Minuit:
                 note(verdict)
         if job.sample.points < len(fit.free) and "L" not in job.options:
             note(f"{job.sample.points} point(s) cannot determine {len(fit.free)} parameters")
-
-
-def _unwrapped(error: FcnError) -> MinuitError:
-    """The session blames the FCN, which is ours. The user's function has its own account."""
-    own = error.__cause__
-    if isinstance(own, FcnError):
-        own.named_values = error.named_values
-    return own if isinstance(own, MinuitError) else error
 
 
 def _error(parameter: Parameter, from_minos: bool) -> float:

@@ -12,7 +12,7 @@ from minuit_shell.paw import limits
 from minuit_shell.paw.fitting.dialogue import Job, Outcome
 from minuit_shell.paw.fitting.samples import Sample, histogram_sample
 from minuit_shell.paw.fitting.shapes import AUTOMATIC, Formula, Shape, read_formula
-from minuit_shell.paw.fitting.starts import Bounds, estimate, moments_of, starts
+from minuit_shell.paw.fitting.starts import Bounds, estimate, starts
 from minuit_shell.paw.problems import LimitError, hbook_error
 from minuit_shell.paw.routines import UserFunction
 from minuit_shell.paw.store import Chosen
@@ -69,7 +69,8 @@ class Route:
             return self._general("HFITH", sample, self._options)
         if not isinstance(histogram, OneDimensional):
             raise InputError("a 2-D histogram needs NP and start values in PAR")
-        moments = moments_of(histogram, bins[0] if selector.has_range else None)
+        running = None if selector.has_range else histogram.statistics
+        moments = running or histogram.moments(bins[0].start + 1, bins[0].stop)
         return self._automatic(automatic, sample, estimate(automatic, sample, moments))
 
     def fit_vectors(self, sample: Sample) -> Fitted:
@@ -77,8 +78,6 @@ class Route:
             raise InputError("no point has an error above 0; option W gives each an error of 1")
         if "L" in self._options:
             self._paw.note("VECTOR/FIT ignores option L, and minimises the chi-square")
-        if sample.unit_weights and "W" not in self._options:
-            self._options = "W" + self._options
         shape = self._shape
         computed = shape and self._request.count_given < shape.size
         values = estimate(shape, sample) if shape and computed else None

@@ -48,9 +48,10 @@ class Shape(NamedTuple):
         if self.letter == "E":
             limit = guards.largest_exponent
             return np.asarray(np.exp(np.clip(p[0] + p[1] * x, -limit, limit)))
-        total = np.zeros_like(x)
-        for coefficient in p[::-1]:
-            total = total * x + coefficient
+        # Term by term, as PAW summed them: Horner's rule would round otherwise.
+        total, power = np.zeros_like(x), np.ones_like(x)
+        for coefficient in p:
+            total, power = total + coefficient * power, power * x
         return total
 
 

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.errors import InputError
-from minuit_shell.hbook import Moments, OneDimensional
+from minuit_shell.hbook import Moments
 from minuit_shell.hbook.axis import Singles, singles
 from minuit_shell.paw.fitting.samples import Sample
 from minuit_shell.paw.fitting.shapes import Shape
@@ -49,18 +48,6 @@ def estimate(shape: Shape, sample: Sample, moments: Moments | None = None) -> Si
     if not np.isfinite(values).all():
         raise InputError("no start values follow from these data; give them with NP and PAR")
     return values
-
-
-def moments_of(histogram: OneDimensional, bins: slice | None = None) -> Moments:
-    """Of some bins, or of the whole histogram, rounded exactly as they were for PAW's fits."""
-    if bins is None and histogram.statistics:
-        return histogram.statistics
-    axis, chosen = histogram.axis, bins or slice(None)
-    origin = float(np.float32(axis.low) - axis.width / 2)
-    centres = origin + np.arange(1, axis.bins + 1) * float(axis.width)
-    weights = np.abs(histogram.contents[chosen])
-    with np.errstate(all="ignore"):
-        return replace(Moments().adding(centres[chosen], weights), weight=float(_sum(weights)))
 
 
 def starts(names: list[str], values: Singles, bounds: Bounds, spare_step: float) -> list[Start]:

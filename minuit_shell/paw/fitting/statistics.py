@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from typing import TypeVar
 
 import numpy as np
 
 from minuit_shell.engine.arithmetic import Array
+from minuit_shell.errors import FcnError, InputError
+from minuit_shell.fcn.failures import CompiledCodeError
 from minuit_shell.fcn.function import Definition
-from minuit_shell.hbook.axis import singles
+from minuit_shell.hbook.axis import Singles, singles
 from minuit_shell.paw.fitting.samples import Sample
 from minuit_shell.paw.routines import UserFunction
 
-_LEAST_MEAN = 1e-9
+_Answer = TypeVar("_Answer")
+
+_LEAST_MEAN = float(np.float32(1e-9))  # its rounding shows in a fit that strays below 0
 _LONGEST_FACTORIAL = 1_000_000  # summed term by term; beyond it the gamma function serves
 _BATCH_NUMBERS = 32_768  # function values at a time: more would leave the cache
 
@@ -43,15 +49,25 @@ class Statistic:
 
     def gradient(self, parameters: Array) -> Array:
         assert self._function.slopes is not None
-        curve, slopes = self._function.slopes(self._x, parameters)
+        curve, slopes = self._ask(self._function.slopes, parameters)
         with np.errstate(all="ignore"):
             return self._term_slopes(curve) @ slopes
 
     def _total(self, parameters: Array) -> Array:
-        curve = self._function.values(self._x, parameters)
+        curve = self._ask(self._function.values, parameters)
         with np.errstate(all="ignore"):
             # From first to last, as PAW added them: the order shows in the printed digits.
             return np.cumsum(self._terms(curve), axis=-1)[..., -1]
+
+    def _ask(self, function: Callable[[Singles, Array], _Answer], parameters: Array) -> _Answer:
+        """A failure is that of the user's function. The session would blame this FCN for it."""
+        try:
+            return function(self._x, parameters)
+        except (FcnError, InputError) as error:
+            details = error.user_traceback if isinstance(error, FcnError) else ""
+            report = CompiledCodeError(error.cause, parameters.tolist(), details)
+            report.place = error.place
+            raise report from None
 
     def _terms(self, curve: Array) -> Array:
         raise NotImplementedError

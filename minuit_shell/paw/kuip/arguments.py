@@ -14,6 +14,7 @@ from minuit_shell.paw.kuip.words import unquote, words_in
 from minuit_shell.paw.numbers import read_number
 
 Rest = str  # as an annotation: the rest of the line, still quoted, with its spacing
+Quoted = str  # as an annotation: one word, still quoted
 Handler = Callable[..., None]
 _Handler = TypeVar("_Handler", bound=Handler)
 
@@ -103,7 +104,7 @@ def _converted(
     entry: Entry, position: int, parameter: inspect.Parameter, word: str, calculator: Calculator
 ) -> object:
     kind = parameter.annotation.removesuffix(" | None")
-    text = word if kind == "Rest" else unquote(word)
+    text = word if kind in ("Rest", "Quoted") else unquote(word)
     if word == "!" or (kind in ("int", "float") and not text.strip()):
         if parameter.default is parameter.empty:
             raise TooFewArgumentsError(entry, position)

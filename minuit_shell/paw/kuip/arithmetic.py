@@ -114,6 +114,8 @@ class Calculator:
             return not self._factor_holds(factor[5:].strip(), depth + 1)
         if factor.startswith("(") and closing_parenthesis(factor, 0) == len(factor) - 1:
             return self.holds(factor[1:-1], depth + 1)
+        if factor in ("0", "1"):  # as in IF $HEXIST(10) THEN
+            return factor == "1"
         pieces = _cut(factor, _RELATION)
         if len(pieces) != 3 or not all(piece.strip() for piece in pieces):
             raise InputError(f"'{unshield(factor)[:80]}' is no comparison of two values")

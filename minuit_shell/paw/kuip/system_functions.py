@@ -13,7 +13,6 @@ import numpy as np
 from minuit_shell.errors import InputError, did_you_mean
 from minuit_shell.hbook import Histogram, Ntuple, OneDimensional
 from minuit_shell.hbook.axis import singles
-from minuit_shell.paw.fitting.starts import moments_of
 from minuit_shell.paw.formats import parse_format
 from minuit_shell.paw.kuip.arithmetic import split_reference
 from minuit_shell.paw.kuip.words import shield, unquote
@@ -203,7 +202,6 @@ def _facts(stored: Histogram | Ntuple) -> dict[str, float]:
     for letter, axis in zip("XY", stored.axes, strict=False):
         facts |= {f"{letter}BINS": axis.bins, f"{letter}MIN": axis.low, f"{letter}MAX": axis.high}
     if isinstance(stored, OneDimensional):
-        moments = moments_of(stored)
-        facts |= {"MEAN": float(singles(moments.mean)), "RMS": float(singles(moments.rms))}
+        facts |= {"MEAN": float(singles(stored.mean)), "RMS": float(singles(stored.rms))}
         facts |= {"UNDERFLOW": stored.underflow, "OVERFLOW": stored.overflow}
     return facts

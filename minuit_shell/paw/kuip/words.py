@@ -102,6 +102,12 @@ def unquote(text: str) -> str:
     return unshield(_QUOTED.sub(lambda found: found[1].replace("''", "'"), text))
 
 
+def unquote_outside(text: str) -> str:
+    """Remove the quotes round the whole, or round joined items, but not those of name='ABC'."""
+    items = (unquote(item) if _QUOTED.fullmatch(item) else item for item in text.split(JOINT))
+    return unshield("".join(items))
+
+
 def with_blanks(text: str) -> str:
     """Let the blanks in the values of variables separate words after all."""
     return text.replace(shield(" "), " ")

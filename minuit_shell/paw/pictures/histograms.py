@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from minuit_shell.hbook import Histogram, OneDimensional, StoredFit
+from minuit_shell.hbook import Axis, Histogram, OneDimensional, StoredFit
+from minuit_shell.hbook.axis import Singles
 from minuit_shell.paw.pictures.canvas import Canvas, Cells, Line, Outline, Panel, Points
 
 
@@ -30,10 +32,25 @@ def fit_legend(
     ]
 
 
+def axis_round(values: Singles, most_bins: int) -> Axis:
+    """Bins of a round width that hold all the values."""
+    low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 1.0)
+    least = max(high - low, 1e-3 * abs(low), 1e-30 if high > low else 1.0) / (most_bins - 1)
+    decade = 10.0 ** math.floor(math.log10(least))
+    width = next(decade * step for step in (1, 2, 2.5, 5, 10, 20) if decade * step >= least)
+    first, last = math.floor(low / width), math.floor(high / width) + 1
+    return Axis(last - first, first * width, last * width)
+
+
 def draw_histogram(
-    canvas: Canvas, histogram: Histogram, identifier: int, bins: tuple[slice, ...], options: str
+    canvas: Canvas,
+    histogram: Histogram,
+    identifier: int,
+    options: str,
+    bins: tuple[slice, ...] = (),
 ) -> Panel:
-    """`options` are those of HISTO/PLOT, in capitals."""
+    """`options` are those of HISTO/PLOT, in capitals. Without `bins`, all are drawn."""
+    bins = bins or tuple(slice(0, size) for size in histogram.shape)
     for word in ("SURF", "LEGO", "TEXT", "BOX", "COL", "CONT", "CHAR", "ARR", "FUNC"):
         options = options.replace(word, "")
     same = "S" in options.replace("HIST", "")

@@ -6,6 +6,7 @@ import io
 import os
 import warnings
 from collections.abc import Iterator
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -58,9 +59,27 @@ def _figure(page: Page) -> Figure:
     figure = Figure(figsize=(width, height), dpi=130, layout="constrained")
     if page.title.strip():
         figure.suptitle(_shown(page.title), **_PLAIN)
+    # One grid for all: the layout keeps plots apart only if they share it.
+    down, across = (
+        sorted({Fraction(k, p.zone[at]) for p in page.panels for k in range(p.zone[at] + 1)})
+        for at in (0, 1)
+    )
+    heights, widths = (np.diff(np.array(ends, float)) for ends in (down, across))
+    grid = figure.add_gridspec(
+        len(heights), len(widths), height_ratios=heights, width_ratios=widths
+    )
     for panel in page.panels:
-        _draw_panel(figure.add_subplot(*panel.zone), panel)
+        vertical, horizontal = _shares(panel)
+        cells = grid[slice(*map(down.index, vertical)), slice(*map(across.index, horizontal))]
+        _draw_panel(figure.add_subplot(cells), panel)
     return figure
+
+
+def _shares(panel: Panel) -> list[tuple[Fraction, Fraction]]:
+    """The part of the page's height that a panel takes, and the part of its width."""
+    rows, columns, place = panel.zone
+    cells = zip(divmod(place - 1, columns), (rows, columns), strict=True)
+    return [(Fraction(at, count), Fraction(at + 1, count)) for at, count in cells]
 
 
 def _draw_panel(axes: Axes, panel: Panel) -> None:
