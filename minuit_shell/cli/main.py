@@ -11,6 +11,7 @@ import sys
 from collections.abc import Callable, Sequence
 from enum import IntEnum
 
+from minuit_shell.cli.start_up import quick_imports
 from minuit_shell.errors import MinuitError
 from minuit_shell.files import check_writable, reason_of, write_atomically
 
@@ -40,9 +41,10 @@ def _early_workers(words: Sequence[str]) -> contextlib.AbstractContextManager[No
 
 
 def _run(words: Sequence[str]) -> int:
-    from minuit_shell.cli.options import parse_options
-    from minuit_shell.cli.run import Run
-    from minuit_shell.session.report import to_json
+    with quick_imports():
+        from minuit_shell.cli.options import parse_options
+        from minuit_shell.cli.run import Run
+        from minuit_shell.session.report import to_json
 
     options = parse_options(words)
     _prepare_process()

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import contextlib
-import os
 import sys
 from typing import Any
 
@@ -12,12 +11,13 @@ from minuit_shell.api.session import Session
 from minuit_shell.cli.macros import Macros, is_macro
 from minuit_shell.cli.options import Job
 from minuit_shell.cli.session import CommandSession
+from minuit_shell.cli.start_up import keeps_to_one_blas_thread
 from minuit_shell.commands.blocks import RULE, run_file
 from minuit_shell.commands.declaration import Ending
 from minuit_shell.commands.inputs import FatalInputError
 from minuit_shell.commands.savefile import read_whole
 from minuit_shell.engine.results import Stop
-from minuit_shell.fcn.blas import THREAD_VARIABLES, one_blas_thread
+from minuit_shell.fcn.blas import one_blas_thread
 from minuit_shell.fcn.loading import load_definition, split_source
 from minuit_shell.language.source import Source
 from minuit_shell.language.text import lines_of, read_lines
@@ -97,7 +97,7 @@ class Run:
             fcn_file = options.fcn and split_source(options.fcn)[0]
             others = [fcn_file, options.json, *(job.path for job in options.jobs)]
             check_destination(options.checkpoint, filter(None, others))
-        if all(os.environ.get(name, "1") == "1" for name in THREAD_VARIABLES):
+        if keeps_to_one_blas_thread():
             self._closing.enter_context(one_blas_thread())  # the same digits as with workers
         self.session.workers = options.workers or 1
         if options.scheduler is not None:
