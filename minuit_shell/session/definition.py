@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from minuit_shell import limits
-from minuit_shell.engine.arithmetic import TENTH, divide
+from minuit_shell.engine.arithmetic import TENTH, clamp
 from minuit_shell.engine.bounds import UNBOUNDED, Bounds, make_bounds
 from minuit_shell.engine.events import Concern
 from minuit_shell.engine.fit import Fit
@@ -66,16 +66,16 @@ def new_variable(fit: Fit, definition: Defined, bounds: Bounds) -> Variable:
     """Guess the derivatives by supposing that one step raises the FCN by ERRORDEF."""
     number, error, resolution = definition.number, definition.step, fit.precision.resolution
     internal, value = fit.convert(number, bounds, definition.value, error)
-    above, below = (
-        fit.convert(number, bounds, end, error)[0]
-        if bounds.periodic  # only the sine warns of a step that crosses a limit
-        else bounds.internal(end, error, resolution)[0]
-        for end in (value + error, value - error)
-    )
+    if bounds.periodic:  # only the sine warns of a step that crosses a limit
+        above, _ = fit.convert(number, bounds, value + error, error)
+        below, _ = fit.convert(number, bounds, value - error, error)
+    else:
+        above, _ = bounds.internal(value + error, error, resolution)
+        below, _ = bounds.internal(value - error, error, resolution)
     least_probe = 8 * resolution * abs(internal)
     step = 0.5 * (abs(above - internal) + abs(below - internal)) or least_probe  # lost in rounding
-    step = min(max(step, _SMALLEST_STEP), _LARGEST_STEP)
-    curvature = divide(2 * fit.errordef, step * step)
+    step = clamp(step, _SMALLEST_STEP, _LARGEST_STEP)
+    curvature = 2 * fit.errordef / (step * step)
     probe = max(least_probe, TENTH * step)
     if bounds.periodic:
         probe = min(probe, 0.5)

@@ -22,7 +22,7 @@ from minuit_shell.session.constraints import axis_obstacle, check_values, impose
 from minuit_shell.session.definition import ORIGIN, check_definition, new_variable, review_limits
 from minuit_shell.session.events import Defined, LimitsChanged, LimitsKept
 from minuit_shell.session.names import Names
-from minuit_shell.session.views import Key, Parameter, State, resolve
+from minuit_shell.session.views import ByParameter, Key, Parameter, State, by_columns, resolve
 
 
 class ParameterTable:
@@ -63,6 +63,15 @@ class ParameterTable:
             raise InputError(obstacle)
         return variables
 
+    def values(self) -> ByParameter:
+        return by_columns(self.names, self._fit.values.copy())
+
+    def errors(self) -> ByParameter:
+        errors = [0.0] * len(self._fit.values)
+        for variable in self._fit.variables:
+            errors[variable.number - 1] = variable.error
+        return by_columns(self.names, errors)
+
     def describe(self) -> list[Parameter]:
         fit = self._fit
         free, fixed = ({v.number: v for v in group} for group in (fit.variables, fit.fixed))
@@ -88,7 +97,10 @@ class ParameterTable:
     # Defining
 
     def define(self, definition: Defined) -> None:
-        with self._unconstrained(held=definition.number):
+        if self._fit.constraints:
+            with self._unconstrained(held=definition.number):
+                self._define(definition)
+        else:
             self._define(definition)
 
     def _define(self, definition: Defined) -> None:

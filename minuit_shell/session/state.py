@@ -72,14 +72,12 @@ class SessionState:
     @property
     def values(self) -> ByParameter:
         """The value of each defined parameter."""
-        parameters = self.parameters
-        return ByParameter(parameters, (parameter.value for parameter in parameters))
+        return self.table.values()
 
     @property
     def errors(self) -> ByParameter:
         """The parabolic error of each defined parameter; 0 if it is fixed or constant."""
-        parameters = self.parameters
-        return ByParameter(parameters, (parameter.error for parameter in parameters))
+        return self.table.errors()
 
     @property
     def covariance(self) -> Array | None:

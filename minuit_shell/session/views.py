@@ -12,8 +12,10 @@ import numpy as np
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.results import MinosError
 from minuit_shell.errors import InputError, did_you_mean
+from minuit_shell.session.names import Names
 
 Key = str | int  # a parameter's name, or its number
+_Columns = Array | list[float] | dict[int, float]  # indexed by parameter number, less one
 
 
 class State(StrEnum):
@@ -41,7 +43,10 @@ class UnknownParameterError(InputError, KeyError):
 def numbers_named(name: str, names: Mapping[int, str]) -> list[int]:
     """The parameters of that name. Case counts only where it tells two apart."""
     wanted = name.strip()
-    alike = [number for number, own in names.items() if own.strip().lower() == wanted.lower()]
+    if isinstance(names, Names):
+        alike = names.alike(name)
+    else:
+        alike = [number for number, own in names.items() if own.strip().lower() == wanted.lower()]
     return [number for number in alike if names[number].strip() == wanted] or alike
 
 
@@ -75,15 +80,12 @@ class ByParameter(Mapping[str, float]):
     """One number for each parameter: by name, by parameter number, or as an array in that order."""
 
     def __init__(self, parameters: Sequence[Parameter], entries: Iterable[float]) -> None:
-        self._names = {parameter.number: parameter.name for parameter in parameters}
-        self._entries = dict(zip(self._names, entries, strict=True))
-        numbers = {name: number for number, name in self._names.items()}
-        self._numbers: dict[Key, int] = {}  # spares the search, where no name is ambiguous
-        if len(numbers) == len(self._names):
-            self._numbers.update(numbers.items())
+        self._names = Names({parameter.number: parameter.name for parameter in parameters})
+        columns = (number - 1 for number in self._names)
+        self._entries: _Columns = dict(zip(columns, entries, strict=True))
 
     def __getitem__(self, key: Key) -> float:
-        return self._entries[self._numbers.get(key) or resolve(key, self._names)]
+        return float(self._entries[resolve(key, self._names) - 1])
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._names.values())
@@ -92,7 +94,17 @@ class ByParameter(Mapping[str, float]):
         return len(self._names)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
-        return np.array(list(self._entries.values()), dtype=dtype or np.float64)
+        return np.array(self._in_order(), dtype=dtype or np.float64)
 
     def __repr__(self) -> str:
-        return repr(dict(zip(self, self._entries.values(), strict=True)))
+        return repr(dict(zip(self, self._in_order(), strict=True)))
+
+    def _in_order(self) -> list[float]:
+        return [float(self._entries[number - 1]) for number in self._names]
+
+
+def by_columns(names: Names, entries: _Columns) -> ByParameter:
+    """From entries laid out as the FCN's point is, without a step for each parameter."""
+    made = ByParameter.__new__(ByParameter)
+    made._names, made._entries = names.frozen(), entries
+    return made
