@@ -15,7 +15,10 @@ _MOST_RETREATS = 40
 
 
 def search_line(fit: Fit, direction: Sequence[float], slope: float) -> bool:
-    """Move to the lowest point found along `direction`, and say whether it is an improvement."""
+    """Move to the lowest point found along `direction`, and say whether it is an improvement.
+
+    Only the internal values move: the gradient that follows publishes them.
+    """
     along = fit.line(direction)
     debugging = bool(fit.debug) and Debug.LINE_SEARCH in fit.debug
     if debugging:
@@ -30,7 +33,6 @@ def search_line(fit: Fit, direction: Sequence[float], slope: float) -> bool:
     for slot, variable in enumerate(fit.free):
         variable.step = direction[slot] * search.best
         variable.internal += variable.step
-    fit.publish()
     if search.best < 0.0:
         fit.report(Remark.BACKWARD_STEP, "MNLINE")
     if not improved:

@@ -59,15 +59,18 @@ def _updated_by_element(
     rows = matrix.tolist()
     change_norm = norm = 0.0
     for i, row in enumerate(rows):
-        mismatch = s[i] / actual - w[i] / predicted
+        s_i, w_i = s[i], w[i]
         for j in range(i + 1):
-            change = s[i] * s[j] / actual - w[i] * w[j] / predicted
-            element = row[j] + 2 * change
+            change = s_i * s[j] / actual - w_i * w[j] / predicted
+            row[j] = rows[j][i] = element = row[j] + 2.0 * change
             change_norm += abs(change)
             norm += abs(element)
-            if actual > predicted:
-                element += 2 * predicted * (mismatch * (s[j] / actual - w[j] / predicted))
-            row[j] = rows[j][i] = element
+    if actual > predicted:
+        mismatch = [s[i] / actual - w[i] / predicted for i in range(len(s))]
+        for i, row in enumerate(rows):
+            scaled = 2.0 * predicted * mismatch[i]
+            for j in range(i + 1):
+                row[j] = rows[j][i] = row[j] + scaled * mismatch[j]
     return np.array(rows), divide(change_norm, norm)
 
 

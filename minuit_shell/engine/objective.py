@@ -13,7 +13,7 @@ import numpy as np
 from minuit_shell.engine.arithmetic import Array, all_finite
 from minuit_shell.engine.constraints import Elimination
 
-_CHUNK_NUMBERS = 32_768  # a batch of this many doubles stays in the cache
+_LEAST_BATCH = 16  # points
 
 
 class Flag(IntEnum):
@@ -35,12 +35,19 @@ class Function(Protocol):
     def batched(self) -> bool:
         """Whether it gains from getting independent points together, in any order."""
 
+    @property
+    def batch_numbers(self) -> int:
+        """How many numbers it would like a batch to hold at most."""
+
     def value(self, point: Array, free_count: int) -> float: ...
 
     def values(self, points: Array, free_count: int) -> Array: ...
 
     def withholding_output(self) -> AbstractContextManager[Withheld]:
         """Meanwhile, what the FCN prints on a worker is not shown until it is released."""
+
+    def each_value(self, points: Array, free_count: int) -> Iterator[float]:
+        """As `value` on one row after another."""
 
     def gradient(self, point: Array, free_count: int) -> Array:
         """Derivatives by external parameter; NaN where the FCN supplies none."""
@@ -83,32 +90,41 @@ class Objective:
         if self.elimination is not None:
             point = self.completed(point)
         value = self.function.value(point, self.free_count)
+        return value if self.lowest_value <= value < math.inf else self._unusual(value, point)
+
+    def _unusual(self, value: float, point: Array) -> float:
+        """Take note of a value that is undefined, or else the lowest yet."""
         if not math.isfinite(value):
             self.undefined_calls += 1
             return math.inf
-        if value < self.lowest_value:
-            self.lowest_value, self.lowest_point = value, point.copy()
+        self.lowest_value, self.lowest_point = value, point.copy()
         return value
 
     def values(self, points: Array, *, counted: bool = True) -> Array:
         """Evaluate independent points, one per row."""
-        if not self.function.batched:
-            values = np.array([self.value(point) for point in points])
-            self.calls -= 0 if counted else len(points)
-            return values
-        parts = self.chunks(len(points), points.shape[1])
-        return np.concatenate(
-            [self._batch(self.completed(points[part]), counted) for part in parts]
-        )
+        values = np.empty(len(points))
+        evaluate = self._together if self.function.batched else self._in_turn
+        for part in self.chunks(*points.shape):
+            values[part] = evaluate(self.completed(points[part]))
+        self.calls -= 0 if counted else len(points)
+        return values
 
-    @staticmethod
-    def chunks(count: int, width: int) -> Iterator[slice]:
+    def chunks(self, count: int, width: int) -> Iterator[slice]:
         """Cut `count` points of `width` numbers into batches of bounded size."""
-        size = max(_CHUNK_NUMBERS // max(width, 1), 16)
+        size = max(self.function.batch_numbers // max(width, 1), _LEAST_BATCH)
         return (slice(start, start + size) for start in range(0, count, size))
 
-    def _batch(self, points: Array, counted: bool) -> Array:
-        self.calls += len(points) if counted else 0
+    def _in_turn(self, points: Array) -> list[float]:
+        values, coming = [], self.function.each_value(points, self.free_count)
+        for row in range(len(points)):
+            self.calls += 1
+            value = next(coming)
+            usual = self.lowest_value <= value < math.inf
+            values.append(value if usual else self._unusual(value, points[row]))
+        return values
+
+    def _together(self, points: Array) -> Array:
+        self.calls += len(points)
         values = self.function.values(points, self.free_count)
         if not all_finite(values):
             finite = np.isfinite(values)

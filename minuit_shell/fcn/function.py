@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import contextlib
 import math
-from collections.abc import Callable, Iterator
+import operator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,8 +16,15 @@ from minuit_shell.errors import FcnError, InputError
 from minuit_shell.fcn.failures import USER_FAILURES, as_number, as_numbers, failure
 from minuit_shell.fcn.signature import Form, NamedArgument, Signature, UserCallable, signature_of
 
-Caller = Callable[[Array], Any]
 ColumnFinder = Callable[[str], int]
+Picker = Callable[[list[float]], Sequence[float]]
+# A function, and what picks its arguments from a point. With None it takes a copy of the array,
+# which is its own to keep or spoil.
+Caller = tuple[UserCallable, Picker | None]
+
+# At 64 kB a batch and fcn_many's temporaries stay in the cache, and malloc reuses their memory.
+_NUMBERS_FOR_FCN_MANY = 8_192
+_NUMBERS_FOR_WORKERS = 262_144  # points for 500 workers, even at 500 parameters
 
 
 class Definition(NamedTuple):
@@ -55,11 +63,16 @@ class UserFunction:
         self._callers: dict[str, Caller] = {}
         self._withheld: Withheld | None = None
         self._points_sent = 0  # before the present batch, since output began to be withheld
+        self._fcn: Caller | None = None
 
     @property
     def batched(self) -> bool:
         gains = self.definition.fcn_many is not None or self.spreader is not None
         return gains and not self.keeps_state
+
+    @property
+    def batch_numbers(self) -> int:
+        return _NUMBERS_FOR_FCN_MANY if self.spreader is None else _NUMBERS_FOR_WORKERS
 
     @property
     def is_bound(self) -> bool:
@@ -86,16 +99,22 @@ class UserFunction:
             if (supplied := getattr(self.definition, role)) is not None:
                 signature = self.signature if role == main else signature_of(supplied)
                 self._callers[role] = _caller(supplied, signature, column_of)
+        self._fcn = self._callers.get("fcn")
 
     def value(self, point: Array, free_count: int) -> float:
-        fcn = self._callers.get("fcn")
-        if fcn is None:
+        if self._fcn is None:
             return self._value_without_fcn(point)
-        try:
-            result = fcn(point)
+        fcn, pick = self._fcn
+        try:  # `_call` written out, since this runs for every point
+            result = fcn(point.copy()) if pick is None else fcn(*pick(point.tolist()))
         except USER_FAILURES as error:
             raise failure("the FCN", error, point) from error
         return float(result) if isinstance(result, float) else as_number("the FCN", result, point)
+
+    def each_value(self, points: Array, free_count: int) -> Iterator[float]:
+        if self._fcn is None or self._fcn[1] is not None or self.keeps_state:
+            return (self.value(point, free_count) for point in points)
+        return _values_of_rows(self._fcn[0], points)
 
     def values(self, points: Array, free_count: int) -> Array:
         fcn_many = self.definition.fcn_many
@@ -104,7 +123,7 @@ class UserFunction:
             self._points_sent += len(points)
             return values
         if fcn_many is None:
-            return np.array([self.value(point, free_count) for point in points])
+            return np.array(list(self.each_value(points, free_count)))
         try:
             result = fcn_many(points.copy())
         except USER_FAILURES as error:
@@ -157,30 +176,45 @@ class UserFunction:
             return float(pulls @ pulls)
 
     def _call(self, role: str, point: Array) -> Any:
+        function, pick = self._callers[role]
         try:
-            return self._callers[role](point)
+            return function(point.copy()) if pick is None else function(*pick(point.tolist()))
         except USER_FAILURES as error:
             raise failure(role, error, point) from error
 
 
+def _values_of_rows(fcn: UserCallable, points: Array) -> Iterator[float]:
+    """One copy serves all the points, which halves our cost per call."""
+    for row, point in enumerate(points.copy()):
+        try:
+            result = fcn(point)
+        except USER_FAILURES as error:
+            raise failure("the FCN", error, points[row]) from error
+        is_float = isinstance(result, float)
+        yield float(result) if is_float else as_number("the FCN", result, points[row])
+
+
 def _caller(function: UserCallable, signature: Signature, column_of: ColumnFinder) -> Caller:
     if signature.form is Form.UNPACKED:
-        return lambda point: function(*point.tolist())
+        return function, tuple
     if signature.form is Form.NAMED:
         return _named_caller(function, signature.arguments, column_of)
-    return lambda point: function(point.copy())  # the copy is the FCN's to keep or spoil
+    return function, None
 
 
 def _named_caller(
     function: UserCallable, arguments: tuple[NamedArgument, ...], column_of: ColumnFinder
 ) -> Caller:
-    positions = np.array([column_of(a.name) for a in arguments if not a.by_keyword], dtype=int)
+    positions = [column_of(a.name) for a in arguments if not a.by_keyword]
     keywords = {a.name: column_of(a.name) for a in arguments if a.by_keyword}
-    if not keywords:
-        return lambda point: function(*point[positions].tolist())
-    return lambda point: function(
-        *point[positions].tolist(), **{name: point.item(at) for name, at in keywords.items()}
-    )
+    if not keywords and len(positions) > 1:  # for one position, itemgetter gives no tuple
+        return function, operator.itemgetter(*positions)
+
+    def with_keywords(point: Array) -> Any:
+        named = {name: point.item(column) for name, column in keywords.items()}
+        return function(*map(point.item, positions), **named)
+
+    return with_keywords, None
 
 
 class _Count(int):
