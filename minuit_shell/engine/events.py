@@ -125,6 +125,7 @@ class Caveat(Enum):
     SIMPLEX_FAR_FROM_ORIGIN = auto()
     CONTOUR_LOST_POINTS = auto()
     CONTOUR_NEW_MINIMUM = auto()
+    FIXED_BROUGHT_INSIDE = auto()
 
 
 class Debug(IntEnum):

@@ -75,6 +75,7 @@ class Fit:
         self.shifted = False  # whether HESSE met a negative second derivative
         self.converged = False
         self.has_minos_errors = False  # whether any variable may have them
+        self.final_value: float | None = None  # from the latest IFLAG = 3 call
         self.descent: Descent | None = None  # the latest minimisation in its own right
         self.nested = False  # whether a minimisation now serves MINOS or a contour
 
@@ -261,6 +262,9 @@ class Fit:
         """The point or the free set has changed: the matrix is at best approximate."""
         self.status = Status.RESET
         self.forget_minos_errors()
+        self.doubt_matrix()
+
+    def doubt_matrix(self) -> None:
         if self.quality:
             self.quality = Quality.APPROXIMATE
             self.drift = max(self.drift, 0.5)
@@ -268,6 +272,7 @@ class Fit:
     def full_reset(self) -> None:
         """The function has changed: nothing about it is known."""
         self.fval, self.edm, self.converged = math.nan, math.inf, False
+        self.final_value = None
         self.forget_matrix()
         self.soft_reset()
 

@@ -33,7 +33,7 @@ def improve(fit: Fit, budget: int, preparation_tolerance: float) -> bool:
         if _is_far(fit, old, radius):
             polish = simplex(fit, last_call - fit.calls, tolerance)
             if fit.fval < old.fval and _is_far(fit, old, TENTH):
-                fit.soft_reset()
+                fit.doubt_matrix()
                 fit.status = Status.NEW_MINIMUM
                 fit.notify(Milestone.IMPROVE_NEW_MINIMUM)
                 starved = any(d and d.stop is Stop.CALL_LIMIT for d in (preparation, polish))

@@ -11,6 +11,7 @@ CAVEATS = {
         "the parameters have changed since the last minimisation, "
         "so this may not start from a minimum; run MIGRAD first"
     ),
+    Caveat.FIXED_BROUGHT_INSIDE: "a fixed parameter lay outside its limits, and is put on one",
     Caveat.STALE_MINOS_ERRORS: "the MINOS errors date from before this minimisation",
     Caveat.MINOS_CALL_LIMIT: "MINOS ran out of calls on one side; give it a larger maxcalls",
     Caveat.MINOS_WITHOUT_CROSSING: (

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from typing import TypeVar
 
 from minuit_shell import limits
 from minuit_shell.engine.arithmetic import TENTH
@@ -33,6 +34,8 @@ from minuit_shell.errors import FcnError, InputError
 from minuit_shell.session.events import FirstCalls, UnrepeatableValue
 from minuit_shell.session.state import SessionState
 from minuit_shell.session.views import Key
+
+_Outcome = TypeVar("_Outcome")
 
 _LEAST_CELLS, _MOST_COLUMNS = 11, 114
 _LAST_ORDINARY_FLAG = 5
@@ -65,7 +68,7 @@ class ClassicSession(SessionState):
     def improve(self, maxcalls: int | None = None, tolerance: float | None = None) -> bool:
         """Look once for a lower minimum, and say whether there was one."""
         with self.running("IMProve") as fit:
-            return improve(fit, self.budget(maxcalls), self._tolerance(tolerance))
+            return self._moved(improve(fit, self.budget(maxcalls), self._tolerance(tolerance)))
 
     def seek(self, patience: int | None = None, width: float | None = None) -> None:
         """Walk at random in steps of up to `width` errors, until `patience` trials have failed."""
@@ -84,10 +87,10 @@ class ClassicSession(SessionState):
     def _tolerance(self, tolerance: float | None) -> float:
         return positive_or(tolerance, TENTH * self.errordef)
 
-    def _moved(self, descent: Descent) -> Descent:
+    def _moved(self, outcome: _Outcome) -> _Outcome:
         if any(variable.minos != NO_MINOS_ERROR for variable in self.fit.variables):
             self.fit.notify(Caveat.STALE_MINOS_ERRORS)
-        return descent
+        return outcome
 
     # Errors
 
@@ -195,7 +198,7 @@ class ClassicSession(SessionState):
         with self.running("CALl fcn") as fit:
             value = fit.objective.signal(fit.values_within_limits(), flag)
         if flag == Flag.FINISH:
-            self.final_value = value
+            fit.final_value = value
         if value is not None and not value >= fit.fval:
             fit.fval = value
             if flag <= _LAST_ORDINARY_FLAG:
@@ -206,7 +209,7 @@ class ClassicSession(SessionState):
 
     def make_first_calls(self) -> None:
         """Begin a data block: IFLAG = 1, then IFLAG = 4, and a third call if the two disagree."""
-        self.initialised, self.final_value = True, None
+        self.initialised, self.fit.final_value = True, None
         with self.running() as fit:
             fit.notify(FirstCalls(done=False))
             fit.publish()
@@ -226,11 +229,15 @@ class ClassicSession(SessionState):
 
     def finish(self) -> None:
         """Make the closing IFLAG = 3 call, unless one has been made at this value."""
-        if self.final_value == self.fit.fval or self.function.is_missing or not self.table.names:
+        if (
+            self.fit.final_value == self.fit.fval
+            or self.function.is_missing
+            or not self.table.names
+        ):
             return
         with self.running() as fit:
             fit.notify(Milestone.FINAL_CALL)
-            self.final_value = fit.objective.signal(fit.values_within_limits(), Flag.FINISH)
+            fit.final_value = fit.objective.signal(fit.values_within_limits(), Flag.FINISH)
 
 
 def positive_or(given: float | None, default: float) -> float:

@@ -13,7 +13,7 @@ from minuit_shell.engine.arithmetic import HUNDREDTH, TENTH
 from minuit_shell.engine.basis import is_determined
 from minuit_shell.engine.bounds import UNBOUNDED, Bounds
 from minuit_shell.engine.constraints import Constraint
-from minuit_shell.engine.events import Concern, Milestone
+from minuit_shell.engine.events import Caveat, Concern, Milestone
 from minuit_shell.engine.fit import Fit
 from minuit_shell.engine.results import Quality, Status
 from minuit_shell.engine.variable import NO_MINOS_ERROR, FixedStack, Variable
@@ -270,7 +270,7 @@ class ParameterTable:
         fit, value = self._fit, self._fit.value_of(variable)
         if variable.bounds.clip(value) != value:
             fit.set_value(variable, value)
-            fit.report(Concern.BROUGHT_INSIDE, fit.origin, variable.number)
+            fit.notify(Caveat.FIXED_BROUGHT_INSIDE)
 
     # Limits
 

@@ -58,7 +58,6 @@ class SessionState:
         self.fit = Fit(Objective(self.function), self._dispatch)
         self.table = ParameterTable(self.fit)
         self.initialised = False  # whether the FCN has had its IFLAG = 1 call
-        self.final_value: float | None = None  # from the latest IFLAG = 3 call
         self._bound_names: dict[int, str] | None = None
         self._adopt_function_settings()
 
@@ -230,7 +229,7 @@ class SessionState:
         self.table.clear()
         self.held_warnings.drain()
         self.held_notes.drain()
-        self.fit.objective.calls, self.fit.descent, self.final_value = 0, None, None
+        self.fit.objective.calls, self.fit.descent = 0, None
         self.fit.stamp("CLEAR")
         self.fit.status = Status.UNDEFINED
 
@@ -251,7 +250,7 @@ class SessionState:
         function, reloaded = make_function(definition), self.function.definition
         _check_errordef(definition)
         self.function = self.fit.objective.function = function
-        self.initialised, self.final_value, self._bound_names = False, None, None
+        self.initialised, self._bound_names = False, None
         self.fit.uses_fcn_gradient &= function.has_gradient
         self.fit.full_reset()
         # A reload must not undo SET ERRORDEF, unless the module's own value was edited.

@@ -17,6 +17,7 @@ CURVED = "def fcn(x):\n    return 100 * (x[1] - x[0] ** 2) ** 2 + (1 - x[0]) ** 
         (CURVED, "MIGRAD\nMINOS 1", "ran out of calls"),
         (BOWL, "MIGRAD\nIMPROVE", "one attempt only"),
         (BOWL, "SET LIMITS 2 -9 9\nSET PARAMETER 1 1\n1 'a' 0 0.13\nSCAN", "stopped short"),
+        (BOWL, "FIX 1\nSET LIMITS 1 2 3", "is put on one"),
         (BOWL, "HESSE 3", "ignores its call limit"),
         (BOWL, "SET COVARIANCE\n1. 2. 1.\nSHOW EIGENVALUES", "changes the errors"),
         (BOWL, "SET EPS 7", "the steps change all the same"),
@@ -36,3 +37,13 @@ def test_a_saddle_is_printed_as_accurate_but_not_trusted(run):
 def test_a_sound_fit_needs_no_note(run):
     outcome = run(BOWL_HEADING + "MIGRAD\nHESSE\nMINOS\nMNCONTOUR 1 2\nSCAN\nSTOP")
     assert (outcome.status, outcome.stderr, outcome.result["trusted"]) == (0, "", True)
+
+
+def test_a_scan_that_ends_a_rounding_beyond_a_limit_warns_as_of_old(run):
+    outcome = run("Scan\n1 'a' 0.5 0.1 0 1\n2 'b' 0 0.1\n\nSCAN 1")
+    assert "VARIABLE   1 BROUGHT BACK INSIDE LIMITS" in outcome.stdout
+
+
+def test_the_final_call_is_repeated_once_the_function_has_changed(run):
+    outcome = run(BOWL_HEADING + "CALL FCN 3\nCALL FCN 6\nSHOW FCN\nSTOP")
+    assert "CALL TO USER FUNCTION WITH IFLAG = 3" in outcome.stdout
