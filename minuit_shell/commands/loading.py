@@ -10,11 +10,12 @@ from minuit_shell.commands.parsing import command_in
 from minuit_shell.commands.registry import command
 from minuit_shell.commands.savefile import internal_values, is_marked, read_whole
 from minuit_shell.commands.shell import Shell
-from minuit_shell.commands.storage import file_name, locate
+from minuit_shell.commands.storage import locate
 from minuit_shell.engine.arithmetic import Precision
 from minuit_shell.engine.fit import Fit
 from minuit_shell.engine.objective import Flag
 from minuit_shell.errors import InputError, Place
+from minuit_shell.language.fields import file_name
 from minuit_shell.language.source import Source
 from minuit_shell.printout.tables import Table, parameter_table
 from minuit_shell.session.fitting import FitSession

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from minuit_shell.commands.declaration import Argument, Command, Kind
-from minuit_shell.commands.registry import family_of, find_command
+from minuit_shell.commands.registry import find_command, is_family
 from minuit_shell.errors import InputError, Place
-from minuit_shell.language.fields import Field, crack, read_number, without_comment
+from minuit_shell.language.fields import Field, crack, fields_in, read_number, without_comment
 from minuit_shell.session.views import numbers_named, resolve
 
 _TEXT_WIDTH = 20
@@ -49,7 +49,7 @@ class Call(NamedTuple):
 
 def command_in(text: str) -> Command | None:
     """The command that a line begins with, whatever follows."""
-    return find_command(_joined(_leading_words(crack(text))))
+    return find_command(_joined(_leading_words(itertools.islice(fields_in(text), _TEXT_WIDTH))))
 
 
 def name_in(text: str) -> str | None:
@@ -126,14 +126,13 @@ def _value(call: Call, position: int, argument: Argument) -> float:
     return int(number)
 
 
-def _leading_words(fields: list[Field]) -> list[Field]:
+def _leading_words(fields: Iterable[Field]) -> list[Field]:
     return list(itertools.takewhile(lambda f: not (f.starts_like_number or f.quoted), fields))
 
 
 def _own_words(words: list[Field]) -> int:
     """How many words name the command: two for SET and SHOW, unless they are run together."""
-    takes_option = bool(words) and family_of(words[0].text) and len(words[0].text) < len("SETPRI")
-    return min(2 if takes_option else 1, len(words))
+    return min(2 if words and is_family(words[0].text) else 1, len(words))
 
 
 def _joined(words: list[Field]) -> str:

@@ -7,9 +7,9 @@ import os
 from minuit_shell.commands.declaration import Argument, Group, Kind
 from minuit_shell.commands.registry import command
 from minuit_shell.commands.shell import Shell
-from minuit_shell.commands.storage import file_name
 from minuit_shell.engine.results import Quality
 from minuit_shell.errors import InputError, did_you_mean
+from minuit_shell.language.fields import file_name
 from minuit_shell.plots.gallery import Subject
 from minuit_shell.printout import of_profiles  # noqa: F401  (it registers its lines)
 from minuit_shell.printout.fortran import general

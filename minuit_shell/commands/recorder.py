@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import os
 from collections.abc import Iterator
 
 from minuit_shell.commands.declaration import Command, Ending, Kind
@@ -12,7 +11,7 @@ from minuit_shell.commands.parsing import text_argument
 from minuit_shell.commands.undo import Moment, UndoStack
 from minuit_shell.errors import FcnError, InputError, Place
 from minuit_shell.language.cards import Card, is_card
-from minuit_shell.language.fields import quote, unquote
+from minuit_shell.language.fields import file_name, quote
 from minuit_shell.language.source import Expect, Source
 from minuit_shell.session.fitting import FitSession
 
@@ -140,4 +139,4 @@ class Recorder:
 def _file_named(line: Place, command: Command | None) -> str:
     if command is None or not any(argument.kind is Kind.PATH for argument in command.arguments):
         return ""
-    return os.path.expanduser(unquote(text_argument(line)))
+    return file_name(text_argument(line))

@@ -70,6 +70,11 @@ def family_of(text: str) -> Group | None:
     return _FAMILIES.get(text[:3].upper())
 
 
+def is_family(word: str) -> bool:
+    """Whether the word is SET or SHOW, with its option still to come."""
+    return family_of(word) is not None and len(word) < len("SETPRI")
+
+
 def find_command(text: str) -> Command | None:
     """The command for a line's leading words, which are separated by single blanks."""
     text = text.upper()

@@ -12,9 +12,10 @@ from minuit_shell.commands.journal import Reference
 from minuit_shell.commands.registry import command
 from minuit_shell.commands.savefile import read_whole
 from minuit_shell.commands.shell import Shell
-from minuit_shell.commands.storage import destination, file_name, locate
+from minuit_shell.commands.storage import destination, locate
 from minuit_shell.errors import InputError
 from minuit_shell.files import write_atomically
+from minuit_shell.language.fields import file_name
 from minuit_shell.language.source import Expect, Source
 from minuit_shell.session.state import SessionState
 

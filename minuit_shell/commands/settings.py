@@ -82,7 +82,7 @@ def set_random(shell: Shell, seed: int) -> None:
     echo=Echo.NONE,
     example="SET TITLE 'Run 7'",
 )
-def set_title_(shell: Shell, rest: str) -> None:
+def give_title(shell: Shell, rest: str) -> None:
     """Give the fit a title."""
     title = title_on_line(shell, rest)
     set_title(shell, read_announced_title(shell) if title is None else title)

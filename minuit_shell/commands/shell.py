@@ -306,7 +306,7 @@ class Shell:
 
     def write_note(self, text: str) -> None:
         if self.notes is not None:
-            with self.progress.aside():
+            with contextlib.suppress(OSError), self.progress.aside():  # no note is worth the fit
                 print(text, file=self.notes, flush=True)
 
     def _give_up_output(self, error: OSError) -> None:

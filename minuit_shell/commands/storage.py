@@ -17,7 +17,7 @@ from minuit_shell.engine.results import Quality
 from minuit_shell.errors import InputError, Place
 from minuit_shell.fcn.loading import split_source
 from minuit_shell.files import check_writable, write_atomically
-from minuit_shell.language.fields import crack, is_filler, read_number, unquote
+from minuit_shell.language.fields import crack, file_name, is_filler, read_number
 from minuit_shell.language.matrix_rows import count_numbers, is_matrix_row, read_triangle
 from minuit_shell.language.source import Expect, Source
 from minuit_shell.printout.matrices import matrix_block
@@ -25,11 +25,6 @@ from minuit_shell.printout.tables import Table, parameter_table
 
 _GROUP = Group.STORAGE
 _LARGEST_UNIT = 9999
-
-
-def file_name(text: str) -> str:
-    """A path as the user wrote it, with or without quotes."""
-    return os.path.expanduser(unquote(text.strip()))
 
 
 def locate(shell: Shell, name: str) -> str:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import os
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
 _QUOTED = r"""'(?:[^']|'')*'|"[^"]*\""""
@@ -29,21 +31,23 @@ class Field(NamedTuple):
 
 
 def crack(text: str, start: int = 0) -> list[Field]:
+    return list(fields_in(text, start))
+
+
+def fields_in(text: str, start: int = 0) -> Iterator[Field]:
     """Split at blanks or commas, up to any comment. Each surplus comma gives an empty field."""
-    fields: list[Field] = []
     separated = True
     for match in _FIELD.finditer(text, start):
         if match["comment"]:
             break
         if match["comma"]:
             if separated:
-                fields.append(Field("", match.start()))
+                yield Field("", match.start())
         elif match["quoted"]:
-            fields.append(Field(unquote(match[0]), match.start(), quoted=True))
+            yield Field(unquote(match[0]), match.start(), quoted=True)
         else:
-            fields.append(Field(match[0], match.start()))
+            yield Field(match[0], match.start())
         separated = bool(match["comma"])
-    return fields
 
 
 def read_number(text: str, implied_decimals: int = 0) -> float | None:
@@ -82,6 +86,11 @@ def unquote(text: str) -> str:
     if not re.fullmatch(_QUOTED, text):
         return text
     return text[1:-1].replace("''", "'") if text[0] == "'" else text[1:-1]
+
+
+def file_name(text: str) -> str:
+    """A path as the user wrote it, with or without quotes."""
+    return os.path.expanduser(unquote(text.strip()))
 
 
 def without_comment(text: str) -> str:

@@ -40,7 +40,9 @@ def read_triangle(rows: Sequence[Place], count: int, command: Place) -> Triangle
     """The `count` numbers that the rows hold."""
     by_columns = [fields for row in rows if (fields := _classic_fields(row))]
     if len(by_columns) == len(rows) == math.ceil(count / _PER_ROW):
-        return _as_of_old([field for fields in by_columns for field in fields], count)
+        fields = [field for row_fields in by_columns for field in row_fields]
+        filled = [field for field in fields if field.strip()]
+        return _as_of_old(filled if len(filled) == count else fields, count)  # as when indented
     numbers = [read_number(text) or 0.0 for row in rows for text in _written_numbers(row)]
     if len(numbers) != count:
         cause = f"the variable parameters need a triangle of {count} numbers"

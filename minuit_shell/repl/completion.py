@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from minuit_shell.commands.declaration import Argument, Command, Group, Kind
 from minuit_shell.commands.help import TOPIC
-from minuit_shell.commands.registry import COMMANDS, family_of
+from minuit_shell.commands.registry import COMMANDS, family_of, is_family
 from minuit_shell.language.fields import quote, read_number
-from minuit_shell.repl.context import arguments_open, is_family, take_apart
+from minuit_shell.repl.context import arguments_open, take_apart
 from minuit_shell.session.state import SessionState
 from minuit_shell.session.views import State
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from minuit_shell.commands.declaration import Argument, Command
 from minuit_shell.commands.parsing import command_in
-from minuit_shell.commands.registry import family_of
+from minuit_shell.commands.registry import is_family
 from minuit_shell.language.fields import Field, crack
 
 
@@ -20,11 +20,6 @@ def take_apart(text: str) -> Line:
     fields = crack(text)
     own = 2 if fields and is_family(fields[0].text) else 1
     return Line(command_in(text), fields[:own], fields[own:])
-
-
-def is_family(word: str) -> bool:
-    """Whether the word is SET or SHOW, with its option still to come."""
-    return family_of(word) is not None and len(word) < len("SETPRI")
 
 
 def arguments_open(command: Command, given: list[Field]) -> list[Argument]:

@@ -7,11 +7,11 @@ from collections.abc import Iterator, Mapping
 from enum import StrEnum
 
 from minuit_shell.commands.parsing import UnreadableFieldsError, parse
-from minuit_shell.commands.registry import COMMANDS
+from minuit_shell.commands.registry import COMMANDS, is_family
 from minuit_shell.errors import Place
 from minuit_shell.language.cards import is_card
 from minuit_shell.language.fields import Field, is_classic_comment, without_comment
-from minuit_shell.repl.context import Line, as_help, is_family, take_apart
+from minuit_shell.repl.context import Line, as_help, take_apart
 
 _LONGEST_LINE = 2000  # beyond this, colours are not worth a pause at each key
 _TOKEN = re.compile(r"""'(?:[^']|'')*'|"[^"]*"|[^\s,]*""")

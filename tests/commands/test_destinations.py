@@ -80,6 +80,15 @@ def test_a_full_log_returns_the_printout_and_spares_the_fit(run):
     assert "MIGRAD MINIMIZATION HAS CONVERGED" in outcome.stdout
 
 
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+def test_a_full_standard_error_spares_the_fit(folder):
+    (folder / "model.py").write_text(BOWL)
+    command, lines = [*COMMAND, "--fcn", "model.py"], BOWL_HEADING + "FIX 7\nMIGRAD\n"
+    with open("/dev/full", "w") as full:
+        done = subprocess.run(command, input=lines, text=True, stdout=subprocess.PIPE, stderr=full)
+    assert "MIGRAD MINIMIZATION HAS CONVERGED" in done.stdout
+
+
 def test_an_old_save_file_cut_in_its_last_row_is_refused(run, folder):
     saved = "SET TITLE\nOld\nPARAMETERS\n1'a' 5 1\n2'b' 5 1\n\nSET COVARIANCE 2\n 0.2500E+00"
     (folder / "old.sav").write_text(saved)
