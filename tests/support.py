@@ -35,12 +35,13 @@ def run_main(arguments, report):
     report = Path(report)
     report.unlink(missing_ok=True)
     stdout, stderr = io.StringIO(), io.StringIO()
-    handler = signal.getsignal(signal.SIGTERM)
+    handlers = {number: signal.getsignal(number) for number in (signal.SIGTERM, signal.SIGHUP)}
     try:
         with contextlib.redirect_stdout(stdout), contextlib.redirect_stderr(stderr):
             status = main(["--json", str(report), *map(str, arguments)])
     finally:
-        signal.signal(signal.SIGTERM, handler)
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
     assert "internal error" not in stderr.getvalue(), stderr.getvalue()
     result = json.loads(report.read_text()) if report.exists() else None
     return Outcome(status, stdout.getvalue(), stderr.getvalue(), result)

@@ -67,12 +67,11 @@ def fixed_numbers(session):
     return {parameter.number for parameter in session.parameters if parameter.state == "fixed"}
 
 
-def assert_consistent(session, just_defined):
+def assert_consistent(session):
     for parameter in session.parameters:
         assert math.isfinite(parameter.value)
-        if parameter.number not in just_defined:  # a start value stays as given until it is used
-            assert parameter.lower is None or parameter.lower <= parameter.value
-            assert parameter.upper is None or parameter.value <= parameter.upper
+        assert parameter.lower is None or parameter.lower <= parameter.value
+        assert parameter.upper is None or parameter.value <= parameter.upper
     if session.covariance is not None:
         size = sum(parameter.state == "variable" for parameter in session.parameters)
         assert session.covariance.shape == (size, size)
@@ -85,13 +84,11 @@ def check_sequence(lines, fcn):
     session = fcn.session = Session(fcn, stream=io.StringIO(), notes=io.StringIO())
     for name, limits in (("a", ()), ("b", (-5, 5)), ("c", (-3,))):
         session.define(name, 0.5, 0.1, *limits)
-    defined = set()
     for text in lines:
         fixed = fixed_numbers(session)
         with contextlib.suppress(MinuitError):
             session.execute(text)
-        defined |= {int(text[0])} if text[0].isdigit() else set()
-        assert_consistent(session, defined)
+        assert_consistent(session)
         assert text.startswith("FIX") or fixed_numbers(session) <= fixed
         assert fcn.strays == []
 

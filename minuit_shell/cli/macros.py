@@ -10,7 +10,6 @@ from minuit_shell.api.session import Session
 from minuit_shell.commands.paw import ENTRANCES
 from minuit_shell.errors import Place
 from minuit_shell.language.source import Expect
-from minuit_shell.language.text import lines_of
 from minuit_shell.session.report import to_json
 
 if TYPE_CHECKING:
@@ -79,7 +78,7 @@ class Macros:
         jobs = self._options.jobs
         for job in jobs:
             if job.path is None:
-                self._run_lines(lines_of("\n".join(job.commands), "-c"))
+                self._run_lines(job.command_lines())
             elif job.path == "-":
                 run_paw_prompt(self._interpreter())
             else:

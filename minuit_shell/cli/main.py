@@ -13,7 +13,7 @@ from enum import IntEnum
 
 from minuit_shell.cli.start_up import quick_imports
 from minuit_shell.errors import MinuitError
-from minuit_shell.files import check_writable, reason_of, write_atomically
+from minuit_shell.files import reason_of, write_atomically
 
 
 class Exit(IntEnum):
@@ -42,13 +42,13 @@ def _early_workers(words: Sequence[str]) -> contextlib.AbstractContextManager[No
 
 def _run(words: Sequence[str]) -> int:
     with quick_imports():
-        from minuit_shell.cli.options import parse_options
+        from minuit_shell.cli.options import check_json_destination, parse_options
         from minuit_shell.cli.run import Run
         from minuit_shell.session.report import to_json
 
     options = parse_options(words)
     _prepare_process()
-    if options.json and (refusal := _attempt(lambda: check_writable(options.json))):
+    if options.json and (refusal := _attempt(lambda: check_json_destination(options))):
         return refusal
     run = Run(options)
     status = _attempt(run.perform)
@@ -64,6 +64,8 @@ def _run(words: Sequence[str]) -> int:
 def _prepare_process() -> None:
     with contextlib.suppress(ValueError):  # only the main thread may handle signals
         signal.signal(signal.SIGTERM, signal.default_int_handler)
+        if os.name == "posix" and signal.getsignal(signal.SIGHUP) is signal.SIG_DFL:  # no nohup
+            signal.signal(signal.SIGHUP, lambda *_: signal.raise_signal(signal.SIGTERM))
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a name must never stop the printout

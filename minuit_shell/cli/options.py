@@ -4,10 +4,15 @@ from __future__ import annotations
 
 import argparse
 import contextlib
-from collections.abc import Sequence
+import os
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from minuit_shell.cli import macros
+from minuit_shell.errors import InputError, Place
+from minuit_shell.fcn.loading import split_source
+from minuit_shell.files import check_writable
+from minuit_shell.language.text import lines_of
 from minuit_shell.session.spreading import MOST_WORKERS
 from minuit_shell.version import MINUIT_VERSION, __version__
 
@@ -17,6 +22,9 @@ class Job(NamedTuple):
 
     path: str | None
     commands: tuple[str, ...] = ()
+
+    def command_lines(self) -> Iterator[Place]:
+        return lines_of("".join(command + "\n" for command in self.commands), "-c")
 
 
 class _AddCommand(argparse.Action):
@@ -51,6 +59,18 @@ def parse_options(arguments: Sequence[str] | None) -> argparse.Namespace:
     if options.checkpoint_interval is not None and options.checkpoint is None:
         parser.error("--checkpoint-interval needs --checkpoint")
     return options
+
+
+def inputs_of(options: argparse.Namespace) -> list[str]:
+    """The files that the arguments name for reading."""
+    fcn_file = options.fcn and split_source(options.fcn)[0]
+    return [path for path in (fcn_file, options.dump, *(j.path for j in options.jobs)) if path]
+
+
+def check_json_destination(options: argparse.Namespace) -> None:
+    if os.path.realpath(options.json) in map(os.path.realpath, inputs_of(options)):
+        raise InputError(f"--json would overwrite {options.json}; give it a file of its own")
+    check_writable(options.json)
 
 
 def _parser() -> argparse.ArgumentParser:

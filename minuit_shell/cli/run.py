@@ -9,18 +9,19 @@ from typing import Any
 
 from minuit_shell.api.session import Session
 from minuit_shell.cli.macros import Macros, is_macro
-from minuit_shell.cli.options import Job
+from minuit_shell.cli.options import Job, inputs_of
 from minuit_shell.cli.session import CommandSession
 from minuit_shell.cli.start_up import keeps_to_one_blas_thread
 from minuit_shell.commands.blocks import RULE, run_file
 from minuit_shell.commands.declaration import Ending
+from minuit_shell.commands.foresight import warn_of_destinations
 from minuit_shell.commands.inputs import FatalInputError
 from minuit_shell.commands.savefile import read_whole
 from minuit_shell.engine.results import Stop
 from minuit_shell.fcn.blas import one_blas_thread
-from minuit_shell.fcn.loading import load_definition, split_source
+from minuit_shell.fcn.loading import load_definition
 from minuit_shell.language.source import Source
-from minuit_shell.language.text import lines_of, read_lines
+from minuit_shell.language.text import read_lines
 from minuit_shell.version import MINUIT_VERSION, __version__
 
 _STANDARD_INPUT = "-"
@@ -37,9 +38,9 @@ class Run:
         self._macros = Macros(self.session, options)
 
     def perform(self) -> None:
+        self._prepare_for_long_fits()
         if self._macros.answer_query():
             return
-        self._prepare_for_long_fits()
         options, jobs = self._options, self._options.jobs
         prompting = options.interactive or (
             not jobs and sys.stdin is not None and sys.stdin.isatty()
@@ -51,6 +52,8 @@ class Run:
             self.shell.paper.write(*([RULE, banner] if jobs else [banner]))
         if options.fcn:
             self.session.use(load_definition(options.fcn))
+        for job in jobs[1:]:
+            warn_of_destinations(self.shell, job.command_lines())
         try:
             endings = [self._run_job(job) for job in jobs]
         except FatalInputError as error:
@@ -94,9 +97,7 @@ class Run:
         if options.checkpoint is not None:
             from minuit_shell.cli.checkpoint import check_destination
 
-            fcn_file = options.fcn and split_source(options.fcn)[0]
-            others = [fcn_file, options.json, *(job.path for job in options.jobs)]
-            check_destination(options.checkpoint, filter(None, others))
+            check_destination(options.checkpoint, filter(None, [options.json, *inputs_of(options)]))
         if keeps_to_one_blas_thread():
             self._closing.enter_context(one_blas_thread())  # the same digits as with workers
         self.session.workers = options.workers or 1
@@ -108,7 +109,7 @@ class Run:
 
     def _run_job(self, job: Job) -> Ending | None:
         if job.path is None:
-            ending = self.shell.run(Source(lines_of("\n".join(job.commands) + "\n", "-c")))
+            ending = self.shell.run(Source(job.command_lines()))
             return None if ending is Ending.END_OF_DATA else ending
         if is_macro(job.path):
             self._macros.run(job.path)

@@ -69,6 +69,7 @@ def mncontour(shell: Shell, x: int, y: int, points: int) -> None:
     """
     axes = _axes(shell, x, y)
     if 0 < points < LEAST_POINTS:
+        shell.paper.write(f" MNCONTOUR NEEDS AT LEAST {LEAST_POINTS} POINTS.  IGNORED.")
         shell.complain(f"a contour needs at least {LEAST_POINTS} points", 2)
     elif axes:
         shell.session.mncontour(*axes, _capped(shell, points) if points > 0 else 20)

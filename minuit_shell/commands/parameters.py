@@ -15,6 +15,7 @@ from minuit_shell.printout.fortran import text
 from minuit_shell.session.views import State
 
 _GROUP = Group.PARAMETERS
+_CLASSIC_COUNT = 100  # 96.03 passed over higher numbers in silence
 _REFUSALS = {
     None: "IS UNDEFINED.",
     State.CONSTANT: "IS CONSTANT.",
@@ -118,7 +119,8 @@ def set_limits(shell: Shell, number: int, first: float, second: float) -> None:
     session.fit.status = Status.NO_CHANGE
     variable = session.fit.find(number)
     if number and variable is None:
-        shell.paper.write(_refusal(shell, number))
+        if 0 < number <= _CLASSIC_COUNT or number in session.table.names:
+            shell.paper.write(_refusal(shell, number))
         _complain_of_kind(shell, number, 0)
         return
     if variable in session.fit.fixed:

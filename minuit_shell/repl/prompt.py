@@ -38,7 +38,8 @@ _PROMPTS = {
 def run_prompt(shell: Shell) -> None:
     """Converse until EXIT or Ctrl-D, whatever goes wrong. The shell's modes are then restored."""
     with shell.speaking(sys.stdout, sys.stderr), _conversing(shell), heeding_sigterm():
-        shell.write_note("\n".join(_HINT))
+        if shell.intercept is None:  # whoever adds commands has its own greeting
+            shell.write_note("\n".join(_HINT))
         keyboard = _Keyboard(_choose_editor(shell.session))
         while not _converse(shell, keyboard):
             pass

@@ -64,7 +64,7 @@ class ParameterTable:
         return variables
 
     def values(self) -> ByParameter:
-        return by_columns(self.names, self._fit.values.copy())
+        return by_columns(self.names, self._fit.values_within_limits())
 
     def errors(self) -> ByParameter:
         errors = [0.0] * len(self._fit.values)
@@ -83,7 +83,7 @@ class ParameterTable:
                 Parameter(
                     number=number,
                     name=name,
-                    value=fit.values.item(number - 1),
+                    value=bounds.clip(fit.values.item(number - 1)),
                     error=variable.error if variable else 0.0,
                     lower=bounds.lower if math.isfinite(bounds.lower) else None,
                     upper=bounds.upper if math.isfinite(bounds.upper) else None,

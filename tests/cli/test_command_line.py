@@ -1,4 +1,5 @@
 import os
+import signal
 import subprocess
 
 import pytest
@@ -117,3 +118,27 @@ def test_a_full_disk_leaves_earlier_files_intact(folder):
 def test_an_example_runs_from_any_folder(cli, example):
     outcome = cli(ROOT / "commands" / f"{example}.mnc")
     assert (outcome.status, outcome.result["trusted"]) == (0, True)
+
+
+@pytest.mark.parametrize("options", [["--json"], ["--checkpoint"], ["--paw", "--checkpoint"]])
+def test_no_option_overwrites_a_file_that_the_run_reads(run, folder, options):
+    outcome = run(BOWL_HEADING + "MIGRAD", BOWL, *options, "fit.mnc")
+    assert (outcome.status, outcome.stdout) == (1, "")
+    assert (folder / "fit.mnc").read_text() == BOWL_HEADING + "MIGRAD"
+
+
+def test_a_later_command_that_cannot_write_is_named_before_the_fit(run, cli):
+    run(BOWL_HEADING + "MIGRAD")
+    outcome = cli("--fcn", "model.py", "--stop-on-error", "fit.mnc", "-c", "SAVE absent/fit.sav")
+    assert (outcome.status, outcome.result["nfcn"]) == (1, 0)
+    assert "-c:1: cannot write absent/fit.sav" in outcome.stderr
+
+
+def test_a_lost_terminal_still_gets_its_json(run):
+    fcn = "import signal\ndef fcn(x):\n    signal.raise_signal(signal.SIGHUP)\n"
+    previous = signal.signal(signal.SIGHUP, signal.SIG_DFL)
+    try:
+        outcome = run(BOWL_HEADING, fcn)
+    finally:
+        signal.signal(signal.SIGHUP, previous)
+    assert (outcome.status, len(outcome.result["parameters"])) == (130, 2)
