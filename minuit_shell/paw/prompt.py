@@ -9,7 +9,7 @@ from minuit_shell.errors import InputError, Place
 from minuit_shell.language.text import lines_of
 from minuit_shell.paw.interpreter import Paw
 from minuit_shell.paw.kuip.macros import read_macros
-from minuit_shell.repl.prompt import Terminated, heeding_sigterm
+from minuit_shell.repl.prompt import Terminated, ask_plainly, heeding_sigterm
 
 
 def run_statements(paw: Paw, read: Callable[[bool], Place | None]) -> None:
@@ -64,7 +64,7 @@ class _Keyboard:
     def __init__(self, paw: Paw) -> None:
         self.pasted: Iterator[Place] = iter(())
         self._count = 0
-        self._ask: Callable[[str], str] = input
+        self._ask: Callable[[str], str] = ask_plainly
         if os.environ.get("TERM") not in ("dumb", "unknown"):
             from minuit_shell.paw.editor import Editor
 

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import contextlib
 import os
+import select
 import signal
 import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator
 from types import FrameType
+from typing import TextIO
 
 from minuit_shell.commands.declaration import Ending
 from minuit_shell.commands.progress import is_terminal
@@ -23,6 +25,7 @@ from minuit_shell.session.state import SessionState
 
 Ask = Callable[[str, Expect], str]
 
+_SIGNAL_CHECK_SECONDS = 0.2
 _HINT = (
     "FCN model.py loads a function, PARAMETERS defines its parameters, MIGRAD fits.",
     "HELP lists the commands, Tab completes, UNDO takes back, Ctrl-D leaves.",
@@ -128,19 +131,26 @@ def _choose_editor(session: SessionState) -> Ask:
         from minuit_shell.repl.editor import Editor
 
         return Editor(session).ask
-    return _ask_plainly
+    return lambda prompt, _: ask_plainly(prompt)
 
 
-def _ask_plainly(prompt: str, _: Expect) -> str:
+def ask_plainly(prompt: str) -> str:
     """For a dumb terminal or a pipe. The prompt stays out of the printout."""
     if sys.stdin is None or sys.stdin.closed:
         raise EOFError
     print(prompt, end="", file=sys.stderr, flush=True)
     try:
+        # A signal that comes just before a blocking read would not be heeded until a key is typed.
+        while os.name == "posix" and sys.stdin.isatty() and not _has_input(sys.stdin):
+            pass
         return input()
     except (EOFError, KeyboardInterrupt):
         print(file=sys.stderr)
         raise
+
+
+def _has_input(terminal: TextIO) -> bool:
+    return bool(select.select([terminal], [], [], _SIGNAL_CHECK_SECONDS)[0])
 
 
 @contextlib.contextmanager
