@@ -79,7 +79,7 @@ _WORDS = {
         False,
         f"the FCN is not quite parabolic in {{names}}: {_RISES}; MINOS gives asymmetric errors",
     ),
-    Trait.NOISY: (Code.NOISE, False, f"{_NOISE}; MIGRAD, HESSE and MINOS need SET EPS {{eps}}"),
+    Trait.NOISY: (Code.NOISE, False, f"{_NOISE}; for MIGRAD and HESSE try SET EPS {{eps}}"),
     Trait.TOO_NOISY: (
         Code.NOISE,
         True,

@@ -21,7 +21,7 @@ from minuit_shell.session.state import SessionState
 ERROR_TOLERANCE = 0.1  # the share by which a parabolic error may be off
 _LARGE_EDM = 0.02  # in ERRORDEF: a seventh of an error from the minimum
 _STRONG_CORRELATION = 0.99
-_WIDE_RANGE = 1e7  # in errors
+_WIDE_RANGE, _UNRESOLVED_RANGE = 1e7, 1e13  # in errors
 _SKEWED, _CROOKED = 1.15, 1.5  # the factors between a MINOS error and the parabolic one
 _SHORTFALLS = {
     Stop.CALL_LIMIT: "ran out of calls; run it again with a larger maxcalls",
@@ -79,7 +79,8 @@ class Signs:
         if pinned:
             observation = Observation(Trait.AT_LIMIT, tuple(range(len(pinned))))
             yield put_in_words(observation, self._named(pinned), self._fit.errordef)
-        if blurred := [v for v in free if v.at_limit and v not in pinned]:
+        loose = [v for v in free if v not in pinned]
+        if blurred := [v for v in loose if v.at_limit or _is_wider(v, _UNRESOLVED_RANGE)]:
             yield self._too_wide(blurred, serious=True)
         if bent := [v for v in free if v.bounds.limited and not v.at_limit and self._is_bent(v)]:
             yield found(
@@ -102,10 +103,7 @@ class Signs:
                 "MINOS gives the interval",
                 serious=False,
             )
-        two_sided = (v for v in limited if v.bounds.periodic)
-        if wide := [
-            v for v in two_sided if v.bounds.upper - v.bounds.lower > _WIDE_RANGE * v.error
-        ]:
+        if wide := [v for v in limited if _is_wider(v, _WIDE_RANGE)]:
             yield self._too_wide(wide, serious=False)
 
     def of_minos(self) -> Iterator[Finding]:
@@ -199,6 +197,11 @@ class Signs:
 
 def name_of(number: int, names: dict[int, str]) -> str:
     return names.get(number, "").strip() or str(number)
+
+
+def _is_wider(variable: Variable, errors: float) -> bool:
+    bounds = variable.bounds
+    return bounds.periodic and bounds.upper - bounds.lower > errors * variable.error
 
 
 def _minos_factor(variable: Variable) -> float:

@@ -92,9 +92,11 @@ def shapeless(errors: Array, observations: list[Observation]) -> Shape:
 
 def _judge_noise(survey: Survey, spot: Spot) -> Iterator[Observation]:
     # MINUIT takes the noise to be its precision times |FCN| + ERRORDEF, and wants a margin.
-    precision = min(4 * survey.noise / (abs(spot.height) + 1), 0.01)
+    # It also takes no step below 8·√precision·|value|, which must stay within some ten widths.
+    coarsest = float(np.min(survey.widths / np.abs(spot.point))) ** 2
+    precision = min(4 * survey.noise / (abs(spot.height) + 1), coarsest, 0.01)
     if survey.noise > _HARMFUL_NOISE:
-        yield Observation(Trait.TOO_NOISY, (), (survey.noise, precision))
+        yield Observation(Trait.TOO_NOISY, (), (survey.noise, max(precision, 1e-15)))
     elif survey.noise > _NOTABLE_NOISE and precision > 1e-12:
         yield Observation(Trait.NOISY, (), (survey.noise, precision))
 

@@ -83,5 +83,6 @@ def _internal(bounds: Bounds, value: float) -> float:
 def _inward_step(bounds: Bounds, value: float, length: float) -> float:
     """An external length, laid off away from the nearer limit, as a signed internal one."""
     inward = 1.0 if value - bounds.lower <= bounds.upper - value else -1.0
-    step = _internal(bounds, bounds.clip(value + inward * length)) - _internal(bounds, value)
-    return step or inward * math.ulp(_internal(bounds, value))
+    start = _internal(bounds, value)
+    step = _internal(bounds, bounds.clip(value + inward * length)) - start
+    return step or inward * math.ulp(abs(start) + 1)  # if rounding has swallowed it

@@ -21,7 +21,14 @@ from minuit_shell.engine.solve.bowl import (
     without,
 )
 from minuit_shell.engine.solve.survey import Survey
-from minuit_shell.engine.solve.terrain import Mask, OutOfCallsError, Spot, Terrain, lowest
+from minuit_shell.engine.solve.terrain import (
+    Mask,
+    OutOfCallsError,
+    Spot,
+    Terrain,
+    is_bottomless,
+    lowest,
+)
 from minuit_shell.engine.solve.trust import FIRST_RADIUS, TrustPath
 
 _ALWAYS_MEASURED = 10  # with more axes than this, most Hessians are updated instead
@@ -59,7 +66,7 @@ class Newton:
             self._release()
             while True:
                 converged = self._descend_between_limits(tolerance, done)
-                if (done and done(self._spot)) or not self._release():
+                if is_bottomless(self._spot) or (done and done(self._spot)) or not self._release():
                     break
                 converged = False
         return Landing(self._spot, self._axes, converged)
@@ -86,7 +93,7 @@ class Newton:
                 self._advance(bowl)
             self._gain = min(before.height - self._spot.height, bowl.edm)
             idle = 0 if before.height - self._spot.height > tolerance / 10 else idle + 1
-            if idle >= _MOST_IDLE_STEPS or (done and done(self._spot)):
+            if idle >= _MOST_IDLE_STEPS or is_bottomless(self._spot) or (done and done(self._spot)):
                 return level
             self._pin()
         return True
@@ -140,6 +147,7 @@ class Newton:
             return
         trial, shrinks = self._try(path, radius, True), 0
         while not trial.height < self._spot.height:
+            path.rule_out(radius)
             radius, shrinks = radius / 4, shrinks + 1
             if shrinks > _MOST_SHRINKS:
                 self._updates_left, self._radius = 0, FIRST_RADIUS

@@ -20,6 +20,7 @@ from minuit_shell.engine.solve.terrain import Spot, Terrain, lowest
 _SCOUT_TOLERANCE = 1e-3
 _HOMECOMINGS = 5  # in a row, for each unit of effort, show that the ground is plain
 _WINDOW, _LEAST_PROGRESS = 4, 0.05  # a scout must close this share of its gap in so many steps
+_LEAST_ITERATIONS = 50  # that a scout is allowed
 _SPREADS = (0.5, 1.0, 2.0)
 
 
@@ -37,13 +38,14 @@ class Search:
         """Points that beat `home`, as they are found. An effort of 1 is the least ever made."""
         terrain = self._terrain
         calls = int(effort * max(1400, 15 * min(terrain.size, 12) * iteration_cost(terrain.size)))
+        longest = max(calls // 5, _LEAST_ITERATIONS * iteration_cost(terrain.size))
         last_call, homecomings = terrain.spent + calls, 0
         dips = self._dips(home, effort, calls)
         last_call = max(last_call, terrain.spent + calls // 2)
         for planned, seed in self._seeds(dips, home):
             if terrain.spent >= last_call or (homecomings >= _HOMECOMINGS * effort and not planned):
                 return
-            end = self._scout(seed, home, last_call)
+            end = self._scout(seed, home, min(last_call, terrain.spent + longest))
             if home.is_beaten_by(end):
                 paused = terrain.spent
                 yield end

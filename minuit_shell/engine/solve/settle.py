@@ -40,22 +40,22 @@ def settle(terrain: Terrain, spot: Spot, widths: Array) -> Rest:
     axes = np.zeros((0, terrain.size))
     last_call = terrain.spent + _MOST_ITERATIONS * iteration_cost(terrain.size)
 
-    def is_done(spot: Spot) -> bool:
-        return is_bottomless(spot) or terrain.spent > last_call
+    def is_late(_: Spot) -> bool:
+        return terrain.spent > last_call
 
     for attempt in itertools.count():
         before = spot
         spot, axes, converged = descend(
-            terrain, spot, survey, _EDM_GOAL, axes if attempt else None, is_done
+            terrain, spot, survey, _EDM_GOAL, axes if attempt else None, is_late
         )
         noise = survey.noise_at(spot.height)
         if is_bottomless(spot):
             return Rest(spot, survey, axes, settled=True)
-        if attempt and (not converged or survey.walled.any()) and not is_done(spot):
+        if attempt and (not converged or survey.walled.any()) and not is_late(spot):
             directions = np.diag(survey.widths)[~survey.unused] if survey.walled.any() else axes
             spot = crawl(terrain, spot, directions, max(10 * _EDM_GOAL, 4 * noise))
         survey, fall = take_survey(terrain, spot, survey.widths), before.height - spot.height
-        if is_done(spot) or attempt == _MOST_ROUNDS:
+        if is_late(spot) or attempt == _MOST_ROUNDS:
             break
         if attempt and fall < max(NEGLIGIBLE / 10, 6 * noise):
             return Rest(spot, survey, axes, settled=True)

@@ -74,6 +74,7 @@ class _Descent:
             if gain > 0:
                 self.point = point
                 return trial if gain > _SMALL_GAIN or (good and radius < path.full_length) else None
+            path.rule_out(radius)
         return None
 
     def _whitened_jacobian(self, pulls: Array) -> tuple[Array, Array] | None:

@@ -11,7 +11,7 @@ from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.solve.lengths import find_lengths
 from minuit_shell.engine.solve.terrain import Mask, Spot, Terrain
 
-EPSILON = 2.0**-52
+_EPSILON = 2.0**-52
 _FARTHEST, _NEAREST = 1e40, 1e-40  # in units of the first guess
 _SLACK = 4.0
 _AT_WALL = 0.01  # the distance to the wall, in widths
@@ -41,13 +41,42 @@ class Survey(NamedTuple):
         return max(self.noise * share, _rounding(height))
 
 
+class _Sides(NamedTuple):
+    """Each has a row for the way up and one for the way down, and a column for each parameter."""
+
+    distances: Array
+    changes: Array  # of the height, at those distances
+    reached: Mask  # whether that is the change that was sought
+    blocked: Mask
+    felt: Mask  # whether any trial changed the height
+
+
 def take_survey(terrain: Terrain, spot: Spot, guesses: Array) -> Survey:
     """Go out either way along each parameter, from a first guess at its width."""
-    size, rise = terrain.size, max(1.0, 1e-5 * abs(spot.height))
-    guesses = np.maximum(guesses, 8 * EPSILON * np.abs(spot.point))
-    rays = np.concatenate([np.diag(guesses), -np.diag(guesses)])
-    room = np.concatenate([terrain.upper - spot.point, spot.point - terrain.lower])
-    felt = np.zeros(2 * size, dtype=bool)
+    distances, changes, reached, blocked, felt = _go_both_ways(terrain, spot, guesses)
+    # The shorter side counts: on the other the height may level off, or pass through a minimum.
+    reaches = np.where(reached, distances, math.inf)
+    widths = np.where(reached, distances / np.sqrt(changes), math.inf).min(axis=0)
+    widths = np.where(np.isfinite(widths), widths, terrain.spans(spot.point))
+
+    signs = np.where(reaches[0] <= reaches[1], 1.0, -1.0)
+    line = np.where(reached.any(axis=0), signs * reaches.min(axis=0), 0.0)
+    noise = _measure_noise(terrain, spot, line / math.sqrt(terrain.size))
+
+    # A high wall stops the search short. A low one gives the change at once, however near.
+    walls = blocked & reached[::-1] & (distances < _AT_WALL * reaches[::-1])
+    nearby = _rays(_AT_WALL**2 * distances)[reached.ravel()]
+    jumps = terrain.heights(spot.point + nearby) - spot.height
+    walls[reached] = jumps > np.maximum(changes[reached] / 2, 10 * noise)
+    unfelt = ~felt.any(axis=0)
+    walled = np.asarray(walls.any(axis=0) | (unfelt & blocked.all(axis=0)))
+    return Survey(widths, unfelt & ~walled, walled, noise, spot.height)
+
+
+def _go_both_ways(terrain: Terrain, spot: Spot, guesses: Array) -> _Sides:
+    rise = max(1.0, 1e-5 * abs(spot.height))  # single precision could not resolve much less
+    lengths = np.tile(np.maximum(guesses, 8 * _EPSILON * np.abs(spot.point)), (2, 1))
+    rays, felt = _rays(lengths), np.zeros(lengths.size, dtype=bool)
 
     def changes_at(lines: list[int], factors: Array) -> Array:
         points = terrain.clip(spot.point + factors[:, np.newaxis] * rays[lines])
@@ -55,24 +84,16 @@ def take_survey(terrain: Terrain, spot: Spot, guesses: Array) -> Survey:
         felt[lines] |= (changes > 0) & np.isfinite(changes)
         return changes
 
-    most = np.minimum(room / np.tile(guesses, 2), _FARTHEST)
+    room = np.array([terrain.upper - spot.point, spot.point - terrain.lower])
+    most = np.minimum(room / lengths, _FARTHEST).ravel()
     found = np.array(find_lengths(changes_at, rise, _SLACK, _NEAREST, most))
-    factors, changes, blocked = found.T.reshape(3, 2, size)
-    distances, reached = factors * guesses, changes >= rise / _SLACK
+    factors, changes, blocked = found.T.reshape(3, 2, -1)
+    reached = changes >= rise / _SLACK
+    return _Sides(factors * lengths, changes, reached, blocked > 0, felt.reshape(2, -1))
 
-    # The shorter side counts: on the other the height may level off, or pass through a minimum.
-    reaches = np.where(reached, distances, math.inf)
-    widths = np.where(reached, distances / np.sqrt(changes), math.inf).min(axis=0)
-    widths = np.where(np.isfinite(widths), widths, terrain.spans(spot.point))
-    walled = ((blocked > 0) & (distances < _AT_WALL * reaches[::-1]) & reached[::-1]).any(axis=0)
-    unfelt = ~felt.reshape(2, size).any(axis=0)
-    walled |= unfelt & (blocked > 0).all(axis=0)
 
-    signs = np.where(reaches[0] <= reaches[1], 1.0, -1.0)
-    line = np.where(reached.any(axis=0), signs * reaches.min(axis=0), 0.0) / math.sqrt(size)
-    return Survey(
-        widths, unfelt & ~walled, walled, _measure_noise(terrain, spot, line), spot.height
-    )
+def _rays(lengths: Array) -> Array:
+    return np.concatenate([np.diag(lengths[0]), -np.diag(lengths[1])])
 
 
 def _measure_noise(terrain: Terrain, spot: Spot, line: Array) -> float:
@@ -104,4 +125,4 @@ def _scatter(rises: Array) -> float:
 
 
 def _rounding(height: float) -> float:
-    return EPSILON * (abs(height) + 1)
+    return _EPSILON * (abs(height) + 1)

@@ -19,6 +19,7 @@ Mask = NDArray[np.bool_]
 _Result = TypeVar("_Result")
 
 _ABYSS = -1e20  # a rise of 1 is lost in rounding many times over
+_SKY = 1e200  # any higher, and slopes would overflow
 _HORIZON = 1e150  # variances overflow beyond it
 _STEPS_IN_SPAN = 10  # a step is by custom a tenth of the range in which a value may lie
 
@@ -130,6 +131,7 @@ class Terrain:
         if count := int(inside.sum()):
             self._spend(count)
             heights[inside] = self._evaluate(self.external(points[inside])) / self._fit.errordef
+            heights[heights > _SKY] = math.inf
             least = int(heights.argmin())
             if heights[least] < self.best.height:
                 self.best = Spot(points[least].copy(), heights.item(least))
@@ -141,7 +143,7 @@ class Terrain:
             return None
         self._spend(1)
         pulls = self._forgiving(self._fit.objective.residuals, self.external(point))
-        if pulls is None or not math.isfinite(pulls @ pulls):
+        if pulls is None or not pulls @ pulls < _SKY * self._fit.errordef:
             return None
         return pulls / math.sqrt(self._fit.errordef)
 

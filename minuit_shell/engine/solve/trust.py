@@ -10,6 +10,7 @@ from minuit_shell.engine.arithmetic import Array
 
 FIRST_RADIUS = 0.2
 _MOST_ROUNDS = 30
+_RETREAT = 0.6
 
 
 class TrustPath:
@@ -20,6 +21,7 @@ class TrustPath:
 
     def __init__(self, axes: Array, slopes: Array, scales: Array) -> None:
         self._axes, self._slopes = axes, slopes
+        self._longest = math.inf  # along the axes
         self._turn, self._lengths, _ = np.linalg.svd(axes / scales, full_matrices=False)
         self._full_step = self._lengths * (slopes @ self._turn) / 2
         self.full_length: float = math.hypot(*self._full_step)
@@ -32,7 +34,13 @@ class TrustPath:
     def step(self, radius: float) -> Array:
         """Beyond `full_length` the path goes straight on."""
         stretch: float = max(radius / self.full_length, 1.0)
-        return self.damped(self._slopes, radius) * stretch
+        step = self.damped(self._slopes, radius) * stretch
+        length = math.hypot(*step)
+        return step * (self._longest / length) if length > self._longest else step
+
+    def rule_out(self, radius: float) -> None:
+        """That step has failed. Later ones are shorter even where a huge scale hides the move."""
+        self._longest = _RETREAT * math.hypot(*self.step(radius))
 
     def damped(self, slopes: Array, radius: float) -> Array:
         """The answer to any slopes, with the damping that the step of this radius has."""
