@@ -5,7 +5,10 @@ from __future__ import annotations
 from enum import Enum, auto
 from typing import NamedTuple
 
+import numpy as np
+
 from minuit_shell.engine.arithmetic import Array
+from minuit_shell.engine.fit import Fit
 
 
 class Trait(Enum):
@@ -57,6 +60,18 @@ class Examination(NamedTuple):
 
     def has(self, *traits: Trait) -> bool:
         return any(observation.trait in traits for observation in self.observations)
+
+
+class Outset(NamedTuple):
+    """The values and steps of the free parameters before any minimiser had moved them."""
+
+    values: Array
+    steps: Array
+
+    @classmethod
+    def of(cls, fit: Fit) -> Outset:
+        values = [variable.bounds.clip(fit.value_of(variable)) for variable in fit.free]
+        return cls(np.array(values), np.array([variable.error for variable in fit.free]))
 
 
 class Solving(Enum):

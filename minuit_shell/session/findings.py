@@ -60,12 +60,13 @@ def _findings(session: SessionState, records: Sequence[Record[Examination]]) -> 
     if fit.descent is None or math.isnan(fit.fval) or not fit.free:
         return
 
-    trail = next((record.fact for record in memory_of(session).trails.applying()), None)
+    trail = memory_of(session).trail()
     if tested and fit.quality:  # the FCN's own answer replaces what could only be suspected
         doubts = list(_compare_errors(session, tested, names))
     else:
         doubts = [*signs.of_limits(), *signs.of_matrix(), *signs.of_edm()]
-        doubts += signs.of_footprints(trail) if trail else ()
+        if trail:
+            doubts += [*signs.of_footprints(trail), *signs.of_second_opinion(trail)]
     yield from doubts
     yield from signs.of_minos()
     if trail and not tested:

@@ -14,7 +14,8 @@ import numpy as np
 
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.events import Concern, Message, MigradIteration, MigradStarted, Milestone
-from minuit_shell.engine.observations import Examination
+from minuit_shell.engine.observations import Examination, Outset
+from minuit_shell.engine.results import Quality
 from minuit_shell.fcn.function import Definition
 from minuit_shell.session.state import SessionState
 
@@ -29,8 +30,10 @@ _SAME_VALUE = 0.01  # in ERRORDEF
 class Trail(NamedTuple):
     """What one run of MIGRAD went through."""
 
+    outset: Outset  # of the first run, if this one went on from another
     troubles: list[Concern | Milestone]
     footprints: deque[tuple[Array, float]]  # the values of all parameters, and the FCN
+    variances: Array | None = None  # the diagonal of its last matrix, if it called that accurate
 
 
 class Record(NamedTuple, Generic[_Fact]):
@@ -95,16 +98,24 @@ class Memory:
 
     def __init__(self, session: SessionState) -> None:
         self.examinations: Records[Examination] = Records(session)
-        self.trails: Records[Trail] = Records(session)
+        self._trails: Records[Trail] = Records(session)
         self._session = session
-        self._trail: Trail | None = None
+        self._running: Trail | None = None
+
+    def trail(self) -> Trail | None:
+        """That of the MIGRAD which led here, if one did."""
+        return next((record.fact for record in self._trails.applying()), None)
+
+    def outset(self) -> Outset:
+        trail = self.trail()
+        return trail.outset if trail else Outset.of(self._session.fit)
 
     def __call__(self, event: object) -> None:
-        fit, trail = self._session.fit, self._trail
+        fit, trail = self._session.fit, self._running
         if fit.nested:
             return
         if isinstance(event, MigradStarted):
-            trail = self._trail = Trail([], deque(maxlen=_KEPT_FOOTPRINTS))
+            trail = self._running = Trail(self.outset(), [], deque(maxlen=_KEPT_FOOTPRINTS))
         if trail is None:
             return
         if isinstance(event, MigradStarted | MigradIteration) and math.isfinite(fit.fval):
@@ -114,8 +125,9 @@ class Memory:
         elif event is Milestone.MIGRAD_STALLED:
             trail.troubles.append(Milestone.MIGRAD_STALLED)
         elif event is Milestone.MIGRAD_ENDED:
-            self.trails.add(trail)
-            self._trail = None
+            accurate = fit.quality is Quality.ACCURATE
+            self._trails.add(trail._replace(variances=fit.matrix.diagonal() if accurate else None))
+            self._running = None
 
 
 def memory_of(session: SessionState) -> Memory:

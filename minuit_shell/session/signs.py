@@ -23,6 +23,7 @@ _LARGE_EDM = 0.02  # in ERRORDEF: a seventh of an error from the minimum
 _STRONG_CORRELATION = 0.99
 _WIDE_RANGE, _UNRESOLVED_RANGE = 1e7, 1e13  # in errors
 _SKEWED, _CROOKED = 1.15, 1.5  # the factors between a MINOS error and the parabolic one
+_DISCORD = 3.0  # the factor between MIGRAD's error and HESSE's
 _SHORTFALLS = {
     Stop.CALL_LIMIT: "ran out of calls; run it again with a larger maxcalls",
     Stop.INTERRUPTED: "was interrupted; run it again to go on from here",
@@ -169,6 +170,19 @@ class Signs:
                 Code.NOT_PARABOLIC,
                 f"the FCN values on MIGRAD's way contradict the error of {name}; "
                 "try DIAGNOSE or MINOS",
+            )
+
+    def of_second_opinion(self, trail: Trail) -> Iterator[Finding]:
+        """HESSE may well correct MIGRAD's errors, but a smooth FCN cannot give two far apart."""
+        fit = self._fit
+        if trail.variances is None or fit.quality is not Quality.ACCURATE:
+            return
+        factors = np.exp(np.abs(np.log(fit.matrix.diagonal() / trail.variances)) / 2).tolist()
+        by_variable = zip(fit.free, factors, strict=True)
+        if names := self._named(v for v, factor in by_variable if factor > _DISCORD):
+            yield found(
+                Code.WRONG_ERRORS,
+                f"MIGRAD and HESSE disagree on the error of {listed(names)}; try DIAGNOSE",
             )
 
     def _named(self, variables: Iterable[Variable]) -> list[str]:

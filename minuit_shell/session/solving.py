@@ -25,7 +25,8 @@ class SolvingSession(ClassicSession):
         from minuit_shell.engine.solve.solver import solve
 
         with self.running("SOLve", minimiser="SOLVE") as fit:
-            descent, examination = solve(fit, self._ample(maxcalls), self.function.has_residuals)
+            budget, outset = self._ample(maxcalls), memory_of(self).outset()
+            descent, examination = solve(fit, budget, outset, self.function.has_residuals)
         memory_of(self).examinations.add(examination)
         return descent
 
@@ -37,7 +38,8 @@ class SolvingSession(ClassicSession):
         try:
             with self.running() as fit:
                 before = fit.copy()  # the FCN's defaults may have defined parameters
-                examination = diagnose(fit, self._ample(maxcalls)) if fit.free else Examination(())
+                budget, outset = self._ample(maxcalls), memory_of(self).outset()
+                examination = diagnose(fit, budget, outset) if fit.free else Examination(())
         finally:  # even an interruption must not move the fit to a lower point
             self.fit.adopt(before)
             self.fit.calls_at_origin += self.fit.calls - first_call

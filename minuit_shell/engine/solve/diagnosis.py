@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from minuit_shell.engine.fit import Fit
-from minuit_shell.engine.observations import Examination, Observation, Trait
+from minuit_shell.engine.observations import Examination, Observation, Outset, Trait
 from minuit_shell.engine.solve.examine import examine
 from minuit_shell.engine.solve.survey import take_survey
 from minuit_shell.engine.solve.terrain import OutOfCallsError, Terrain, quietly
@@ -16,17 +16,17 @@ from minuit_shell.engine.solve.terrain import OutOfCallsError, Terrain, quietly
 _SHAPES = (Trait.NO_MINIMUM, Trait.FLAT, Trait.NOT_PARABOLIC, Trait.ASYMMETRIC, Trait.CORNER)
 
 
-def diagnose(fit: Fit, budget: int) -> Examination:
+def diagnose(fit: Fit, budget: int, outset: Outset) -> Examination:
     """Examine the current point, and leave the fit as it is."""
     try:
         with quietly():
-            return _examine_start(Terrain(fit, budget))
+            return _examine_here(Terrain(fit, budget, outset))
     except OutOfCallsError:
         return Examination((Observation(Trait.UNVERIFIED),))
 
 
-def _examine_start(terrain: Terrain) -> Examination:
-    spot = terrain.at(terrain.start)
+def _examine_here(terrain: Terrain) -> Examination:
+    spot = terrain.at(terrain.best.point)
     if terrain.failure:
         raise terrain.failure
     if not math.isfinite(spot.height):

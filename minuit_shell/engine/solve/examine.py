@@ -139,7 +139,7 @@ class _Examiner:
 
         wide = self._measure(fine.axes, wide=True)
         self._try_newton_steps(wide)
-        confirmed = np.abs(np.log(rises)).max(axis=1) < math.log(_CROOKED)
+        confirmed = np.fmin(*np.abs(np.log(rises)).T) < math.log(_USELESS)
         level_ways = list(self._find_level_ways(self._profiles(wide, _LEVEL), confirmed))
         if level_ways := level_ways or [self._flat(axis) for axis in wide.axes[wide.signs == 0]]:
             return fine, fine, level_ways

@@ -14,8 +14,8 @@ _RANDOM_POINTS = 30
 
 
 def find_footing(terrain: Terrain) -> Spot:
-    """The start; or else the lowest point at the least distance at which there is a defined one."""
-    start = terrain.at(terrain.start)
+    """The fit's point; or else the lowest of the nearest defined ones."""
+    start = terrain.at(terrain.best.point)
     if terrain.failure:  # at the user's own point, so it is a fault in the FCN
         raise terrain.failure
     draw, size = random.Random(0), terrain.size

@@ -27,8 +27,11 @@ _SPREADS = (0.5, 1.0, 2.0)
 class Search:
     """It remembers its random numbers and its scans of the start from one minimum to the next."""
 
-    def __init__(self, terrain: Terrain, start: Spot) -> None:
-        self._terrain, self._start = terrain, start
+    def __init__(self, terrain: Terrain, first: Spot) -> None:
+        """`first` is where the first descent begins: the start, unless MIGRAD has left that."""
+        start = first if (first.point == terrain.start).all() else terrain.at(terrain.start)
+        self._terrain, self._start = terrain, start if math.isfinite(start.height) else first
+        self._untried = [] if self._start is first else [start]
         self._random = random.Random(0)  # its own, so that SEEK's numbers stay as they were
         self._start_dips: list[tuple[int, Spot]] = []
         self._start_effort = 0.0  # with which the start has been scanned
@@ -54,6 +57,8 @@ class Search:
 
     def _seeds(self, dips: list[Spot], home: Candidate) -> Iterator[tuple[bool, Spot]]:
         """Two dips for each random point while they last, each marked as planned."""
+        while self._untried:
+            yield True, self._untried.pop()
         for count, dip in enumerate(dips):
             yield True, dip
             if count % 2:

@@ -9,7 +9,7 @@ import numpy as np
 
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.fit import Fit
-from minuit_shell.engine.observations import Examination, Observation, Solving, Trait
+from minuit_shell.engine.observations import Examination, Observation, Outset, Solving, Trait
 from minuit_shell.engine.results import Descent, Quality, Status, Stop
 from minuit_shell.engine.solve.candidates import Candidate, arrive
 from minuit_shell.engine.solve.examine import Shape
@@ -30,12 +30,12 @@ _PITS = (Trait.STILL_FALLING, Trait.AT_WALL, Trait.CORNER, Trait.TOO_NOISY)
 _UNSOUND = (*_NO_MATRIX, *_PITS)
 
 
-def solve(fit: Fit, budget: int, has_pulls: bool) -> tuple[Descent, Examination]:
+def solve(fit: Fit, budget: int, outset: Outset, has_pulls: bool) -> tuple[Descent, Examination]:
     first_call, goal = fit.calls, _EDM_GOAL * fit.errordef
     if not fit.free:
         return Descent(_METHOD, Stop.NOTHING_FREE, fit.fval, fit.edm, goal, 0), Examination(())
     fit.notify(Solving.STARTED)
-    terrain = Terrain(fit, budget - 1, has_pulls)  # one call is kept for the final value
+    terrain = Terrain(fit, budget - 1, outset, has_pulls)  # one call is kept for the final value
     with quietly():
         run = _Run(terrain)
         stop, examination = run.solve()
@@ -76,11 +76,11 @@ class _Run:
     def solve(self) -> tuple[Stop, Examination]:
         terrain = self._terrain
         try:
-            start = find_footing(terrain)
-            if not math.isfinite(start.height):
+            first = find_footing(terrain)
+            if not math.isfinite(first.height):
                 return Stop.NOT_FINITE, Examination((Observation(Trait.UNDEFINED),))
-            search = Search(terrain, start)
-            best = self._best = arrive(terrain, start, terrain.steps)
+            search = Search(terrain, first)
+            best = self._best = arrive(terrain, first, terrain.steps)
             while better := self._find_better(search, best):
                 best = self._best = better
             remarks = [] if best.has(*_NO_MATRIX) else list(_other_minima(best, search.ends))

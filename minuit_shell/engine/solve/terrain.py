@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.fit import Fit
+from minuit_shell.engine.observations import Outset
 from minuit_shell.errors import FcnError
 
 Mask = NDArray[np.bool_]
@@ -57,7 +58,7 @@ class Terrain:
     to one point marks that point as undefined; any other is a failure of the FCN, and passes.
     """
 
-    def __init__(self, fit: Fit, budget: int, has_pulls: bool = False) -> None:
+    def __init__(self, fit: Fit, budget: int, outset: Outset, has_pulls: bool = False) -> None:
         self._fit = fit
         self._values = fit.values_within_limits()
         self._columns = [variable.number - 1 for variable in fit.free]
@@ -66,11 +67,10 @@ class Terrain:
         self.has_pulls = has_pulls
         self.lower: Array = np.array([variable.bounds.lower for variable in fit.free])
         self.upper: Array = np.array([variable.bounds.upper for variable in fit.free])
-        self.start: Array = self._values[self._columns]
-        steps = np.array([variable.error for variable in fit.free])
+        self.start, steps = outset  # what the user expected, which guides the search
         usable = np.isfinite(steps) & (steps > 0)
         self.steps: Array = np.where(usable, steps, np.abs(self.start) / _STEPS_IN_SPAN + 0.1)
-        self.best = Spot(self.start, math.inf)
+        self.best = Spot(self._values[self._columns], math.inf)  # at first, the fit's own point
         self.failure: FcnError | None = None  # the latest exception that was passed over
 
     @property

@@ -1,0 +1,92 @@
+"""SOLVE on fits of the kinds that mislead MIGRAD."""
+
+import runpy
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from scripts.known_answers import HARD_FITS, Verdict, hard_fit, hard_fit_names
+
+# The first reason for distrust, in the fits that have one.
+TROUBLES = {
+    "at-limit": [
+        "corner_of_limits",
+        "limit_with_no_slope",
+        "minimum_beyond_limit",
+        "minos_at_limit",
+    ],
+    "at-wall": [
+        "inside_a_circle",
+        "jump_at_minimum",
+        "nan_beyond_edge",
+        "penalty_wall",
+        "slanted_wall",
+    ],
+    "flat-direction": [
+        *("fewer_points_than_parameters", "fractions_not_normalised", "integer_parameter"),
+        *("only_product_known", "only_sum_known"),
+    ],
+    "no-finite-minimum": ["flat_bottom", "no_decay_seen", "no_finite_minimum", "zero_events"],
+    "not-parabolic": [
+        *("absolute_deviations", "coupling_squared", "kink_at_minimum", "largest_deviation"),
+        *("quartic_minimum", "slanted_kink", "two_curvatures"),
+    ],
+    "unused-parameter": ["unused_parameter", "vanished_peak"],
+}
+TROUBLE_OF = {name: code for code, names in TROUBLES.items() for name in names}
+
+
+@pytest.mark.parametrize("name", hard_fit_names())
+def test_solve_finds_the_answer_and_names_any_trouble(name):
+    fit = hard_fit(name)
+    session = fit.session()
+    session.solve()
+
+    assert fit.judge(session) is Verdict.RIGHT
+    assert next((f.code for f in session.findings if f.serious), None) == TROUBLE_OF.get(name)
+
+
+@pytest.mark.parametrize("name", ["absorption_dip", "transit_dip"])
+def test_solve_recovers_after_migrad_has_gone_astray(name):
+    fit = hard_fit(name)
+    session = fit.session()
+    session.execute("MIGRAD\nHESSE")
+    assert session.fval > fit.fmin + 100
+
+    session.solve()
+    assert fit.judge(session) is Verdict.RIGHT
+
+
+@pytest.mark.parametrize("name", ["kink_at_minimum", "minos_at_limit", "quartic_minimum"])
+def test_minos_goes_on_where_the_parabolic_error_means_nothing(name):
+    session = hard_fit(name).session()
+    session.solve()
+
+    offsets = [[side.offset for side in error] for error in session.minos().values()]
+    expected = runpy.run_path(str(HARD_FITS / f"{name}.py"))["MINOS"]
+    assert_allclose(np.array(offsets, float), np.array(expected, float), rtol=0.02)  # None is NaN
+
+
+@pytest.mark.parametrize(
+    "name", ["correlated_polynomial", "float32_fcn", "huge_value_small_step", "tiny_value_big_step"]
+)
+def test_minos_goes_on_from_a_badly_scaled_fit(name):
+    fit = hard_fit(name)
+    session = fit.session()
+    session.solve()
+
+    errors = session.minos().values()
+    assert [-error.negative.offset for error in errors] == pytest.approx(
+        fit.errors, rel=0.03, abs=0
+    )
+    assert [error.positive.offset for error in errors] == pytest.approx(fit.errors, rel=0.03, abs=0)
+    assert session.trusted
+
+
+@pytest.mark.parametrize("name", sorted(set(TROUBLE_OF) | {"noisy_fcn", "very_wide_limits"}))
+def test_migrad_is_never_silently_wrong_once_diagnose_has_run(name):
+    fit = hard_fit(name)
+    session = fit.session()
+    session.execute("MIGRAD\nHESSE\nDIAGNOSE")
+    assert fit.judge(session) is not Verdict.SILENT
