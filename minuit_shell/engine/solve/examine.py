@@ -27,6 +27,7 @@ from minuit_shell.engine.solve.terrain import Mask, Spot, Terrain
 
 _MOST_PASSES = 8
 _DECADES = 20
+_VAST = 3.0  # an error, in scales
 _AT_LIMIT = 0.02  # the distance to the limit, in widths
 # The factors by which a rise may miss 1. An error is off by the square root of the factor.
 _CLOSE_ENOUGH, _SKEWED, _CROOKED, _USELESS = 1.15, 1.3, 2.25, 4.0
@@ -116,7 +117,9 @@ def _one_sided_errors(terrain: Terrain, spot: Spot, survey: Survey, chosen: Mask
 class _Examiner:
     def __init__(self, terrain: Terrain, spot: Spot, survey: Survey) -> None:
         self._terrain, self._spot, self._survey = terrain, spot, survey
-        self._scales = np.maximum(terrain.spans(spot.point), survey.widths)
+        self._scales = np.max(
+            [terrain.spans(spot.point), survey.widths, np.abs(spot.point)], axis=0
+        )
         self._noise = survey.noise_at(spot.height)
         self._rise = probe_rise(self._noise)
         # A test must go beyond the steps that measured the bowl, or it would prove nothing.
@@ -129,7 +132,9 @@ class _Examiner:
         self._try_newton_steps(fine)
         if saddle := self._find_saddle(fine):
             return fine, fine, [saddle]
-        rises = self._profiles(fine, _CLOSE_ENOUGH).rises
+        # Where an error dwarfs the value, a straight line can rise by 1 by mere chance.
+        vast = (np.sqrt(fine.covariance.diagonal()) > _VAST * self._scales).any()
+        rises = self._profiles(fine, _LEVEL if vast else _CLOSE_ENOUGH).rises
         crooked = list(self._out_of_true(Trait.NOT_PARABOLIC, rises, _CROOKED))
         remarks = list(self._out_of_true(Trait.ASYMMETRIC, rises, _SKEWED))
         suspect = sharp | (fine.signs <= 0) | fine.blocked

@@ -13,6 +13,7 @@ from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.solve.bowl import (
     Bowl,
     Stencil,
+    extrapolate,
     lay_stencil,
     measure_curvature,
     moved_by,
@@ -32,6 +33,8 @@ from minuit_shell.engine.solve.terrain import (
 from minuit_shell.engine.solve.trust import FIRST_RADIUS, TrustPath
 
 _ALWAYS_MEASURED = 10  # with more axes than this, most Hessians are updated instead
+# For a goal below the first, steps that gain less than the second use extrapolated derivatives.
+_PRECISE, _ENDGAME = 1e-6, 1e-3
 _MOST_IDLE_STEPS = 4
 _MOST_SHRINKS, _MOST_WIDENINGS = 12, 3
 _INWARD_PROBES = np.array([1e-6, 1e-4, 1e-2, 0.3])  # in widths
@@ -83,7 +86,7 @@ class Newton:
         idle = 0
         while len(self._axes):
             tolerance = max(goal, self._noise)
-            bowl, before = self._model(), self._spot
+            bowl, before = self._model(precise=goal < _PRECISE), self._spot
             level = bowl.edm < tolerance and not bowl.blocked
             if level and bowl.signs.min() >= 0:
                 self._finish(bowl)
@@ -100,7 +103,7 @@ class Newton:
 
     # The model
 
-    def _model(self) -> Bowl:
+    def _model(self, *, precise: bool) -> Bowl:
         terrain, noise = self._terrain, self._noise
         rise = probe_rise(noise, self._gain)
         stencil = lay_stencil(terrain, self._spot, self._axes, rise, self._scales)
@@ -110,6 +113,8 @@ class Newton:
         else:
             self._updates_left = len(self._axes) // 2
             curvature = measure_curvature(terrain, self._spot, stencil)
+            if precise and self._gain < _ENDGAME:
+                stencil, curvature = extrapolate(terrain, self._spot, stencil, curvature, noise)
         bowl = whiten(stencil, curvature, noise)
         self._axes, self._previous = bowl.axes, None
         return bowl

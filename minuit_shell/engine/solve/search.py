@@ -22,6 +22,7 @@ _HOMECOMINGS = 5  # in a row, for each unit of effort, show that the ground is p
 _WINDOW, _LEAST_PROGRESS = 4, 0.05  # a scout must close this share of its gap in so many steps
 _LEAST_ITERATIONS = 50  # that a scout is allowed
 _SPREADS = (0.5, 1.0, 2.0)
+_RESCALED, _DECADES = 0.2, 3.0  # this share of the random points is tried in other units
 
 
 class Search:
@@ -126,6 +127,9 @@ class Search:
         start, upright = terrain.start, terrain.upright(home.point)
         bases = self._random.choice([(start,), (start, upright), (upright,), (start, home.point)])
         points = np.array([list(self._shaken(bases, survey, spread)) for _ in range(4)])
+        if self._random.random() < _RESCALED:
+            factors = [[10 ** self._random.uniform(-_DECADES, _DECADES)] for _ in points]
+            points = terrain.clip(points * factors)
         heights = terrain.heights(points)
         return Spot(points[heights.argmin()], float(heights.min()))
 
