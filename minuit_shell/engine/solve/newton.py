@@ -142,10 +142,15 @@ class Newton:
             self._spot = last
 
     def _advance(self, bowl: Bowl) -> None:
+        """Near a saddle the slope alone would take long to lead away, so try a push first."""
+        before, concave = self._spot, bowl.signs < 0
+        if bowl.edm < 1 and concave.any():
+            self._step(bowl, np.where(concave, np.copysign(1.0, bowl.slopes), bowl.slopes))
+        if self._spot is before:
+            self._step(bowl, bowl.slopes)
+
+    def _step(self, bowl: Bowl, slopes: Array) -> None:
         """Shrink the trust region until a step gains, or widen it while that gains more."""
-        slopes = bowl.slopes
-        if bowl.edm < 1:  # near a saddle the slope alone would take long to lead away
-            slopes = np.where(bowl.signs < 0, np.copysign(1.0, slopes), slopes)
         path = TrustPath(bowl.axes, slopes, self._scales)
         radius = min(self._radius, path.full_length)
         if not radius > 0:
@@ -163,9 +168,8 @@ class Newton:
             if not wider.height < trial.height:
                 break
             trial, radius = wider, 2 * radius
-        self._radius = (
-            2 * radius if shrinks or radius < path.full_length else max(self._radius, radius)
-        )
+        binding = shrinks or radius < path.full_length
+        self._radius = 2 * radius if binding else max(self._radius, radius)
         step = path.step(radius)
         straight = np.array_equal(trial.point, self._spot.point + step @ bowl.axes)
         self._spot, self._previous = trial, (step, bowl.slopes) if straight else None
@@ -206,9 +210,8 @@ class Newton:
     def _pin(self) -> None:
         """Take the parameters that have reached a limit out of the axes."""
         terrain, point = self._terrain, self._spot.point
-        nearer = np.where(
-            point - terrain.lower < terrain.upper - point, terrain.lower, terrain.upper
-        )
+        lower, upper = terrain.lower, terrain.upper
+        nearer = np.where(point - lower < upper - point, lower, upper)
         near = self._moving & (np.abs(point - nearer) < _SNAP * self._survey.widths)
         if not near.any():
             return
@@ -225,9 +228,8 @@ class Newton:
         terrain, released = self._terrain, False
         for slot in np.flatnonzero(~self._moving & ~self._held).tolist():
             point, axis = self._spot.point, np.zeros(terrain.size)
-            axis[slot] = self._survey.widths[slot] * (
-                1 if point[slot] < terrain.upper[slot] else -1
-            )
+            inward = 1 if point[slot] < terrain.upper[slot] else -1
+            axis[slot] = inward * self._survey.widths[slot]
             points = point + np.outer(_INWARD_PROBES, axis)
             heights = terrain.heights(points)
             if heights.min() < self._spot.height - 4 * self._noise:
