@@ -15,7 +15,8 @@ from minuit_shell.engine.solve.squares import descend_by_pulls
 from minuit_shell.engine.solve.survey import Survey, take_survey
 from minuit_shell.engine.solve.terrain import Mask, Spot, Terrain, is_bottomless
 
-_EDM_GOAL = 1e-7
+_EDM_GOAL = 1e-9  # in a curved valley the least slope across it changes the curvature along it
+_CRAWL_GOAL = 1e-6
 NEGLIGIBLE = 1e-3  # a fall in height that moves no parameter by more than 3 % of its error
 _MOST_ROUNDS, _MOST_ITERATIONS = 12, 300
 
@@ -53,7 +54,7 @@ def settle(terrain: Terrain, spot: Spot, widths: Array) -> Rest:
             return Rest(spot, survey, axes, settled=True)
         if attempt and (not converged or survey.walled.any()) and not is_late(spot):
             directions = np.diag(survey.widths)[~survey.unused] if survey.walled.any() else axes
-            spot = crawl(terrain, spot, directions, max(10 * _EDM_GOAL, 4 * noise))
+            spot = crawl(terrain, spot, directions, max(_CRAWL_GOAL, 4 * noise))
         survey, fall = take_survey(terrain, spot, survey.widths), before.height - spot.height
         if is_late(spot) or attempt == _MOST_ROUNDS:
             break
