@@ -66,7 +66,7 @@ def test_a_loose_tolerance_leaves_a_large_edm():
         ("very_wide_limits", "wide-limits"),
         ("only_sum_known", "not-positive-definite"),
         ("quartic_minimum", "not-parabolic"),
-        ("slanted_kink", "wrong-errors"),
+        ("absolute_deviations", "wrong-errors"),
         ("no_finite_minimum", "not-parabolic"),
     ],
 )

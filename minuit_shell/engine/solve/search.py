@@ -79,8 +79,9 @@ class Search:
 
         if not math.isfinite(seed.height) or is_done(seed):
             return seed
+        widths = self._widths_at(seed.point, home.survey.widths)
         nowhere = np.zeros(terrain.size, dtype=bool)
-        survey = home.survey._replace(unused=nowhere, walled=nowhere)
+        survey = home.survey._replace(widths=widths, unused=nowhere, walled=nowhere)
         terrain.require(iteration_cost(terrain.size))
         landing = descend(terrain, seed, survey, _SCOUT_TOLERANCE, done=is_done)
         if landing.converged:
@@ -107,10 +108,14 @@ class Search:
         share = calls // (3 * min(len(widths), 8))
         ranked = [
             (rank, dip.height, slot, dip)
-            for slot, width in enumerate(widths.tolist())
+            for slot, width in enumerate(self._widths_at(base.point, widths).tolist())
             for rank, dip in enumerate(find_dips(self._terrain, base.point, slot, width, share))
         ]
         return [(slot, dip) for _, _, slot, dip in sorted(ranked, key=lambda row: row[:3])]
+
+    def _widths_at(self, point: Array, widths: Array) -> Array:
+        """Where a term has died out the widths are vast, and mean nothing anywhere else."""
+        return np.asarray(np.minimum(widths, np.maximum(self._terrain.spans(point), np.abs(point))))
 
     def _blend(self, dip: Spot, scanned: int, home: Spot) -> Spot:
         """Take over each of the minimum's other values that lowers the dip."""
@@ -136,7 +141,7 @@ class Search:
     def _shaken(self, bases: tuple[Array, ...], survey: Survey, spread: float) -> Iterator[float]:
         terrain, draw = self._terrain, self._random
         mixture = np.array([draw.choice(values) for values in zip(*bases, strict=True)])
-        spans = np.maximum(terrain.spans(mixture), survey.widths)
+        spans = np.maximum(terrain.spans(mixture), self._widths_at(mixture, survey.widths))
         for slot, span in enumerate(spans.tolist()):
             value, lower, upper = mixture[slot], terrain.lower[slot], terrain.upper[slot]
             kind, shift = draw.random(), spread * draw.gauss()

@@ -19,6 +19,7 @@ _AT_WALL = 0.01  # the distance to the wall, in widths
 _NOISE_SAMPLES = np.array([0.1, 0.171, 0.283, 0.359, 0.487, 0.563, 0.691, 0.773, 0.907, 1.0])
 _NOISE_SPANS = 0.3 * 0.1 ** np.arange(6)  # in widths
 _NOISE_OFFSET = 0.4  # out on the slope, where the rounding of the parameters shows too
+_MOST_SHORTENINGS = 40
 _NOISE_DEGREE = 3
 _PLATEAU = 4.0
 
@@ -74,7 +75,7 @@ def take_survey(terrain: Terrain, spot: Spot, guesses: Array) -> Survey:
 
 
 def _go_both_ways(terrain: Terrain, spot: Spot, guesses: Array) -> _Sides:
-    rise = max(1.0, 1e-5 * abs(spot.height))  # single precision could not resolve much less
+    rise = _sought_change(spot)
     lengths = np.tile(np.maximum(guesses, 8 * _EPSILON * np.abs(spot.point)), (2, 1))
     rays, felt = _rays(lengths), np.zeros(lengths.size, dtype=bool)
 
@@ -92,6 +93,10 @@ def _go_both_ways(terrain: Terrain, spot: Spot, guesses: Array) -> _Sides:
     return _Sides(factors * lengths, changes, reached, blocked > 0, felt.reshape(2, -1))
 
 
+def _sought_change(spot: Spot) -> float:
+    return max(1.0, 1e-5 * abs(spot.height))  # single precision could not resolve much less
+
+
 def _rays(lengths: Array) -> Array:
     return np.concatenate([np.diag(lengths[0]), -np.diag(lengths[1])])
 
@@ -101,6 +106,11 @@ def _measure_noise(terrain: Terrain, spot: Spot, line: Array) -> float:
 
     What a cubic misses of a smooth function, or of a corner, shrinks with the piece; noise stays.
     """
+    for _ in range(_MOST_SHORTENINGS):  # moves that are harmless alone can multiply
+        change = terrain.at(spot.point + _NOISE_OFFSET * line).height - spot.height
+        if abs(change) < 10 * _SLACK * _sought_change(spot):
+            break
+        line = line / 10
     longer = math.inf
     for span in _NOISE_SPANS:
         shares = _NOISE_OFFSET + span * _NOISE_SAMPLES
