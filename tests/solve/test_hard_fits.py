@@ -47,6 +47,14 @@ def test_solve_finds_the_answer_and_names_any_trouble(name):
     assert next((f.code for f in session.findings if f.serious), None) == TROUBLE_OF.get(name)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_slanted_corner_is_seen_from_any_start(seed):
+    start = zip("abc", np.random.default_rng(seed).normal(0, 2, 3), strict=True)
+    session = hard_fit("slanted_kink")._replace(start=list(start)).session()
+    session.solve()
+    assert session.findings[0].code == "not-parabolic"
+
+
 @pytest.mark.parametrize("name", ["absorption_dip", "transit_dip"])
 def test_solve_recovers_after_migrad_has_gone_astray(name):
     fit = hard_fit(name)

@@ -94,7 +94,7 @@ def shapeless(errors: Array, observations: list[Observation]) -> Shape:
 def _judge_noise(survey: Survey, spot: Spot) -> Iterator[Observation]:
     # MINUIT takes the noise to be its precision times |FCN| + ERRORDEF, and wants a margin.
     # It also takes no step below 8·√precision·|value|, which must stay within some ten widths.
-    coarsest = float(np.min(survey.widths / np.abs(spot.point))) ** 2
+    coarsest = float(np.min(survey.widths / np.abs(spot.point)) ** 2)
     precision = min(4 * survey.noise / (abs(spot.height) + 1), coarsest, 0.01)
     if survey.noise > _HARMFUL_NOISE:
         yield Observation(Trait.TOO_NOISY, (), (survey.noise, max(precision, 1e-15)))
@@ -128,7 +128,9 @@ class _Examiner:
     def examine(self, axes: Array) -> tuple[Bowl, Bowl, list[Observation]]:
         """Test the curvature at the point. If it fails, see what a view one error wide shows."""
         fine = self._measure(axes, wide=False)
-        sharp = np.fmax(*self._rises_along(fine.axes).T) < 1 / _USELESS
+        # Whitened axes may be turned at will, and would blend a corner with sound directions.
+        principal = np.linalg.svd(fine.axes / self._survey.widths)[0].T @ fine.axes
+        sharp = np.fmax(*self._rises_along(principal).T) < 1 / _USELESS
         self._try_newton_steps(fine)
         if saddle := self._find_saddle(fine):
             return fine, fine, [saddle]
@@ -137,9 +139,9 @@ class _Examiner:
         rises = self._profiles(fine, _LEVEL if vast else _CLOSE_ENOUGH).rises
         crooked = list(self._out_of_true(Trait.NOT_PARABOLIC, rises, _CROOKED))
         remarks = list(self._out_of_true(Trait.ASYMMETRIC, rises, _SKEWED))
-        suspect = sharp | (fine.signs <= 0) | fine.blocked
+        suspects = [*principal[sharp], *fine.axes[(fine.signs <= 0) | fine.blocked]]
         untested = np.isnan(np.fmax(*rises.T)) & moved_by(axes)
-        if not (suspect.any() or crooked or untested.any()):
+        if not (suspects or crooked or untested.any()):
             return fine, fine, remarks
 
         wide = self._measure(fine.axes, wide=True)
@@ -148,8 +150,8 @@ class _Examiner:
         level_ways = list(self._find_level_ways(self._profiles(wide, _LEVEL), confirmed))
         if level_ways := level_ways or [self._flat(axis) for axis in wide.axes[wide.signs == 0]]:
             return fine, fine, level_ways
-        if sharp.any() or (suspect.any() and not crooked):
-            slots = {slot for axis in fine.axes[suspect] for slot in self._concerned(axis)}
+        if sharp.any() or (suspects and not crooked):
+            slots = {slot for axis in suspects for slot in self._concerned(axis)}
             return wide, fine, [Observation(Trait.CORNER, tuple(sorted(slots)))]
         useless = (np.fmin(*rises.T) > _USELESS) | (np.fmax(*rises.T) < 1 / _USELESS)
         return wide if useless.any() else fine, fine, crooked or remarks
