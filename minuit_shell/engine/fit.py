@@ -70,6 +70,8 @@ class Fit:
         self.fval = math.nan  # NaN until the FCN has been asked
         self.edm = math.inf  # ∞ while unknown
         self.matrix: Array = np.zeros((0, 0))  # 2·Hessian⁻¹, internal
+        # A matrix measured in external values: its errors must not be bent round the sine.
+        self.linear_matrix: Array | None = None
         self.quality = Quality.NONE
         self.drift = 1.0  # the relative uncertainty of the matrix
         self.shifted = False  # whether HESSE met a negative second derivative
@@ -290,9 +292,12 @@ class Fit:
             return
         variances = full_matrix(self).diagonal().tolist()
         for variable, element in zip(self.variables, variances, strict=True):
-            variable.error = variable.bounds.external_error(
-                variable.internal, self.value_of(variable), math.sqrt(abs(element * self.errordef))
-            )
+            bounds, value = variable.bounds, self.value_of(variable)
+            width = math.sqrt(abs(element * self.errordef))
+            if self.matrix is self.linear_matrix and bounds.lower < value < bounds.upper:
+                variable.error = abs(variable.slope) * width
+            else:
+                variable.error = bounds.external_error(variable.internal, value, width)
 
     # The set of free parameters
 

@@ -27,11 +27,7 @@ def _solve_ended(narrator: Narrator, _: object) -> Iterator[str]:
             yield " SOLVE TERMINATED WITHOUT CONVERGENCE."
         yield from parameter_table(session, Table.DERIVATIVES)
     if narrator.level >= 1:
-        # Printing a matrix sends the errors through the limits' transformation. These stay.
-        errors = {variable: variable.error for variable in session.fit.free}
         yield from matrix_block(session)
-        for variable, error in errors.items():
-            variable.error = error
 
 
 def diagnosis_lines(session: SessionState, findings: Sequence[Finding]) -> list[str]:

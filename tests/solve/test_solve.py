@@ -219,3 +219,16 @@ def test_limits_that_are_closer_than_the_error_are_a_problem():
     session = started(lambda x: (x[0] - 0.5) ** 2 / 100, (0.2, 0.1, 0, 1))
     session.solve()
     assert problems(session) == ["near-limit"]
+
+
+def test_looking_at_the_matrix_leaves_the_errors_as_they_were_near_a_limit():
+    session = started(lambda x: (x[0] - 1) ** 2 + (x[1] - x[0]) ** 2, (0.5, 0.1, -0.2, 9), 0)
+    session.solve()
+    session.execute("SET ERRORDEF 4\nSET ERRORDEF 1\nSHOW COVARIANCE\nMINOS b")
+    assert_allclose(session.errors, [1, math.sqrt(2)], rtol=1e-3)
+
+
+def test_an_absurd_step_does_no_harm():
+    session = started(lambda x: (x[0] - 1) ** 2, 3, (-1, 1e300))
+    session.solve()
+    assert problems(session) == ["unused-parameter"]

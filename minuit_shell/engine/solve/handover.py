@@ -34,7 +34,7 @@ def install(fit: Fit, point: Array, fval: float, shape: Shape, quality: Quality)
     _set_errors(fit, shape)
     place(fit, point, fval)
     axes = _internal_axes(fit, shape, shape.bowl)
-    fit.matrix = axes.T @ axes / fit.errordef
+    fit.matrix = fit.linear_matrix = axes.T @ axes / fit.errordef
     fit.quality, fit.shifted = quality, False
     fit.drift = 0.0 if quality is Quality.ACCURATE else 1.0
     fit.edm = shape.fine.edm * fit.errordef

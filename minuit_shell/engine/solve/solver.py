@@ -84,6 +84,9 @@ class _Run:
             while better := self._find_better(search, best):
                 best = self._best = better
             remarks = [] if best.has(*_NO_MATRIX) else list(_other_minima(best, search.ends))
+        except np.linalg.LinAlgError:  # numbers so extreme that no model of the FCN is finite
+            self._best = None
+            return Stop.FAILED, Examination(())
         except OutOfCallsError:
             if self._best is None or self._best.is_beaten_by(terrain.best):
                 self._best = None

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import math
-import warnings
 from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeVar
 
@@ -39,12 +38,9 @@ def is_bottomless(spot: Spot) -> bool:
     return spot.height < _ABYSS or bool(np.abs(spot.point).max() > _HORIZON)
 
 
-@contextlib.contextmanager
-def quietly() -> Iterator[None]:
+def quietly() -> np.errstate:
     """Overflows at far trial points are our doing, in the FCN too, and no news to the user."""
-    with np.errstate(all="ignore"), warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)
-        yield
+    return np.errstate(all="ignore")
 
 
 class OutOfCallsError(Exception):
@@ -68,7 +64,7 @@ class Terrain:
         self.lower: Array = np.array([variable.bounds.lower for variable in fit.free])
         self.upper: Array = np.array([variable.bounds.upper for variable in fit.free])
         self.start, steps = outset  # what the user expected, which guides the search
-        usable = np.isfinite(steps) & (steps > 0)
+        usable = (steps > 0) & (steps < _HORIZON)
         self.steps: Array = np.where(usable, steps, np.abs(self.start) / _STEPS_IN_SPAN + 0.1)
         self.best = Spot(self._values[self._columns], math.inf)  # at first, the fit's own point
         self.failure: FcnError | None = None  # the latest exception that was passed over
