@@ -3,6 +3,7 @@
 import contextlib
 import io
 import json
+import re
 import signal
 import sys
 from dataclasses import dataclass
@@ -45,6 +46,11 @@ def run_main(arguments, report):
     assert "internal error" not in stderr.getvalue(), stderr.getvalue()
     result = json.loads(report.read_text()) if report.exists() else None
     return Outcome(status, stdout.getvalue(), stderr.getvalue(), result)
+
+
+def blocks(markdown, language):
+    """The fenced code blocks in one language."""
+    return re.findall(rf"^```{language}\n(.*?)^```", markdown, re.DOTALL | re.MULTILINE)
 
 
 def rosenbrock(x):

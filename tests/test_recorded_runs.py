@@ -19,7 +19,7 @@ def printed_number(match):
 
 
 def assert_same_line(recorded, printed, spreads):
-    if DECIMAL.findall(recorded) == DECIMAL.findall(printed) and "-0.0" not in recorded + printed:
+    if [m[0] for m in DECIMAL.finditer(recorded)] == [m[0] for m in DECIMAL.finditer(printed)]:
         assert printed == recorded
     assert "".join(DECIMAL.sub("#", printed).split()) == "".join(DECIMAL.sub("#", recorded).split())
     pairs = zip(DECIMAL.finditer(recorded), DECIMAL.finditer(printed), strict=True)

@@ -12,26 +12,22 @@ from numpy.testing import assert_allclose
 
 import minuit_shell
 from minuit_shell import Session, Status
-from tests.support import ROOT
+from tests.support import ROOT, blocks
 
 
 def page(name):
     return (ROOT / "docs" / name).read_text(encoding="utf-8")
 
 
-def blocks(name, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page(name), flags=re.DOTALL | re.MULTILINE)
-
-
 def run_page(name):
     namespace = {}
-    exec("".join(blocks(name, "python")), namespace)
+    exec("".join(blocks(page(name), "python")), namespace)
     return namespace
 
 
 def test_the_guide_shows_what_its_first_example_prints(capsys):
     run_page("python.md")
-    assert capsys.readouterr().out.startswith(blocks("python.md", "text")[0])
+    assert capsys.readouterr().out.startswith(blocks(page("python.md"), "text")[0])
 
 
 def test_the_minuit2_guides_complete_example_finds_its_gaussian():
@@ -65,7 +61,7 @@ def members(public):
 
 @pytest.mark.parametrize("name", minuit_shell.__all__)
 def test_the_reference_has_each_public_name_and_its_members(name):
-    in_code = " ".join(re.findall(r"`([^`\n]+)`", page("api.md")) + blocks("api.md", "py"))
+    in_code = " ".join(re.findall(r"`([^`\n]+)`", page("api.md")) + blocks(page("api.md"), "py"))
     wanted = {name, *(m for m in members(getattr(minuit_shell, name)) if not m.startswith("_"))}
     assert wanted - set(re.findall(r"\w+", in_code)) == set()
 
