@@ -32,9 +32,9 @@ def pictures_of(gallery: Gallery, subject: Subject | None) -> Sequence[Picture]:
     exhibit = gallery.exhibits.get(subject)
     if exhibit is None:
         raise InputError(f"there is no such picture yet; run {_COMMAND_FOR[subject]} first")
-    graphs = [graph for graph in _graphs(exhibit) if _is_drawable(graph.minimum)]
+    graphs = [graph for graph in _graphs(exhibit) if all(map(_is_drawable, graph.points))]
     if not graphs:
-        raise InputError("the FCN was not finite at any of the points")
+        raise InputError("the FCN was not finite at the points, or they are too large to draw")
     return graphs
 
 
@@ -122,7 +122,7 @@ def _isoline(grid: Grid, height: float) -> Iterator[list[Point]]:
         ring = [(row, column), (row, column + 1), (row + 1, column + 1), (row + 1, column)]
         corners = [(xs[j], ys[i], fvals[i][j] - height) for i, j in (*ring, ring[0])]
         cuts = [
-            (x0 + (x1 - x0) * f0 / (f0 - f1), y0 + (y1 - y0) * f0 / (f0 - f1))
+            (x0 + (x1 - x0) * (f0 / (f0 - f1)), y0 + (y1 - y0) * (f0 / (f0 - f1)))
             for (x0, y0, f0), (x1, y1, f1) in itertools.pairwise(corners)
             if (f0 < 0) != (f1 < 0) and math.isfinite(f0 - f1)
         ]

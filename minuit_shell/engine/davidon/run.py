@@ -46,8 +46,8 @@ def davidon(fit: Fit, options: Options) -> DavidonResult:
     fit.status, fit.converged = Status.INITIATE, False
     fit.notify(DavidonStarted(goal, options.rank_one))
 
-    hunt = _Hunt(fit, options, goal)
     with np.errstate(all="ignore"):
+        hunt = _Hunt(fit, options, goal)
         stop = hunt.run()
         log_determinant = hunt.log_determinant
 
