@@ -48,6 +48,11 @@ def clamp(value: float, low: float, high: float) -> float:
     return low if value < low else value
 
 
+def as_array(values: list[float]) -> Array:
+    """`np.array` takes longer, since it first goes through the list to find a type and a shape."""
+    return np.fromiter(values, np.float64, len(values))
+
+
 def all_finite(array: Array) -> bool:
     """Counting is three times as quick as `all` on a small array."""
     return bool(np.count_nonzero(np.isfinite(array)) == array.size)

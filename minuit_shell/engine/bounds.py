@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from enum import Enum, auto
 
-from minuit_shell.engine.arithmetic import THOUSANDTH, Precision, single
+from minuit_shell.engine.arithmetic import THOUSANDTH, Precision, clamp, single
 
 # A start exactly on a limit would have no gradient, so it is placed this far round the sine.
 _SINE_EDGE = single(math.pi / 2) - 8 * math.sqrt(Precision().resolution)
@@ -42,7 +42,7 @@ class Bounds:
         return False
 
     def clip(self, value: float) -> float:
-        return min(max(value, self.lower), self.upper)
+        return clamp(value, self.lower, self.upper)
 
     def external_error(self, internal: float, value: float, internal_error: float) -> float:
         """The mean external displacement for one internal error either way."""

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from minuit_shell.engine.arithmetic import Array, Precision
+from minuit_shell.engine.arithmetic import Array, Indices, Precision
 from minuit_shell.engine.basis import full_matrix, rebase, stranded
 from minuit_shell.engine.bounds import Bounds, Edge
 from minuit_shell.engine.constraints import Constraint, Elimination
@@ -209,9 +209,13 @@ class Fit:
             values[variable.number - 1] = variable.bounds.external(internal)
         return values
 
-    def copies_of_point(self, count: int) -> Array:
-        """The external values, once in each row."""
-        return self.values[np.newaxis].repeat(count, axis=0)
+    def displaced_points(self, *moves: tuple[Indices, Array]) -> Array:
+        """Copies of the point in rows. Each move has a column for every row, and its new value."""
+        points = self.values[np.newaxis].repeat(len(moves[0][0]), axis=0)
+        cells, row_starts = points.ravel(), np.arange(0, points.size, len(self.values))
+        for columns, coordinates in moves:
+            cells[row_starts + columns] = coordinates
+        return points
 
     def values_within_limits(self) -> Array:
         """The external values as they stand, but for a start value outside its limits."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from enum import Enum, auto
 
@@ -14,10 +15,10 @@ from minuit_shell.engine.arithmetic import (
     Array,
     Indices,
     all_finite,
+    as_array,
     clamp,
     divide,
     single,
-    square,
 )
 from minuit_shell.engine.covariance import force_positive, invert
 from minuit_shell.engine.events import Caveat, Concern, Debug, DebugRows, Milestone, Remark
@@ -184,27 +185,33 @@ def _curved_pair(
 
 def _measure_matrix(fit: Fit, values_above: list[float]) -> Array:
     """Mixed derivatives from one more point each: H_ij = (f_ij + f − f_i − f_j)/(s_i·s_j)."""
-    slots = np.arange(len(fit.free))
-    below_diagonal = slots[:, np.newaxis] > slots
-    at_corners = np.zeros(below_diagonal.shape)
-    at_corners[below_diagonal] = _values_at_corners(fit, *below_diagonal.nonzero())
-    steps, above = np.array([variable.step for variable in fit.free]), np.array(values_above)
+    size = len(fit.free)
+    i, j = _pairs(size)
+    at_corners = _values_at_corners(fit, i, j)
+    steps, above = as_array([variable.step for variable in fit.free]), as_array(values_above)
+    hessian = np.empty((size, size))
     with np.errstate(all="ignore"):
-        mixed = (at_corners + fit.fval - above[:, np.newaxis] - above) / square(steps)
-    hessian: Array = np.where(below_diagonal, mixed, mixed.T)
-    hessian[slots, slots] = [variable.curvature for variable in fit.free]
+        mixed = (at_corners + fit.fval - above[i] - above[j]) / (steps[i] * steps[j])
+    hessian[i, j] = hessian[j, i] = mixed
+    hessian.ravel()[:: size + 1] = [variable.curvature for variable in fit.free]
     return hessian
+
+
+@functools.lru_cache(maxsize=1)
+def _pairs(size: int) -> tuple[Indices, Indices]:
+    """The rows and columns of the elements below a diagonal. Callers share the arrays."""
+    slots = np.arange(size)
+    rows, columns = (slots[:, np.newaxis] > slots).nonzero()
+    return rows, columns
 
 
 def _values_at_corners(fit: Fit, first: Indices, second: Indices) -> Array:
     """The FCN with two free parameters at a time moved up by their steps."""
     columns = np.array([variable.number - 1 for variable in fit.free])
-    moved = np.array([v.bounds.external(v.internal + v.step) for v in fit.free])
+    moved = as_array([v.bounds.external(v.internal + v.step) for v in fit.free])
     values = np.empty(len(first))
     for part in fit.objective.chunks(len(first), len(fit.values)):
         i, j = first[part], second[part]
-        points, each = fit.copies_of_point(len(i)), np.arange(len(i))
-        points[each, columns[i]] = moved[i]
-        points[each, columns[j]] = moved[j]
-        values[part] = fit.objective.values(points)
+        points = fit.displaced_points((columns[i], moved[i]), (columns[j], moved[j]))
+        values[part] = fit.objective.batch(points)
     return values

@@ -6,7 +6,7 @@ from operator import mul
 
 import numpy as np
 
-from minuit_shell.engine.arithmetic import Array, divide, square
+from minuit_shell.engine.arithmetic import Array, as_array, divide, square
 
 Vector = list[float]
 
@@ -23,8 +23,12 @@ def dot(first: Vector, second: Vector) -> float:
 def product(factor: float, matrix: Array, vector: Vector) -> Vector:
     if len(vector) <= _SMALL:
         return [factor * sum(map(mul, row, vector)) for row in matrix.tolist()]
-    with np.errstate(all="ignore"):
-        result: Vector = (factor * matrix.dot(vector)).tolist()
+    return _product_whole(factor, matrix, vector)
+
+
+@np.errstate(all="ignore")
+def _product_whole(factor: float, matrix: Array, vector: Vector) -> Vector:
+    result: Vector = (factor * matrix.dot(as_array(vector))).tolist()
     return result
 
 
@@ -44,7 +48,7 @@ def updated(
 def _updated_whole(
     matrix: Array, step: Vector, actual: float, predicted_step: Vector, predicted: float
 ) -> tuple[Array, float]:
-    s, w = np.array(step), np.array(predicted_step)
+    s, w = as_array(step), as_array(predicted_step)
     change = square(s) / actual - square(w) / predicted
     matrix = matrix + 2 * change
     relative_change = divide(_triangle_norm(change), _triangle_norm(matrix))

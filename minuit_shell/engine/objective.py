@@ -10,7 +10,7 @@ from typing import Protocol
 
 import numpy as np
 
-from minuit_shell.engine.arithmetic import Array, all_finite
+from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.constraints import Elimination
 
 _LEAST_BATCH = 16  # points
@@ -103,34 +103,40 @@ class Objective:
     def values(self, points: Array, *, counted: bool = True) -> Array:
         """Evaluate independent points, one per row."""
         values = np.empty(len(points))
-        evaluate = self._together if self.function.batched else self._in_turn
         for part in self.chunks(*points.shape):
-            values[part] = evaluate(self.completed(points[part]))
+            values[part] = self.batch(points[part], counted=counted)
+        return values
+
+    def batch(self, points: Array, *, counted: bool = True) -> Array:
+        """As `values`, for the points of one of the `chunks`."""
+        points = self.completed(points)
+        values = self._together(points) if self.function.batched else self._in_turn(points)
         self.calls -= 0 if counted else len(points)
         return values
 
-    def chunks(self, count: int, width: int) -> Iterator[slice]:
+    def chunks(self, count: int, width: int) -> list[slice]:
         """Cut `count` points of `width` numbers into batches of bounded size."""
         size = max(self.function.batch_numbers // max(width, 1), _LEAST_BATCH)
-        return (slice(start, start + size) for start in range(0, count, size))
+        return [slice(start, start + size) for start in range(0, count, size)]
 
-    def _in_turn(self, points: Array) -> list[float]:
+    def _in_turn(self, points: Array) -> Array:
         values, coming = [], self.function.each_value(points, self.free_count)
         for row in range(len(points)):
             self.calls += 1
             value = next(coming)
             usual = self.lowest_value <= value < math.inf
             values.append(value if usual else self._unusual(value, points[row]))
-        return values
+        return np.array(values)
 
     def _together(self, points: Array) -> Array:
         self.calls += len(points)
         values = self.function.values(points, self.free_count)
-        if not all_finite(values):
+        lowest = values.argmin()  # or a NaN, if there is any
+        if not (math.isfinite(values[lowest]) and math.isfinite(values[values.argmax()])):
             finite = np.isfinite(values)
             self.undefined_calls += len(values) - int(finite.sum())
             values = np.where(finite, values, math.inf)
-        lowest = int(values.argmin())
+            lowest = values.argmin()
         if values[lowest] < self.lowest_value:
             self.lowest_value, self.lowest_point = float(values[lowest]), points[lowest].copy()
         return values

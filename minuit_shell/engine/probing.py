@@ -13,6 +13,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from minuit_shell.engine.arithmetic import as_array
+from minuit_shell.engine.bounds import UNBOUNDED
 from minuit_shell.engine.fit import Fit
 
 Result = TypeVar("Result")
@@ -55,31 +57,32 @@ def _in_turn(fit: Fit, probes: Sequence[Probe[Result]]) -> Iterator[Result]:
 
 
 def _in_step(fit: Fit, probes: Sequence[Probe[Result]]) -> Iterator[Result]:
-    with fit.objective.function.withholding_output() as withheld:
+    objective = fit.objective
+    with objective.function.withholding_output() as withheld:
         ends, asked = _run_rounds(fit, probes)
     releases: dict[int, list[Callable[[], None]]] = {}  # of what workers printed, by slot
     for position, release in withheld.items():
         releases.setdefault(asked[position // 2], []).append(release)
-    for slot in range(len(probes)):
-        result, used = ends[slot]
-        fit.objective.calls += used
-        for release in releases.get(slot, ()):
-            release()
+    for slot, (result, calls) in enumerate(ends):
+        objective.calls += calls
+        if slot in releases:
+            for release in releases[slot]:
+                release()
         yield result
 
 
 def _run_rounds(
     fit: Fit, probes: Sequence[Probe[Result]]
-) -> tuple[dict[int, tuple[Result, int]], list[int]]:
+) -> tuple[list[tuple[Result, int]], list[int]]:
     """Each round takes the next step of every unfinished probe, and evaluates them as one batch.
 
     Returns each slot's result and number of calls, and the slot that asked for each pair of calls.
     """
-    ends: dict[int, tuple[Result, int]] = {}
+    ends: list[Any] = [None] * len(probes)
     asked: list[int] = []
-    calls, slots = 0, list(range(len(probes)))
+    calls, slots, free = 0, list(range(len(probes))), fit.free
     pairs: Iterable[Any] = [None] * len(probes)  # None starts a generator
-    while slots:
+    while True:
         unfinished, columns = [], []
         moved: list[float] = []
         for slot, pair in zip(slots, pairs, strict=True):
@@ -88,23 +91,25 @@ def _run_rounds(
             except StopIteration as end:
                 ends[slot] = end.value, calls
                 continue
-            variable = fit.free[slot]
-            centre, external = variable.internal, variable.bounds.external
+            variable = free[slot]
+            above, below = variable.internal + step, variable.internal - step
+            if variable.bounds is not UNBOUNDED:  # two idle calls are 2% of a fit with fcn_many
+                above, below = variable.bounds.external(above), variable.bounds.external(below)
             unfinished.append(slot)
             columns.append(variable.number - 1)
-            moved += external(centre + step), external(centre - step)
-        values = _values_along_axes(fit, columns, moved) if unfinished else []
+            moved += above, below
+        if not unfinished:
+            return ends, asked
+        values = _values_along_axes(fit, columns, moved)
         calls, slots, pairs = calls + 2, unfinished, zip(values[::2], values[1::2], strict=True)
         asked += unfinished
-    return ends, asked
 
 
 def _values_along_axes(fit: Fit, columns: list[int], moved: list[float]) -> list[float]:
     """The FCN with one coordinate changed at a time; there are two values for each column."""
-    each_column = np.array(columns).repeat(2)
+    each_column, coordinates = np.fromiter(columns, np.intp).repeat(2), as_array(moved)
     values: list[float] = []
     for part in fit.objective.chunks(len(moved), len(fit.values)):
-        points = fit.copies_of_point(len(each_column[part]))
-        points[np.arange(len(points)), each_column[part]] = moved[part]
-        values += fit.objective.values(points, counted=False).tolist()
+        points = fit.displaced_points((each_column[part], coordinates[part]))
+        values += fit.objective.batch(points, counted=False).tolist()
     return values

@@ -36,6 +36,14 @@ def test_batches_change_no_digit_and_no_call_count(fcn):
     assert {6, 26 * 26} <= set(batches)  # both sides of three parameters; the whole grid
 
 
+@pytest.mark.parametrize("undefined", [np.nan, np.inf, -np.inf])
+def test_a_batch_with_undefined_values_goes_as_single_calls_do(undefined):
+    def walled(x):
+        return undefined if x[0] > 1.2 else coupled(x)
+
+    assert printout(walled, []) == printout(walled)
+
+
 def test_fcn_many_is_enough_by_itself():
     session = Session(fcn_many=lambda points: np.sum((points - 2) ** 2, axis=1))
     session.define("a", 0.0)
