@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import os
 from typing import TYPE_CHECKING, Any, TextIO
 
@@ -11,6 +12,7 @@ from minuit_shell.fcn.loading import load_definition
 from minuit_shell.fcn.signature import UserCallable
 from minuit_shell.language.source import Source
 from minuit_shell.language.text import lines_of
+from minuit_shell.plots.gallery import Gallery
 from minuit_shell.session.findings import Finding, assess, is_trusted
 from minuit_shell.session.fitting import FitSession
 from minuit_shell.session.report import describe_session
@@ -52,9 +54,21 @@ class Session(FitSession):
             "errordef": errordef,
         }
         super().__init__(definition._replace(**{k: v for k, v in extras.items() if v is not None}))
-        self.shell = Shell(self, stream, notes, strict=True)
+        if stream is None and notes is None:
+            self._gallery = Gallery(self)
+            self.listeners.append(self._gallery)
+        else:
+            self.shell = Shell(self, stream, notes, strict=True)
         self.define_defaults()
         self.executor, self.workers = executor, workers
+
+    @functools.cached_property
+    def shell(self) -> Shell:
+        """A silent session makes its interpreter on first use: it costs a tenth of a small fit."""
+        shell = Shell(self, None, None, strict=True)
+        self.listeners.remove(shell.gallery)
+        shell.gallery = self._gallery  # PLOT draws what Python has found meanwhile
+        return shell
 
     def execute(self, commands: str) -> None:
         """Run one command line, or several separated by newlines."""

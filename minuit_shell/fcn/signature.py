@@ -37,6 +37,10 @@ def signature_of(function: UserCallable) -> Signature:
     if isinstance(declared, Mapping) and declared:
         named = (NamedArgument(name, limits=limits) for name, limits in declared.items())
         return Signature(Form.NAMED, tuple(named))
+    if names := _plain_names(function):
+        if _looks_classic(names):
+            return Signature(Form.FIVE_ARGUMENTS)
+        return _by_name_or_array(tuple(map(NamedArgument, names)))
     try:
         parameters = list(inspect.signature(function).parameters.values())
     except (TypeError, ValueError):  # compiled code may have no signature
@@ -46,6 +50,23 @@ def signature_of(function: UserCallable) -> Signature:
     arguments = _fit_arguments(parameters)
     if not arguments and any(p.kind is p.VAR_POSITIONAL for p in parameters):
         return Signature(Form.UNPACKED)
+    return _by_name_or_array(arguments)
+
+
+def _plain_names(function: UserCallable) -> list[str]:
+    """The arguments of an undecorated function with no defaults and no stars; otherwise none.
+
+    Most FCNs are such, and `inspect.signature` takes a twentieth of a small fit.
+    """
+    if not inspect.isfunction(function) or function.__defaults__ or vars(function):
+        return []
+    code = function.__code__
+    if code.co_kwonlyargcount or code.co_flags & inspect.CO_VARARGS:
+        return []
+    return list(code.co_varnames[: code.co_argcount])
+
+
+def _by_name_or_array(arguments: tuple[NamedArgument, ...]) -> Signature:
     if len(arguments) == 1 and arguments[0].default is None and not arguments[0].by_keyword:
         return Signature(Form.ARRAY)
     return Signature(Form.NAMED, arguments)

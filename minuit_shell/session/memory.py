@@ -114,13 +114,14 @@ class Memory:
         fit, trail = self._session.fit, self._running
         if fit.nested:
             return
-        if isinstance(event, MigradStarted):
-            trail = self._running = Trail(self.outset(), [], deque(maxlen=_KEPT_FOOTPRINTS))
-        if trail is None:
+        if type(event) is MigradStarted:
+            self._running = Trail(self.outset(), [], deque(maxlen=_KEPT_FOOTPRINTS))
+            self._leave_footprint(self._running)
+        elif trail is None:
             return
-        if isinstance(event, MigradStarted | MigradIteration) and math.isfinite(fit.fval):
-            trail.footprints.append((fit.values.copy(), fit.fval))
-        elif isinstance(event, Message) and isinstance(event.kind, Concern):
+        elif type(event) is MigradIteration:
+            self._leave_footprint(trail)
+        elif type(event) is Message and isinstance(event.kind, Concern):
             trail.troubles.append(event.kind)
         elif event is Milestone.MIGRAD_STALLED:
             trail.troubles.append(Milestone.MIGRAD_STALLED)
@@ -128,6 +129,11 @@ class Memory:
             accurate = fit.quality is Quality.ACCURATE
             self._trails.add(trail._replace(variances=fit.matrix.diagonal() if accurate else None))
             self._running = None
+
+    def _leave_footprint(self, trail: Trail) -> None:
+        fit = self._session.fit
+        if math.isfinite(fit.fval):
+            trail.footprints.append((fit.values.copy(), fit.fval))
 
 
 def memory_of(session: SessionState) -> Memory:

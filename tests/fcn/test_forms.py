@@ -15,6 +15,11 @@ FORMS = {
     "unpacked": f"def fcn(*x): return {BY_INDEX}",
     "named": f"def fcn(a, b): return {BY_NAME}",
     "named in another order": f"def fcn(b, *, a=5.0): return {BY_NAME}",
+    "named, behind a decorator": (
+        f"import functools\ndef cost(b, a): return {BY_NAME}\n"
+        "@functools.wraps(cost)\ndef fcn(first, second): return cost(first, second)"
+    ),
+    "named, with locals and options": f"def fcn(b, a, **options):\n v = {BY_NAME}\n return v",
     "five arguments": f"def fcn(npar, gin, f, x, iflag): f[0] = {BY_INDEX}",
     "five arguments, ctypes style": f"def fcn(n, g, f, x, flag): f.value = {BY_INDEX} + n[0] - 2",
     "residuals": "def residuals(x): return [(x[0] - 1) / 0.5, (x[1] + 2) / 2]",
