@@ -9,6 +9,7 @@ from __future__ import annotations
 import contextlib
 import ctypes
 import fcntl
+import gc
 import os
 import pickle
 import signal
@@ -39,6 +40,7 @@ def serve(channel: int, lifeline: int) -> None:
     """Answer each Share with its outcomes, or with an InputError, until the orders end."""
     global is_worker
     is_worker = True
+    gc.freeze()  # the session waits for our exit, which would search all numpy for garbage
     for descriptor in (channel, lifeline):
         os.set_inheritable(descriptor, False)
     _die_with_session(lifeline)
