@@ -13,21 +13,34 @@ from types import FrameType
 import problems
 from contestants import our_fit, their_fit
 from problems import Problem
-from timing import print_heading, print_race, race
+from timing import print_heading, print_race, print_shares, race
 
 import minuit_shell
 
 _SECONDS_EACH = 2.0
-_TICK, _TICKS = 0.001, 4000
+_TICK, _TICKS = 0.001, 2000
+_THE_FCN, _THE_REST = "the FCN", "the session: building it, `define`, events"
+_PARTS = {
+    "making the calls": ("function", "objective", "failures"),
+    "derivatives along the axes": ("gradient", "probing"),
+    "the point and the line search": ("fit", "bounds", "variable", "line_search", "parabola"),
+    "MIGRAD's loop and matrix": ("migrad", "metric"),
+    "HESSE and its matrix": ("hesse", "covariance", "eigenvalues"),
+}
+_PART_OF_FILE = {f"{module}.py": part for part, modules in _PARTS.items() for module in modules}
 
 
-def cheap_fits() -> None:
-    for title, ceiling, group in [
+def _rows() -> list[tuple[str, float, list[Problem]]]:
+    return [
         ("Trivial FCN, 2 parameters", 1.7, problems.trivial()),
         ("numpy chi-square, 1,000 points, 5 parameters", 1.15, problems.chi_squares()),
         ("Cheap numpy FCN, 50 parameters", 1.0, problems.wide(50)),
         ("The same with fcn_many", 0.33, problems.batched(50)),
-    ]:
+    ]
+
+
+def cheap_fits() -> None:
+    for title, ceiling, group in _rows():
         print_heading(title, ceiling)
         for problem in group:
             calls = _calls_to_same_minimum(problem)
@@ -58,28 +71,53 @@ def _with_minos(fit: problems.Function, problem: Problem) -> int:
 
 
 def profile() -> None:
-    for problem in (problems.trivial()[0], problems.chi_squares()[0]):
-        ticks = _sample(functools.partial(our_fit, problem))
-        print(f"\nWhere our time goes: {problem.title}")
-        for module, count in ticks.most_common(12):
-            print(f"  {module:24}{count / ticks.total():6.0%}")
+    for title, _, group in _rows():
+        print_shares(title, {problem.title: _sample(problem) for problem in group})
+        floors = (f"{_floor(problem):.2f}" for problem in group)
+        print(f"| our FCN calls alone, over iminuit's whole fit | {' | '.join(floors)} |")
 
 
-def _sample(work: Callable[[], object]) -> Counter[str]:
+def _floor(problem: Problem) -> float:
+    """The ratio that an engine of no cost would reach: our calls again, in a bare loop."""
+    calls: list[Callable[[], object]] = []
+
+    def recorded(function: problems.Function) -> problems.Function:
+        @functools.wraps(function)
+        def record(*arguments):
+            calls.append(functools.partial(function, *arguments))
+            return function(*arguments)
+
+        return record
+
+    fcn_many = problem.fcn_many and recorded(problem.fcn_many)
+    our_fit(problem._replace(fcn=recorded(problem.fcn), fcn_many=fcn_many))
+    return race(lambda: [call() for call in calls], lambda: their_fit(problem), 0.5).ratio
+
+
+def _sample(problem: Problem) -> Counter[str]:
     """Look at the stack now and then. A tracing profiler would magnify our many small calls."""
-    package = os.path.dirname(minuit_shell.__file__)
-    ticks: Counter[str] = Counter()
+    ticks = Counter(dict.fromkeys([_THE_FCN, *_PARTS, _THE_REST], 0))
 
     def note(_: int, frame: FrameType | None) -> None:
         paths = (caller.f_code.co_filename for caller, _ in traceback.walk_stack(frame))
-        if path := next((p for p in paths if p.startswith((package, problems.__file__))), None):
-            ticks["the FCN" if path == problems.__file__ else os.path.relpath(path, package)] += 1
+        if part := next(filter(None, map(_part_of, paths)), None):
+            ticks[part] += 1
 
+    our_fit(problem)
     signal.signal(signal.SIGALRM, note)
     signal.setitimer(signal.ITIMER_REAL, _TICK, _TICK)
     try:
         while ticks.total() < _TICKS:
-            work()
+            our_fit(problem)
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
     return ticks
+
+
+def _part_of(path: str) -> str | None:
+    """None for numpy, the standard library and our arithmetic, which count with their callers."""
+    if path == problems.__file__:
+        return _THE_FCN
+    if path.startswith(minuit_shell.__path__[0]) and not path.endswith("arithmetic.py"):
+        return _PART_OF_FILE.get(os.path.basename(path), _THE_REST)
+    return None

@@ -12,6 +12,12 @@ import in_process
 import numpy as np
 import whole_process
 
+
+def profile() -> None:
+    in_process.profile()
+    whole_process.profile_workers()
+
+
 PARTS = {
     "cheap": in_process.cheap_fits,
     "workers": whole_process.workers,
@@ -19,7 +25,7 @@ PARTS = {
     "minos": in_process.minos,
     "growth": growth.growth,
     "estimate": growth.estimate,
-    "profile": in_process.profile,
+    "profile": profile,
 }
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import statistics
 import time
+from collections import Counter
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -42,3 +43,11 @@ def print_heading(title: str, ceiling: float | None = None, rival: str = "iminui
 def print_race(title: str, result: Race, calls: tuple[int, ...]) -> None:
     times = f"{1e3 * result.ours:10.2f}{1e3 * result.theirs:13.2f}{result.ratio:8.2f}"
     print(f"  {title:24}{times}   {' / '.join(map(str, calls))}", flush=True)
+
+
+def print_shares(title: str, columns: dict[str, Counter[str]]) -> None:
+    """A Markdown table, for docs/speed.md, of each column's parts as shares of its total."""
+    print(f"\n| {title} | {' | '.join(columns)} |\n|---|{'--:|' * len(columns)}")
+    for part in dict.fromkeys(part for column in columns.values() for part in column):
+        shares = (f"{100 * column[part] / column.total():.0f} %" for column in columns.values())
+        print(f"| {part} | {' | '.join(shares)} |", flush=True)
