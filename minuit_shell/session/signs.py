@@ -151,7 +151,7 @@ class Signs:
             yield found(Code.NO_IMPROVEMENT, message, serious=False)
 
     def of_footprints(self, trail: Trail) -> Iterator[Finding]:
-        """The points on MIGRAD's way are a free test of the parabola."""
+        """The points on the minimiser's way are a free test of the parabola."""
         fit = self._fit
         inverse = invert(fit.matrix) if fit.quality is Quality.ACCURATE else None
         if inverse is None or not trail.footprints:
@@ -168,7 +168,7 @@ class Signs:
             (name,) = self._named([fit.free[int(least[odd][-1].argmax())]])
             yield found(
                 Code.NOT_PARABOLIC,
-                f"the FCN values on MIGRAD's way contradict the error of {name}; "
+                f"the FCN values on the way to the minimum contradict the error of {name}; "
                 "try DIAGNOSE or MINOS",
             )
 

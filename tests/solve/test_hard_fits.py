@@ -98,3 +98,17 @@ def test_migrad_is_never_silently_wrong_once_diagnose_has_run(name):
     session = fit.session()
     session.execute("MIGRAD\nHESSE\nDIAGNOSE")
     assert fit.judge(session) is not Verdict.SILENT
+
+
+@pytest.mark.parametrize("name", ["kink_at_minimum", "no_finite_minimum", "quartic_minimum"])
+def test_the_points_on_davidons_way_expose_an_error_that_means_nothing(name):
+    session = hard_fit(name).session()
+    session.execute("DAVIDON")
+    assert [finding.code for finding in session.findings if finding.serious] == ["not-parabolic"]
+
+
+def test_davidon_is_trusted_on_a_sound_fit():
+    fit = hard_fit("nan_region")
+    session = fit.session()
+    session.execute("DAVIDON")
+    assert fit.judge(session) is Verdict.RIGHT
