@@ -22,7 +22,7 @@ from minuit_shell.engine.solve.bowl import (
 from minuit_shell.engine.solve.lengths import find_lengths
 from minuit_shell.engine.solve.profiles import Profiles, go_out, take_profiles
 from minuit_shell.engine.solve.settle import fitting_axes
-from minuit_shell.engine.solve.survey import Survey
+from minuit_shell.engine.solve.survey import HARMFUL_NOISE, Survey
 from minuit_shell.engine.solve.terrain import Mask, Spot, Terrain
 
 _MOST_PASSES = 8
@@ -31,9 +31,10 @@ _VAST = 3.0  # an error, in scales
 _AT_LIMIT = 0.02  # the distance to the limit, in widths
 # The factors by which a rise may miss 1. An error is off by the square root of the factor.
 _CLOSE_ENOUGH, _SKEWED, _CROOKED, _USELESS = 1.15, 1.3, 2.25, 4.0
+_TRUE, _SUSPECT = 1.05, 1.1  # likewise, for the mean of the two sides
 _LEVEL = 0.02  # a rise that is as good as none
 _CONCERNED = 0.05  # a parameter's share in a direction, relative to the largest
-_NOTABLE_NOISE, _HARMFUL_NOISE = 1e-7, 0.03
+_NOTABLE_NOISE = 1e-7
 
 
 class Shape(NamedTuple):
@@ -96,7 +97,7 @@ def _judge_noise(survey: Survey, spot: Spot) -> Iterator[Observation]:
     # It also takes no step below 8·√precision·|value|, which must stay within some ten widths.
     coarsest = float(np.min(survey.widths / np.abs(spot.point)) ** 2)
     precision = min(4 * survey.noise / (abs(spot.height) + 1), coarsest, 0.01)
-    if survey.noise > _HARMFUL_NOISE:
+    if survey.noise > HARMFUL_NOISE:
         yield Observation(Trait.TOO_NOISY, (), (survey.noise, max(precision, 1e-15)))
     elif survey.noise > _NOTABLE_NOISE and precision > 1e-12:
         yield Observation(Trait.NOISY, (), (survey.noise, precision))
@@ -112,6 +113,11 @@ def _one_sided_errors(terrain: Terrain, spot: Spot, survey: Survey, chosen: Mask
 
     found = find_lengths(rises_at, 1.0, 1.02, 1e-3, np.full(len(rays), 1e3))
     return np.asarray(survey.widths[chosen] * [length.factor or 1.0 for length in found])
+
+
+def _misses(rises: Array) -> Array:
+    """The factor by which each rise misses 1; NaN where it was not tested."""
+    return np.asarray(np.maximum(rises, 1 / np.maximum(rises, 1e-9)))
 
 
 class _Examiner:
@@ -130,7 +136,8 @@ class _Examiner:
         fine = self._measure(axes, wide=False)
         # Whitened axes may be turned at will, and would blend a corner with sound directions.
         principal = np.linalg.svd(fine.axes / self._survey.widths)[0].T @ fine.axes
-        sharp = np.fmax(*self._rises_along(principal).T) < 1 / _USELESS
+        straight_rises = self._rises_along(principal, self._reach)
+        sharp = np.fmax(*straight_rises.T) < 1 / _USELESS
         self._try_newton_steps(fine)
         if saddle := self._find_saddle(fine):
             return fine, fine, [saddle]
@@ -141,10 +148,16 @@ class _Examiner:
         remarks = list(self._out_of_true(Trait.ASYMMETRIC, rises, _SKEWED))
         suspects = [*principal[sharp], *fine.axes[(fine.signs <= 0) | fine.blocked]]
         untested = np.isnan(np.fmax(*rises.T)) & moved_by(axes)
-        if not (suspects or crooked or untested.any()):
+        sound = not (suspects or crooked or untested.any())
+        means = np.vstack([rises, straight_rises]).mean(axis=1)
+        if sound and not (_misses(means) > _SUSPECT).any():
             return fine, fine, remarks
 
         wide = self._measure(fine.axes, wide=True)
+        if not (suspects or untested.any()) and self._holds_further_out(wide):
+            return wide, wide, []  # ripples, too smooth to pass for noise, have bent the fine view
+        if sound:
+            return fine, fine, remarks
         self._try_newton_steps(wide)
         confirmed = np.fmin(*np.abs(np.log(rises)).T) < math.log(_USELESS)
         level_ways = list(self._find_level_ways(self._profiles(wide, _LEVEL), confirmed))
@@ -171,11 +184,14 @@ class _Examiner:
             axes = bowl.axes
         return bowl
 
-    def _rises_along(self, axes: Array) -> Array:
+    def _holds_further_out(self, wide: Bowl) -> bool:
+        rises = self._rises_along(wide.axes, 2 * self._reach)
+        even = (_misses(rises) < _CLOSE_ENOUGH).all()
+        return bool(even and (_misses(rises.mean(axis=1)) < _TRUE).all())
+
+    def _rises_along(self, axes: Array, reach: float) -> Array:
         """A row for each axis: the rises either way, as shares of the parabola's."""
-        shares, _, heights = go_out(
-            self._terrain, self._spot, np.vstack([-axes, axes]), self._reach
-        )
+        shares, _, heights = go_out(self._terrain, self._spot, np.vstack([-axes, axes]), reach)
         rises = np.where(np.isfinite(heights), heights - self._spot.height, math.nan) / shares**2
         return np.asarray(rises.reshape(2, -1).T)
 
@@ -230,8 +246,8 @@ class _Examiner:
         return bool((heights[np.isfinite(heights)] > self._spot.height + 1).any())
 
     def _out_of_true(self, trait: Trait, rises: Array, factor: float) -> Iterator[Observation]:
-        misses = np.nan_to_num(np.fmax(*np.abs(np.log(np.maximum(rises, 1e-9))).T))
-        slots = [slot for slot in np.argsort(-misses).tolist() if misses[slot] > math.log(factor)]
+        misses = np.nan_to_num(np.fmax(*_misses(rises).T))
+        slots = [slot for slot in np.argsort(-misses).tolist() if misses[slot] > factor]
         if slots:
             yield Observation(trait, tuple(slots), tuple(rises[slots[0]].tolist()))
 

@@ -16,8 +16,13 @@ _LEAST_HALVINGS = 3
 _DIP = 0.01  # the least depth that counts
 
 
-def find_dips(terrain: Terrain, base: Array, slot: int, width: float, calls: int) -> list[Spot]:
-    """The local minima along one parameter, lowest first, but for the one that the base lies in.
+def find_dips(
+    terrain: Terrain, base: Array, slot: int, width: float, calls: int, *, at_rest: bool
+) -> list[Spot]:
+    """The local minima along one parameter, lowest first.
+
+    A base that is `at_rest` in a minimum knows its own dip. From any other, a descent moves all
+    the parameters at once, and may well miss the dip that this one slopes down to.
 
     A scan that shows a plateau or several dips is refined for as long as new dips appear, and
     `calls` allows.
@@ -41,7 +46,7 @@ def find_dips(terrain: Terrain, base: Array, slot: int, width: float, calls: int
             break
     along = np.arange(len(base)) == slot
     own = int(np.searchsorted(values, base[slot]))
-    apart = [dip for dip in dips if not _slopes_down(heights, own, dip)]
+    apart = [dip for dip in dips if not (at_rest and _slopes_down(heights, own, dip))]
     spots = [Spot(np.where(along, values[dip], base), heights[dip]) for dip in apart]
     return sorted(spots, key=lambda spot: spot.height)
 

@@ -39,7 +39,7 @@ class Search:
         self.ends: list[Spot] = []  # where scouts have converged
 
     def lower_points(self, home: Candidate, effort: float) -> Iterator[Spot]:
-        """Points that beat `home`, as they are found. An effort of 1 is the least ever made."""
+        """Points that beat `home`, as they are found. An effort of 1 is the usual one."""
         terrain = self._terrain
         calls = int(effort * max(1400, 15 * min(terrain.size, 12) * iteration_cost(terrain.size)))
         longest = max(calls // 5, _LEAST_ITERATIONS * iteration_cost(terrain.size))
@@ -91,25 +91,28 @@ class Search:
     def _dips(self, home: Candidate, effort: float, calls: int) -> list[Spot]:
         """The dips seen from the minimum, and from the start, where no term had died out yet."""
         terrain = self._terrain
-        most, widths = int(effort * terrain.size) + 2, home.survey.widths
+        most = int(effort * terrain.size) + 2
         if effort > self._start_effort:
-            self._start_dips, self._start_effort = self._scan(self._start, widths, calls), effort
+            self._start_dips, self._start_effort = self._scan(self._start, home, calls), effort
         from_start = [self._blend(dip, slot, home.spot) for slot, dip in self._start_dips[:most]]
-        from_home = [dip for _, dip in self._scan(home.spot, widths, calls)[:most]]
+        from_home = [dip for _, dip in self._scan(home.spot, home, calls)[:most]]
         ranked = [sorted(dips, key=lambda dip: dip.height) for dips in (from_start, from_home)]
         # A peak that has turned into a dip, say, is looking for the opposite of what is there.
         if terrain.turned(home.spot.point).any():
             upright = terrain.at(terrain.upright(home.spot.point))
-            ranked.append([upright, *(dip for _, dip in self._scan(upright, widths, calls)[:most])])
+            ranked.append([upright, *(dip for _, dip in self._scan(upright, home, calls)[:most])])
         return [dip for rank in itertools.zip_longest(*ranked) for dip in rank if dip]
 
-    def _scan(self, base: Spot, widths: Array, calls: int) -> list[tuple[int, Spot]]:
+    def _scan(self, base: Spot, home: Candidate, calls: int) -> list[tuple[int, Spot]]:
         """Each parameter's lowest dip, then their next, and so on; with the parameter's slot."""
-        share = calls // (3 * min(len(widths), 8))
+        terrain, widths = self._terrain, self._widths_at(base.point, home.survey.widths)
+        share, at_rest = calls // (3 * min(terrain.size, 8)), base is home.spot
         ranked = [
             (rank, dip.height, slot, dip)
-            for slot, width in enumerate(self._widths_at(base.point, widths).tolist())
-            for rank, dip in enumerate(find_dips(self._terrain, base.point, slot, width, share))
+            for slot, width in enumerate(widths.tolist())
+            for rank, dip in enumerate(
+                find_dips(terrain, base.point, slot, width, share, at_rest=at_rest)
+            )
         ]
         return [(slot, dip) for _, _, slot, dip in sorted(ranked, key=lambda row: row[:3])]
 

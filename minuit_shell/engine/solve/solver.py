@@ -20,7 +20,8 @@ from minuit_shell.engine.solve.terrain import OutOfCallsError, Spot, Terrain, is
 
 _METHOD = "SOLVE"
 _EDM_GOAL = 1e-4  # as MIGRAD's. The descent goes much further if the noise lets it.
-_MOST_EFFORT, _MODEST_HEIGHT = 6.0, 200.0
+_LEAST_EFFORT, _MOST_EFFORT, _MODEST_HEIGHT = 0.7, 6.0, 200.0
+_SIGNIFICANT = 5.0  # a value's distance from 0, in errors
 _MOST_PITS, _RENEWALS = 40, 5
 _ALIEN = 1e4  # a value this many times larger or smaller than any in use is of another kind
 _NO_MINIMUM = (Trait.STILL_FALLING, Trait.SADDLE, Trait.NO_MINIMUM)
@@ -136,11 +137,14 @@ def _effort(best: Candidate) -> float:
     """How hard to look for a lower minimum.
 
     Hardest if this one is degenerate, as when a term of the model has died out. Otherwise the
-    height is the only hint: a small chi-square leaves little to gain.
+    height is the only hint: a small chi-square leaves little to gain, and least of all if every
+    term is significant. In a side minimum of a weak signal, some term is all but absent.
     """
     if best.has(*_UNSOUND, Trait.AT_LIMIT):
         return _MOST_EFFORT
-    return min(max(abs(best.spot.height) / _MODEST_HEIGHT, 1.0), _MOST_EFFORT)
+    significant = (np.abs(best.spot.point) > _SIGNIFICANT * best.shape.errors).all()
+    least = _LEAST_EFFORT if significant else 1.0
+    return min(max(abs(best.spot.height) / _MODEST_HEIGHT, least), _MOST_EFFORT)
 
 
 def _other_minima(best: Candidate, ends: list[Spot]) -> Iterator[Observation]:

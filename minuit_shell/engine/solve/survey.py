@@ -22,6 +22,8 @@ _NOISE_OFFSET = 0.4  # out on the slope, where the rounding of the parameters sh
 _MOST_SHORTENINGS = 40
 _NOISE_DEGREE = 3
 _PLATEAU = 4.0
+HARMFUL_NOISE = 0.03
+_CONFIRMATIONS = 3  # the shorter pieces on which harmful noise must show again
 
 
 class Survey(NamedTuple):
@@ -105,13 +107,14 @@ def _measure_noise(terrain: Terrain, spot: Spot, line: Array) -> float:
     """The scatter about a cubic, on ever shorter pieces of a line.
 
     What a cubic misses of a smooth function, or of a corner, shrinks with the piece; noise stays.
+    Where a term has died out the line is far too long, and whole peaks look like noise for a while.
     """
     for _ in range(_MOST_SHORTENINGS):  # moves that are harmless alone can multiply
         change = terrain.at(spot.point + _NOISE_OFFSET * line).height - spot.height
         if abs(change) < 10 * _SLACK * _sought_change(spot):
             break
         line = line / 10
-    longer = math.inf
+    longer, repeats = math.inf, 0
     for span in _NOISE_SPANS:
         shares = _NOISE_OFFSET + span * _NOISE_SAMPLES
         rises = terrain.heights(spot.point + np.outer(shares, line)) - spot.height
@@ -120,7 +123,8 @@ def _measure_noise(terrain: Terrain, spot: Spot, line: Array) -> float:
         if len(set(rises.tolist())) <= len(rises) // 2:  # within the steps of a staircase
             return longer if math.isfinite(longer) else float(np.ptp(rises)) / 2
         scatter = _scatter(rises)
-        if scatter * _PLATEAU > longer:
+        repeats = repeats + 1 if scatter * _PLATEAU > longer else 0
+        if repeats and (max(scatter, longer) < HARMFUL_NOISE or repeats == _CONFIRMATIONS):
             return max(scatter, longer)
         if scatter < _PLATEAU * _rounding(spot.height):
             return scatter
