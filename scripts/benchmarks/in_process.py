@@ -13,7 +13,7 @@ from types import FrameType
 import problems
 from contestants import our_fit, their_fit
 from problems import Problem
-from timing import print_heading, print_race, print_shares, race
+from timing import print_heading, print_race, print_row, print_shares, race
 
 import minuit_shell
 
@@ -74,7 +74,7 @@ def profile() -> None:
     for title, _, group in _rows():
         print_shares(title, {problem.title: _sample(problem) for problem in group})
         floors = (f"{_floor(problem):.2f}" for problem in group)
-        print(f"| our FCN calls alone, over iminuit's whole fit | {' | '.join(floors)} |")
+        print_row("our FCN calls alone, over iminuit's whole fit", *floors)
 
 
 def _floor(problem: Problem) -> float:

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Callable
 from typing import NamedTuple
 
-_LEAST_ROUNDS = 3
+_LEAST_ROUNDS = 5
 
 
 class Race(NamedTuple):
@@ -35,19 +35,32 @@ def duration(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
+def print_table_head(title: str, *columns: str) -> None:
+    """Tables are Markdown, so that they go into docs/speed.md as they are."""
+    print()
+    print_row(title, *columns)
+    print("|---|" + "--:|" * len(columns))
+
+
+def print_row(*cells: str) -> None:
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
 def print_heading(title: str, ceiling: float | None = None, rival: str = "iminuit") -> None:
-    print(f"\n{title}" + (f" (ceiling {ceiling})" if ceiling else ""))
-    print(f"  {'':24}{'ours, ms':>10}{rival + ', ms':>13}{'ratio':>8}   calls")
+    ratio = f"Ratio (aim {ceiling})" if ceiling else "Ratio"
+    calls = ["Calls, ours / iminuit's"] if rival == "iminuit" else []
+    print_table_head(title, "Ours, ms", f"{rival}, ms", ratio, *calls)
 
 
 def print_race(title: str, result: Race, calls: tuple[int, ...]) -> None:
-    times = f"{1e3 * result.ours:10.2f}{1e3 * result.theirs:13.2f}{result.ratio:8.2f}"
-    print(f"  {title:24}{times}   {' / '.join(map(str, calls))}", flush=True)
+    times = (f"{1e3 * seconds:.{2 if seconds < 0.1 else 0}f}" for seconds in result[:2])
+    counts = [" / ".join(map(str, calls))] if calls else []
+    print_row(title, *times, f"{result.ratio:.2f}", *counts)
 
 
 def print_shares(title: str, columns: dict[str, Counter[str]]) -> None:
-    """A Markdown table, for docs/speed.md, of each column's parts as shares of its total."""
-    print(f"\n| {title} | {' | '.join(columns)} |\n|---|{'--:|' * len(columns)}")
-    for part in dict.fromkeys(part for column in columns.values() for part in column):
-        shares = (f"{100 * column[part] / column.total():.0f} %" for column in columns.values())
-        print(f"| {part} | {' | '.join(shares)} |", flush=True)
+    """Each column's parts, as shares of its total."""
+    print_table_head(title, *columns)
+    for part in next(iter(columns.values())):
+        shares = (column[part] / column.total() for column in columns.values())
+        print_row(part, *(f"{100 * share:.0f} %" for share in shares))

@@ -16,7 +16,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import problems
-from timing import duration, print_heading, print_race, print_shares, race
+from timing import duration, print_heading, print_race, print_row, print_shares, race
 
 import minuit_shell
 
@@ -81,7 +81,7 @@ def profile_workers() -> None:
         columns[title] = _phases(start, calls, end)
         lengths.append(_call_lengths(calls))
     print_shares(_WORKERS_TITLE, columns)
-    print(f"| a call alone / beside another, ms | {' | '.join(lengths)} |")
+    print_row("a call alone / beside another, ms", *lengths)
 
 
 def _call_lengths(calls: list[tuple[float, float]]) -> str:
