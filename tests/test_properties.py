@@ -106,3 +106,10 @@ def test_any_sequence_of_commands_leaves_a_consistent_session(lines):
 )
 def test_so_it_does_when_the_fcn_fails_at_random(lines, seed, rate, fault):
     check_sequence(lines, Unreliable(seed, rate, fault))
+
+
+@given(
+    st.integers(0, 1000), st.sampled_from([math.nan, 1e308, -1e308]), st.sampled_from([0.02, 0.3])
+)
+def test_so_it_does_when_solve_and_diagnose_meet_wild_values(seed, wild, rate):
+    check_sequence(["DIAGNOSE", "SOLVE 600", "DAVIDON 80"], Unreliable(seed, rate, lambda: wild))

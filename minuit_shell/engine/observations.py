@@ -35,6 +35,7 @@ class Trait(Enum):
     FCN_FAILED = auto()
     SEARCH_CUT_SHORT = auto()
     UNVERIFIED = auto()
+    ERRATIC = auto()
 
 
 # Only SOLVE looks this far, so a later DIAGNOSE does not supersede these.

@@ -19,6 +19,11 @@ _WORDS = {
         True,
         "the FCN is NaN or infinite here; choose other start values with SET PARAMETER",
     ),
+    Trait.ERRATIC: (
+        Code.UNDEFINED,
+        True,
+        "the FCN's values round this point are too erratic or extreme to describe; check the FCN",
+    ),
     Trait.NOT_MINIMUM: (
         Code.NOT_A_MINIMUM,
         True,

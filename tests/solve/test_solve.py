@@ -228,7 +228,8 @@ def test_looking_at_the_matrix_leaves_the_errors_as_they_were_near_a_limit():
     assert_allclose(session.errors, [1, math.sqrt(2)], rtol=1e-3)
 
 
-def test_an_absurd_step_does_no_harm():
-    session = started(lambda x: (x[0] - 1) ** 2, 3, (-1, 1e300))
+@pytest.mark.parametrize("step", [1e300, 1e-300])
+def test_an_absurd_step_does_no_harm(step):
+    session = started(lambda x: (x[0] - 1) ** 2, (0, step), (-1, step))
     session.solve()
     assert problems(session) == ["unused-parameter"]

@@ -21,6 +21,8 @@ def diagnose(fit: Fit, budget: int, outset: Outset) -> Examination:
     try:
         with quietly():
             return _examine_here(Terrain(fit, budget, outset))
+    except np.linalg.LinAlgError:
+        return Examination((Observation(Trait.ERRATIC),))
     except OutOfCallsError:
         return Examination((Observation(Trait.UNVERIFIED),))
 

@@ -65,7 +65,8 @@ def _set_derivatives(fit: Fit, shape: Shape, axes: Array) -> None:
     probes = 2 * widths * math.sqrt(fit.precision.resolution * (abs(fit.fval) / fit.errordef + 1))
     for variable, gradient, width, probe in zip(fit.free, gradients, widths, probes, strict=True):
         variable.gradient, variable.curvature = float(gradient), float(2 * fit.errordef / width**2)
-        variable.probe = float(min(probe, 0.5) if variable.bounds.periodic else probe)
+        if 0 < probe < math.inf:
+            variable.probe = float(min(probe, 0.5) if variable.bounds.periodic else probe)
         variable.step = variable.probe
 
 

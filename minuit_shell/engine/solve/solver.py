@@ -42,6 +42,8 @@ def solve(fit: Fit, budget: int, outset: Outset, has_pulls: bool) -> tuple[Desce
         stop, examination = run.solve()
         point, shape = run.result
         fval = fit.objective.value(terrain.external(point))
+        if stop is Stop.CONVERGED and not math.isfinite(fval):  # though it was, a moment ago
+            stop, shape = Stop.NOT_FINITE, None
         if shape is None:
             place(fit, point, fval)
             fit.edm = math.inf
@@ -85,9 +87,9 @@ class _Run:
             while better := self._find_better(search, best):
                 best = self._best = better
             remarks = [] if best.has(*_NO_MATRIX) else list(_other_minima(best, search.ends))
-        except np.linalg.LinAlgError:  # numbers so extreme that no model of the FCN is finite
+        except np.linalg.LinAlgError:
             self._best = None
-            return Stop.FAILED, Examination(())
+            return Stop.FAILED, Examination((Observation(Trait.ERRATIC),))
         except OutOfCallsError:
             if self._best is None or self._best.is_beaten_by(terrain.best):
                 self._best = None

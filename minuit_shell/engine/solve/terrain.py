@@ -64,7 +64,7 @@ class Terrain:
         self.lower: Array = np.array([variable.bounds.lower for variable in fit.free])
         self.upper: Array = np.array([variable.bounds.upper for variable in fit.free])
         self.start, steps = outset  # what the user expected, which guides the search
-        usable = (steps > 0) & (steps < _HORIZON)
+        usable = (steps > 1 / _HORIZON) & (steps < _HORIZON)
         self.steps: Array = np.where(usable, steps, np.abs(self.start) / _STEPS_IN_SPAN + 0.1)
         self.best = Spot(self._values[self._columns], math.inf)  # at first, the fit's own point
         self.failure: FcnError | None = None  # the latest exception that was passed over
