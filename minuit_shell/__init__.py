@@ -17,6 +17,7 @@ _NAMES_BY_MODULE = {
     "api.text_plot": ["text_plot"],
     "engine.profile": ["Profile"],
     "engine.results": [
+        "Contour",
         "Crossing",
         "DavidonResult",
         "Descent",
@@ -31,7 +32,6 @@ _NAMES_BY_MODULE = {
     ],
     "engine.strategy": ["STRATEGIES", "Strategy"],
     "session.finding": ["Finding"],
-    "session.library": ["Contour"],
     "session.propagation": ["Propagated"],
     "session.result": ["Problem", "Result"],
     "session.starts": ["Start"],
@@ -45,6 +45,7 @@ if TYPE_CHECKING:
     from minuit_shell.api.text_plot import text_plot
     from minuit_shell.engine.profile import Profile
     from minuit_shell.engine.results import (
+        Contour,
         Crossing,
         DavidonResult,
         Descent,
@@ -59,7 +60,6 @@ if TYPE_CHECKING:
     )
     from minuit_shell.engine.strategy import STRATEGIES, Strategy
     from minuit_shell.session.finding import Finding
-    from minuit_shell.session.library import Contour
     from minuit_shell.session.propagation import Propagated
     from minuit_shell.session.result import Problem, Result
     from minuit_shell.session.starts import Start

@@ -54,21 +54,16 @@ class Session(FitSession):
             "errordef": errordef,
         }
         super().__init__(definition._replace(**{k: v for k, v in extras.items() if v is not None}))
-        if stream is None and notes is None:
-            self._gallery = Gallery(self)
-            self.listeners.append(self._gallery)
-        else:
-            self.shell = Shell(self, stream, notes, strict=True)
+        self._gallery = Gallery(self)  # so that PLOT can draw what Python has found
+        if stream is not None or notes is not None:
+            self.shell = Shell(self, self._gallery, stream, notes, strict=True)
         self.define_defaults()
         self.executor, self.workers = executor, workers
 
     @functools.cached_property
     def shell(self) -> Shell:
         """A silent session makes its interpreter on first use: it costs a tenth of a small fit."""
-        shell = Shell(self, None, None, strict=True)
-        self.listeners.remove(shell.gallery)
-        shell.gallery = self._gallery  # PLOT draws what Python has found meanwhile
-        return shell
+        return Shell(self, self._gallery, None, None, strict=True)
 
     def execute(self, commands: str) -> None:
         """Run one command line, or several separated by newlines."""

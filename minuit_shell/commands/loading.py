@@ -17,6 +17,7 @@ from minuit_shell.engine.objective import Flag
 from minuit_shell.errors import InputError, Place
 from minuit_shell.language.fields import file_name
 from minuit_shell.language.source import Source
+from minuit_shell.plots.gallery import Gallery
 from minuit_shell.printout.tables import Table, parameter_table
 from minuit_shell.session.fitting import FitSession
 
@@ -55,7 +56,7 @@ def load_fit(session: FitSession, path: str) -> None:
             session.title = None
             if lines and is_marked(lines[0]):  # an old file says nothing of the precision
                 session.fit.precision = Precision()
-            Shell(session, None, None, strict=True).run(Source(iter(lines), path))
+            Shell(session, Gallery(session), None, None, strict=True).run(Source(iter(lines), path))
         if not session.table.names and not (lines and is_marked(lines[0])):
             raise InputError(f"{path} defines no parameter, so it is no SAVE file")
         if (

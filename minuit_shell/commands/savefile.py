@@ -16,7 +16,6 @@ from minuit_shell.language.cards import Card, is_card, read_card
 from minuit_shell.language.fields import quote, read_number
 from minuit_shell.language.text import PipedLines, plain, read_file
 from minuit_shell.session.definition import default_step
-from minuit_shell.session.fitting import FitSession
 from minuit_shell.session.state import SessionState
 from minuit_shell.session.views import Parameter, State
 
@@ -27,7 +26,7 @@ _INTERNAL = " # internal "
 _PER_ROW = 4
 
 
-def save_records(session: FitSession) -> list[str]:
+def save_records(session: SessionState) -> list[str]:
     fit = session.fit
     return [
         f"{_FIRST_LINE}{FORMAT_VERSION}",

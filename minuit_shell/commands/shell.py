@@ -50,7 +50,12 @@ class Shell:
     """
 
     def __init__(
-        self, session: FitSession, stream: TextIO | None, notes: TextIO | None, strict: bool
+        self,
+        session: FitSession,
+        gallery: Gallery,
+        stream: TextIO | None,
+        notes: TextIO | None,
+        strict: bool,
     ) -> None:
         self.session = session
         self.progress = Progress(session)
@@ -58,7 +63,7 @@ class Shell:
         self.narrator = Narrator(session, self.paper)
         self.units = Units(self.paper)
         self.recorder = Recorder(session)
-        self.gallery = Gallery(session)
+        self.gallery = gallery
         self.notes = notes
         self.strict = strict
         self.failed = False  # whether any error has been reported
@@ -72,7 +77,6 @@ class Shell:
         self._complaints: list[InputError] = []
         self._noted: set[str] = set()
         self._outer_inputs: list[InputStack] = []
-        session.listeners.append(self.gallery)
         if stream is not None:
             self.start_printing()
         if notes is not None:

@@ -42,7 +42,13 @@ def trace_contour(fit: Fit, x: Variable, y: Variable, count: int) -> Contour:
         fit.fix(y)
         _fill_in(fit, (x, y), points, count, allowance)
     contour = Contour(
-        (x.number, y.number), centre, points, fval, fit.errordef, len(points) == count
+        (x.number, y.number),
+        centre,
+        points,
+        fval,
+        fit.errordef,
+        len(points) == count,
+        (x.minos, y.minos),
     )
     if points:
         fit.status = Status.SUCCESSFUL if contour.complete else Status.INCOMPLETE

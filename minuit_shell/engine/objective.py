@@ -69,7 +69,6 @@ class Objective:
     def __init__(self, function: Function) -> None:
         self.function = function
         self.calls = 0
-        self.undefined_calls = 0
         self.free_count = 0  # the NPAR of a five-argument FCN
         self.elimination: Elimination | None = None
         self.lowest_value = math.inf
@@ -95,7 +94,6 @@ class Objective:
     def _unusual(self, value: float, point: Array) -> float:
         """Take note of a value that is undefined, or else the lowest yet."""
         if not math.isfinite(value):
-            self.undefined_calls += 1
             return math.inf
         self.lowest_value, self.lowest_point = value, point.copy()
         return value
@@ -133,9 +131,7 @@ class Objective:
         values = self.function.values(points, self.free_count)
         lowest = values.argmin()  # or a NaN, if there is any
         if not (math.isfinite(values[lowest]) and math.isfinite(values[values.argmax()])):
-            finite = np.isfinite(values)
-            self.undefined_calls += len(values) - int(finite.sum())
-            values = np.where(finite, values, math.inf)
+            values = np.where(np.isfinite(values), values, math.inf)
             lowest = values.argmin()
         if values[lowest] < self.lowest_value:
             self.lowest_value, self.lowest_point = float(values[lowest]), points[lowest].copy()
@@ -153,9 +149,7 @@ class Objective:
         pulls = self.function.residuals(point)
         with np.errstate(all="ignore"):
             value = float(pulls @ pulls)
-        if not math.isfinite(value):
-            self.undefined_calls += 1
-        elif value < self.lowest_value:
+        if value < self.lowest_value:
             self.lowest_value, self.lowest_point = value, point.copy()
         return pulls
 

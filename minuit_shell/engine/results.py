@@ -122,6 +122,7 @@ class Contour(NamedTuple):
     fval: float
     errordef: float
     complete: bool
+    minos_errors: tuple[MinosError, MinosError]
 
 
 class Grid(NamedTuple):

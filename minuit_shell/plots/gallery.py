@@ -9,7 +9,7 @@ from minuit_shell.engine.arithmetic import HUNDREDTH
 from minuit_shell.engine.events import Milestone
 from minuit_shell.engine.profile import Profile
 from minuit_shell.engine.results import Contour, Grid, Scan
-from minuit_shell.session.profiling import ProfilingSession
+from minuit_shell.session.state import SessionState
 
 Result = Scan | Profile | Contour | Grid
 
@@ -35,11 +35,12 @@ class Exhibit(NamedTuple):
 class Gallery:
     """A session's listener that keeps the latest results of each kind."""
 
-    def __init__(self, session: ProfilingSession) -> None:
+    def __init__(self, session: SessionState) -> None:
         self.session = session
         self.exhibits: dict[Subject, Exhibit] = {}
         self.latest = Subject.CORRELATIONS
         self._scans: list[Result] = []  # of the SCAN command that is running
+        session.listeners.append(self)
 
     def __call__(self, event: object) -> None:
         if event is Milestone.SCAN_ENDED:

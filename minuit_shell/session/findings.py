@@ -9,7 +9,6 @@ import numpy as np
 
 from minuit_shell.engine.observations import FROM_SEARCH, Examination
 from minuit_shell.engine.results import Quality
-from minuit_shell.session.davidon_trails import trail_of
 from minuit_shell.session.finding import Code, Finding, found, listed
 from minuit_shell.session.memory import Record, memory_of
 from minuit_shell.session.observed import put_in_words
@@ -61,7 +60,7 @@ def _findings(session: SessionState, records: Sequence[Record[Examination]]) -> 
     if fit.descent is None or math.isnan(fit.fval) or not fit.free:
         return
 
-    trail = trail_of(session)
+    trail = memory_of(session).trail()
     if tested and fit.quality:  # the FCN's own answer replaces what could only be suspected
         doubts = list(_compare_errors(session, tested, names))
     else:

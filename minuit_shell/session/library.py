@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from minuit_shell.engine import results
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.results import MinosError, Quality
 from minuit_shell.engine.strategy import Strategy
@@ -29,12 +28,6 @@ if TYPE_CHECKING:  # a batch job needs none of these, so they are imported where
     from minuit_shell.session.starts import Entries, Fixed, Limits, Start, Steps
 
 
-class Contour(results.Contour):
-    """Counter-clockwise points round a minimum, and the MINOS errors of the two parameters."""
-
-    minos_errors: tuple[MinosError, MinosError]
-
-
 class LibrarySession(ConstrainedSession):
     """A session that takes a start, a covariance or a strategy whole, and gives a `Result`."""
 
@@ -48,13 +41,6 @@ class LibrarySession(ConstrainedSession):
     def minos_errors(self) -> dict[str, MinosError]:
         """By name, for the parameters on which MINOS or MNCONTOUR has run."""
         return minos_errors_of(self.parameters)
-
-    def mncontour(self, x: Key, y: Key, points: int = 20) -> Contour:
-        """Trace the line on which the FCN, minimised over the others, has risen by errordef."""
-        contour = Contour(*super().mncontour(x, y, points))
-        first, second = (self.table.variable(n, State.VARIABLE).minos for n in contour.numbers)
-        contour.minos_errors = first, second
-        return contour
 
     # Starting
 

@@ -13,9 +13,17 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from minuit_shell.engine.arithmetic import Array
-from minuit_shell.engine.events import Concern, Message, MigradIteration, MigradStarted, Milestone
+from minuit_shell.engine.events import (
+    Concern,
+    DavidonIteration,
+    DavidonStarted,
+    Message,
+    MigradIteration,
+    MigradStarted,
+    Milestone,
+)
 from minuit_shell.engine.observations import Examination, Outset
-from minuit_shell.engine.results import Quality
+from minuit_shell.engine.results import DavidonResult, Quality
 from minuit_shell.fcn.function import Definition
 from minuit_shell.session.state import SessionState
 
@@ -28,7 +36,7 @@ _SAME_VALUE = 0.01  # in ERRORDEF
 
 
 class Trail(NamedTuple):
-    """What one run of MIGRAD went through."""
+    """What one run of MIGRAD or DAVIDON went through."""
 
     outset: Outset  # of the first run, if this one went on from another
     troubles: list[Concern | Milestone]
@@ -94,17 +102,19 @@ class _Same:
 
 
 class Memory:
-    """A session's examinations, and the trail of each MIGRAD, for which it listens."""
+    """A session's examinations, and the trail of each MIGRAD and DAVIDON, for which it listens."""
 
     def __init__(self, session: SessionState) -> None:
         self.examinations: Records[Examination] = Records(session)
         self._trails: Records[Trail] = Records(session)
+        self._davidon_trails: Records[Trail] = Records(session)
         self._session = session
         self._running: Trail | None = None
 
     def trail(self) -> Trail | None:
-        """That of the MIGRAD which led here, if one did."""
-        return next((record.fact for record in self._trails.applying()), None)
+        """That of the MIGRAD which led here, or else that of the DAVIDON, which tells less."""
+        records = self._trails.applying() or self._davidon_trails.applying()
+        return records[0].fact if records else None
 
     def outset(self) -> Outset:
         trail = self.trail()
@@ -114,12 +124,12 @@ class Memory:
         fit, trail = self._session.fit, self._running
         if fit.nested:
             return
-        if type(event) is MigradStarted:
+        if type(event) in (MigradStarted, DavidonStarted):
             self._running = Trail(self.outset(), [], deque(maxlen=_KEPT_FOOTPRINTS))
             self._leave_footprint(self._running)
         elif trail is None:
             return
-        elif type(event) is MigradIteration:
+        elif type(event) in (MigradIteration, DavidonIteration):
             self._leave_footprint(trail)
         elif type(event) is Message and isinstance(event.kind, Concern):
             trail.troubles.append(event.kind)
@@ -128,6 +138,9 @@ class Memory:
         elif event is Milestone.MIGRAD_ENDED:
             accurate = fit.quality is Quality.ACCURATE
             self._trails.add(trail._replace(variances=fit.matrix.diagonal() if accurate else None))
+            self._running = None
+        elif type(event) is DavidonResult:
+            self._davidon_trails.add(trail._replace(troubles=[]))
             self._running = None
 
     def _leave_footprint(self, trail: Trail) -> None:

@@ -18,36 +18,10 @@ from minuit_shell.session.views import Key
 
 MOST_PROFILE_POINTS = 10_000
 _PROFILE_REACH = 2.5  # in errors
-_USUAL_ERRORDEFS = (0.5, 1.0)  # of −ln L and of χ²
 
 
 class ProfilingSession(ClassicSession):
     """A session that can scan with the other parameters minimised, and think in probabilities."""
-
-    _sigma_errordef = 1.0
-
-    @property
-    def errordef(self) -> float:
-        """The rise of the FCN that defines an error: 1 for chi-square, 0.5 for −ln L."""
-        return self.fit.errordef
-
-    @errordef.setter
-    def errordef(self, errordef: float) -> None:
-        ClassicSession.errordef.fset(self, errordef)  # type: ignore[attr-defined]
-        if errordef in _USUAL_ERRORDEFS:
-            self._sigma_errordef = float(errordef)
-
-    @property
-    def sigma_errordef(self) -> float:
-        """The errordef of one standard deviation, from which confidence levels are reckoned.
-
-        It is the one that the FCN declares; failing that, whichever of 0.5 and 1 was set last.
-        """
-        return float(self.function.definition.errordef or self._sigma_errordef)
-
-    @sigma_errordef.setter
-    def sigma_errordef(self, errordef: float) -> None:
-        self._sigma_errordef = errordef
 
     def set_confidence(self, level: float, parameters: int = 1) -> float:
         """Set errordef so that a region in so many parameters has this probability; return it."""

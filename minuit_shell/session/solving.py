@@ -6,7 +6,6 @@ from minuit_shell.engine.observations import Examination
 from minuit_shell.engine.results import Descent
 from minuit_shell.fcn.function import Definition
 from minuit_shell.session.classic import ClassicSession
-from minuit_shell.session.davidon_trails import follow_davidon, outset_of
 from minuit_shell.session.findings import Finding, assess, judge
 from minuit_shell.session.memory import memory_of
 
@@ -20,14 +19,13 @@ class SolvingSession(ClassicSession):
     def __init__(self, definition: Definition) -> None:
         super().__init__(definition)
         memory_of(self)  # it must be listening from the first MIGRAD on
-        follow_davidon(self)
 
     def solve(self, maxcalls: int | None = None) -> Descent:
         """Find the minimum and its errors, look for a lower one, and test the result."""
         from minuit_shell.engine.solve.solver import solve
 
         with self.running("SOLve", minimiser="SOLVE") as fit:
-            budget, outset = self._ample(maxcalls), outset_of(self)
+            budget, outset = self._ample(maxcalls), memory_of(self).outset()
             descent, examination = solve(fit, budget, outset, self.function.has_residuals)
         memory_of(self).examinations.add(examination)
         return descent
@@ -40,7 +38,7 @@ class SolvingSession(ClassicSession):
         try:
             with self.running() as fit:
                 before = fit.copy()  # the FCN's defaults may have defined parameters
-                budget, outset = self._ample(maxcalls), outset_of(self)
+                budget, outset = self._ample(maxcalls), memory_of(self).outset()
                 examination = diagnose(fit, budget, outset) if fit.free else Examination(())
         finally:  # even an interruption must not move the fit to a lower point
             self.fit.adopt(before)

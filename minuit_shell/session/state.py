@@ -32,6 +32,7 @@ from minuit_shell.session.parameters import ParameterTable
 from minuit_shell.session.settings import PrintSettings
 from minuit_shell.session.views import ByParameter, Key, Parameter, State, numbers_named
 
+_USUAL_ERRORDEFS = (0.5, 1.0)  # of −ln L and of χ²
 _NEW_MINIMUM_GAIN = 0.01  # in units of ERRORDEF
 
 
@@ -58,6 +59,7 @@ class SessionState:
         self.fit = Fit(Objective(self.function), self._dispatch)
         self.table = ParameterTable(self.fit)
         self.initialised = False  # whether the FCN has had its IFLAG = 1 call
+        self._sigma_errordef = 1.0
         self._bound_names: dict[int, str] | None = None
         self._adopt_function_settings()
 
@@ -128,6 +130,20 @@ class SessionState:
             self.fit.errordef = float(errordef)
             self.fit.forget_minos_errors()
             self.fit.refresh_errors()
+        if errordef in _USUAL_ERRORDEFS:
+            self._sigma_errordef = float(errordef)
+
+    @property
+    def sigma_errordef(self) -> float:
+        """The errordef of one standard deviation, from which confidence levels are reckoned.
+
+        It is the one that the FCN declares; failing that, whichever of 0.5 and 1 was set last.
+        """
+        return float(self.function.definition.errordef or self._sigma_errordef)
+
+    @sigma_errordef.setter
+    def sigma_errordef(self, errordef: float) -> None:
+        self._sigma_errordef = errordef
 
     @property
     def strategy(self) -> int:
