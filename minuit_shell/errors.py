@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -62,6 +63,7 @@ class FcnError(MinuitError):
 
 
 _QUOTED_WIDTH = 100
+_TRACEBACK_VARIABLE = "MINUIT_SHELL_TRACEBACK"
 
 
 def located(message: str, place: Place | None) -> str:
@@ -75,6 +77,18 @@ def located(message: str, place: Place | None) -> str:
     excerpt = place.text[start : start + _QUOTED_WIDTH]
     shown = "".join(c if c.isprintable() else " " for c in excerpt).rstrip()
     return f"{prefix}{shown}\n{' ' * (len(prefix) + place.column - start)}^ {message}"
+
+
+def wants_tracebacks() -> bool:
+    """Whether a fault of our own should be raised, and not put in one line."""
+    return bool(os.environ.get(_TRACEBACK_VARIABLE))
+
+
+def internal_error(error: Exception) -> str:
+    return (
+        f"internal error ({type(error).__name__}: {error}); "
+        f"{_TRACEBACK_VARIABLE}=1 shows the details for a bug report"
+    )
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:

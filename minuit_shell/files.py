@@ -6,6 +6,7 @@ import contextlib
 import errno
 import os
 import stat
+from collections.abc import Iterable
 
 from minuit_shell.errors import InputError
 
@@ -34,6 +35,11 @@ def check_writable(path: PathLike) -> None:
             os.remove(draft)
     except (OSError, ValueError) as error:
         raise unwritable(path, error) from None
+
+
+def is_among(path: str, others: Iterable[str]) -> bool:
+    """Whether a path leads to the same place as any of the others, through whatever links."""
+    return os.path.realpath(path) in map(os.path.realpath, others)
 
 
 def _is_stream(path: PathLike) -> bool:

@@ -19,7 +19,7 @@ from minuit_shell.engine.fit import Fit
 from minuit_shell.engine.objective import Function
 from minuit_shell.engine.results import Quality
 from minuit_shell.errors import InputError
-from minuit_shell.files import check_writable, write_atomically
+from minuit_shell.files import check_writable, is_among, write_atomically
 from minuit_shell.language.text import read_file
 from minuit_shell.session.parameters import ParameterTable
 
@@ -30,7 +30,7 @@ _WORK_PER_WRITING = 50  # unless an interval is given, writing takes at most 2% 
 def check_destination(path: str, others: Iterable[str]) -> None:
     """Refuse a file that cannot be written, or that the run needs for something else."""
     check_writable(path)
-    if os.path.realpath(path) in map(os.path.realpath, others):
+    if is_among(path, others):
         first = next(read_file(path), None) if os.path.isfile(path) else None
         if first is None or not is_marked(first):
             raise InputError(f"the checkpoint would overwrite {path}; give it a file of its own")

@@ -12,7 +12,7 @@ from collections.abc import Callable, Sequence
 from enum import IntEnum
 
 from minuit_shell.cli.start_up import quick_imports
-from minuit_shell.errors import MinuitError
+from minuit_shell.errors import MinuitError, internal_error, wants_tracebacks
 from minuit_shell.files import reason_of, write_atomically
 
 
@@ -87,12 +87,9 @@ def _attempt(step: Callable[[], None]) -> Exit:
     except MemoryError:
         return _fail("minuit-shell: out of memory")
     except Exception as error:
-        if os.environ.get("MINUIT_SHELL_TRACEBACK"):
+        if wants_tracebacks():
             raise
-        return _fail(
-            f"minuit-shell: internal error ({type(error).__name__}: {error}); "
-            "MINUIT_SHELL_TRACEBACK=1 shows the details for a bug report"
-        )
+        return _fail(f"minuit-shell: {internal_error(error)}")
     return Exit.SUCCESS
 
 

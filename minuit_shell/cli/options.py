@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import argparse
 import contextlib
-import os
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from minuit_shell.cli import macros
 from minuit_shell.errors import InputError, Place
 from minuit_shell.fcn.loading import split_source
-from minuit_shell.files import check_writable
+from minuit_shell.files import check_writable, is_among
 from minuit_shell.language.text import lines_of
 from minuit_shell.session.spreading import MOST_WORKERS
 from minuit_shell.version import MINUIT_VERSION, __version__
@@ -68,7 +67,7 @@ def inputs_of(options: argparse.Namespace) -> list[str]:
 
 
 def check_json_destination(options: argparse.Namespace) -> None:
-    if os.path.realpath(options.json) in map(os.path.realpath, inputs_of(options)):
+    if is_among(options.json, inputs_of(options)):
         raise InputError(f"--json would overwrite {options.json}; give it a file of its own")
     check_writable(options.json)
 

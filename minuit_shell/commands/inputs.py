@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 from minuit_shell import limits
 from minuit_shell.errors import InputError, Place
+from minuit_shell.files import is_among
 from minuit_shell.language.source import Expect, Source
 from minuit_shell.printout.paper import Paper
 
@@ -59,8 +60,7 @@ class InputStack:
         return os.path.dirname(self.current.path or "") or os.curdir
 
     def is_reading(self, path: str) -> bool:
-        real = os.path.realpath(path)
-        return any(s.path and os.path.realpath(s.path) == real for s in self._sources)
+        return is_among(path, (source.path for source in self._sources if source.path))
 
     def push(self, source: Source) -> None:
         check_depth(len(self._sources))

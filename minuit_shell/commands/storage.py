@@ -16,7 +16,7 @@ from minuit_shell.commands.units import STANDARD_OUTPUT
 from minuit_shell.engine.results import Quality
 from minuit_shell.errors import InputError, Place
 from minuit_shell.fcn.loading import split_source
-from minuit_shell.files import check_writable, write_atomically
+from minuit_shell.files import check_writable, is_among, write_atomically
 from minuit_shell.language.fields import crack, file_name, is_filler, read_number
 from minuit_shell.language.matrix_rows import count_numbers, is_matrix_row, read_triangle
 from minuit_shell.language.source import Expect, Source
@@ -46,7 +46,7 @@ def _spare_inputs(shell: Shell, path: str) -> None:
         if shell.is_reading(path):
             raise InputError(f"{path} is being read, and would be overwritten")
         module, _ = split_source(shell.session.function.definition.source or "")
-        if os.path.realpath(module) == os.path.realpath(path):
+        if is_among(path, [module]):
             raise InputError(f"{path} holds the FCN, and would be overwritten")
 
 

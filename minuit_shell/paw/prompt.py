@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Iterator
 
 from minuit_shell.errors import InputError, Place
 from minuit_shell.language.text import lines_of
 from minuit_shell.paw.interpreter import Paw
 from minuit_shell.paw.kuip.macros import read_macros
-from minuit_shell.repl.prompt import Terminated, ask_plainly, heeding_sigterm
+from minuit_shell.repl.prompt import Terminated, ask_plainly, heeding_sigterm, is_dumb_terminal
 
 
 def run_statements(paw: Paw, read: Callable[[bool], Place | None]) -> None:
@@ -65,7 +64,7 @@ class _Keyboard:
         self.pasted: Iterator[Place] = iter(())
         self._count = 0
         self._ask: Callable[[str], str] = ask_plainly
-        if os.environ.get("TERM") not in ("dumb", "unknown"):
+        if not is_dumb_terminal():
             from minuit_shell.paw.editor import Editor
 
             self._ask = Editor(paw).ask

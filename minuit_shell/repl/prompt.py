@@ -17,7 +17,7 @@ from minuit_shell.commands.declaration import Ending
 from minuit_shell.commands.progress import is_terminal
 from minuit_shell.commands.shell import Shell
 from minuit_shell.engine.results import Status
-from minuit_shell.errors import MinuitError, Place
+from minuit_shell.errors import MinuitError, Place, internal_error, wants_tracebacks
 from minuit_shell.language.source import Expect, Source
 from minuit_shell.language.text import lines_of
 from minuit_shell.repl.context import as_help
@@ -65,13 +65,10 @@ def _converse(shell: Shell, keyboard: _Keyboard) -> bool:
     except OSError:  # the printout has nowhere to go
         raise
     except Exception as error:
-        if keyboard.is_broken or os.environ.get("MINUIT_SHELL_TRACEBACK"):
+        if keyboard.is_broken or wants_tracebacks():
             raise
         shell.failed = True
-        shell.write_note(
-            f"internal error ({type(error).__name__}: {error}); "
-            "MINUIT_SHELL_TRACEBACK=1 shows the details for a bug report"
-        )
+        shell.write_note(internal_error(error))
     keyboard.forget_pasted()
     return False
 
@@ -125,9 +122,13 @@ class _Keyboard(Source):
         return self._pasted.popleft()
 
 
+def is_dumb_terminal() -> bool:
+    return os.environ.get("TERM") in ("dumb", "unknown")
+
+
 def _choose_editor(session: SessionState) -> Ask:
     has_screen = is_terminal(sys.stdout) or is_terminal(sys.stderr)
-    if is_terminal(sys.stdin) and has_screen and os.environ.get("TERM") not in ("dumb", "unknown"):
+    if is_terminal(sys.stdin) and has_screen and not is_dumb_terminal():
         from minuit_shell.repl.editor import Editor
 
         return Editor(session).ask

@@ -81,7 +81,3 @@ class ConstrainedSession(ClassicSession):
         """The value and the first-order error of a formula such as ``"height*width"``."""
         self.define_defaults()
         return propagate(self, formula)
-
-    def constraint_commands(self) -> list[str]:
-        """The command lines that impose the present constraints, in full precision."""
-        return [f"CONSTRAIN {text}" for text in self.constraints]

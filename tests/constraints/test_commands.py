@@ -170,7 +170,7 @@ def test_the_commands_recreate_constraints_on_awkward_names():
 
     first, second = awkward(), awkward()
     first.constrain({1: 1 / 3, 2: -1e-20, 3: 1, 4: 7, 5: -2}, 0.1 + 0.2)
-    second.execute("\n".join(first.constraint_commands()))
+    second.execute("\n".join(f"CONSTRAIN {equation}" for equation in first.constraints))
     assert second.fit.constraints == first.fit.constraints
 
 
