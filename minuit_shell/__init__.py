@@ -31,7 +31,7 @@ _NAMES_BY_MODULE = {
         "Stop",
     ],
     "engine.strategy": ["STRATEGIES", "Strategy"],
-    "session.finding": ["Finding"],
+    "findings.finding": ["Finding"],
     "session.propagation": ["Propagated"],
     "session.result": ["Problem", "Result"],
     "session.starts": ["Start"],
@@ -59,7 +59,7 @@ if TYPE_CHECKING:
         Stop,
     )
     from minuit_shell.engine.strategy import STRATEGIES, Strategy
-    from minuit_shell.session.finding import Finding
+    from minuit_shell.findings.finding import Finding
     from minuit_shell.session.propagation import Propagated
     from minuit_shell.session.result import Problem, Result
     from minuit_shell.session.starts import Start

@@ -44,6 +44,18 @@ class InputError(MinuitError, ValueError):
         return located(self.cause, self.place)
 
 
+class TooLargeError(InputError):
+    """Input past a size in `capacity`. Unlike bad arithmetic, no macro passes it on as text."""
+
+
+class FormulaError(InputError):
+    """A fault at a known column of a formula."""
+
+    def __init__(self, cause: str, column: int) -> None:
+        super().__init__(cause)
+        self.column = column
+
+
 class FcnError(MinuitError):
     """The user's FCN raised, or returned something that is no number."""
 
@@ -60,6 +72,10 @@ class FcnError(MinuitError):
             lines.append("The parameters were:")
             lines += [f"  {name} = {value!r}" for name, value in self.named_values]
         return "\n".join(lines)
+
+
+class CompiledCodeError(FcnError):
+    """A failure that comes with its own report, as there is no Python traceback to show."""
 
 
 _QUOTED_WIDTH = 100

@@ -53,8 +53,8 @@ class Unreliable:
         self.strays = []
 
     def __call__(self, x):
-        fit = self.session.fit
-        for variable in (*fit.free, *fit.fixed):
+        parameters = self.session.runner.fit.parameters
+        for variable in (*parameters.free, *parameters.fixed.values()):
             if variable.bounds.clip(x[variable.number - 1]) != x[variable.number - 1]:
                 self.strays.append(x)
         if self._random.random() < self._rate:

@@ -58,7 +58,7 @@ def scipy_method(
     for constraint in constraints if isinstance(constraints, list | tuple) else [constraints]:
         _impose(session, constraint)
     iterations = _Iterations(session, callback, maxiter)
-    session.listeners.append(iterations)
+    session.messages.listeners.append(iterations)
     with contextlib.suppress(_StoppedError):
         descend(session, method, maxfev, tol)
 
@@ -166,11 +166,11 @@ class _Iterations:
     def _call_back(self) -> None:
         if self._callback is None:
             return
-        fit = self._session.fit
+        point = self._session.readout.point()
         if self._wants_result:
-            self._callback(intermediate_result=_optimize_result(x=fit.values.copy(), fun=fit.fval))
+            self._callback(intermediate_result=_optimize_result(x=point, fun=self._session.fval))
         else:
-            self._callback(fit.values.copy())
+            self._callback(point)
 
 
 def _takes_result(callback: UserCallable) -> bool:

@@ -16,7 +16,7 @@ from minuit_shell.errors import InputError, did_you_mean
 from minuit_shell.fcn.signature import UserCallable
 from minuit_shell.session.result import Result
 from minuit_shell.session.starts import Entries, Fixed, Limits, Steps
-from minuit_shell.session.views import Key, State
+from minuit_shell.session.views import Key
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -82,9 +82,9 @@ def minimize(
     with session:
         session.workers, session.executor = workers, executor
         descend(session, method, maxcalls, tolerance)
-        if session.fit.free and hesse:
+        if session.readout.free and hesse:
             session.hesse()
-        if session.fit.free and (minos is True or analysed):
+        if session.readout.free and (minos is True or analysed):
             session.minos(*analysed, maxcalls=maxcalls)
     result = session.result()
     return result if result.method else dataclasses.replace(result, method=method.upper())
@@ -101,12 +101,12 @@ def descend(session: Session, method: str, maxcalls: int | None, tolerance: floa
             raise InputError(f"{role} must be positive and finite, not {setting}")
     if name == "solve" and tolerance:
         raise InputError("SOLVE takes no tolerance")
-    if session.function.definition.gradient is not None:
+    if session.runner.function.definition.gradient is not None:
         session.use_gradient(check=False)
     if name in _WITHOUT_MATRIX:  # a given covariance has set the steps, and is no result of theirs
-        session.fit.forget_matrix()
+        session.controls.forget_matrix()
 
-    if not session.fit.free:
+    if not session.readout.free:
         session.evaluate()
     elif name == "scan":
         _scan_each(session, maxcalls)
@@ -118,7 +118,7 @@ def descend(session: Session, method: str, maxcalls: int | None, tolerance: floa
 
 def _scan_each(session: Session, maxcalls: int | None) -> None:
     """One by one, since a scan of all together passes on its number of points."""
-    numbers = [variable.number for variable in session.fit.free]
+    numbers = session.readout.free
     points = max(int(maxcalls) // len(numbers), 2) if maxcalls else _SCAN_POINTS
     for number in numbers:
         session.scan(number, points)
@@ -129,4 +129,4 @@ def _minos_numbers(session: Session, minos: bool | Key | Sequence[Key]) -> list[
     if isinstance(minos, bool):
         return []
     keys = minos if isinstance(minos, Iterable) and not isinstance(minos, str) else [minos]
-    return [session.table.variable(key, State.VARIABLE).number for key in keys]
+    return [session.table.variable_number(key) for key in keys]

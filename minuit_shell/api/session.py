@@ -6,16 +6,16 @@ import functools
 import os
 from typing import TYPE_CHECKING, Any, TextIO
 
-from minuit_shell.commands.shell import Shell
+import minuit_shell.commands  # noqa: F401  (declares the commands)
 from minuit_shell.fcn.function import Definition
 from minuit_shell.fcn.loading import load_definition
 from minuit_shell.fcn.signature import UserCallable
+from minuit_shell.interpreter.shell import Shell
 from minuit_shell.language.source import Source
 from minuit_shell.language.text import lines_of
 from minuit_shell.plots.gallery import Gallery
-from minuit_shell.session.findings import Finding, assess, is_trusted
-from minuit_shell.session.fitting import FitSession
 from minuit_shell.session.report import describe_session
+from minuit_shell.session.session import FitSession
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -57,7 +57,7 @@ class Session(FitSession):
         self._gallery = Gallery(self)  # so that PLOT can draw what Python has found
         if stream is not None or notes is not None:
             self.shell = Shell(self, self._gallery, stream, notes, strict=True)
-        self.define_defaults()
+        self.runner.define_defaults()
         self.executor, self.workers = executor, workers
 
     @functools.cached_property
@@ -77,16 +77,6 @@ class Session(FitSession):
         from minuit_shell.repl.prompt import run_prompt
 
         run_prompt(self.shell)
-
-    @property
-    def findings(self) -> list[Finding]:
-        """What speaks against quoting the result, and any remarks on it."""
-        return assess(self)
-
-    @property
-    def trusted(self) -> bool:
-        """Whether the minimum and its parabolic errors can be quoted as they stand."""
-        return is_trusted(self.findings)
 
     def as_dict(self) -> dict[str, Any]:
         """The state, with the keys of ``--json``."""

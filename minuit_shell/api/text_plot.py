@@ -8,12 +8,12 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from minuit_shell import limits
+from minuit_shell import capacity
 from minuit_shell.engine.profile import Profile
 from minuit_shell.engine.results import Contour, Scan
 from minuit_shell.errors import InputError
 from minuit_shell.printout.point_plot import ORIGIN, Mark, point_plot
-from minuit_shell.session.settings import PrintSettings
+from minuit_shell.session.messages import PrintSettings
 
 _SYMBOLS = "*o+#x="
 
@@ -29,8 +29,8 @@ def text_plot(
     X marks the `centre`: by default the first contour's minimum, or the first scan's start.
     `width` and `height` are approximate, since the axes are rounded.
     """
-    if not (0 < width <= limits.PAGE_SIZE and 0 < height <= limits.PAGE_SIZE):
-        raise InputError(f"the width and height of a plot run up to {limits.PAGE_SIZE}")
+    if not (0 < width <= capacity.PAGE_SIZE and 0 < height <= capacity.PAGE_SIZE):
+        raise InputError(f"the width and height of a plot run up to {capacity.PAGE_SIZE}")
     if centre is None:
         centre = next(filter(None, map(_centre_of, curves)), None)
     marks = [] if centre is None else _cross_at(*centre)

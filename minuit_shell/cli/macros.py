@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from minuit_shell.api.session import Session
-from minuit_shell.commands.paw import ENTRANCES
 from minuit_shell.errors import Place
 from minuit_shell.language.source import Expect
 from minuit_shell.session.report import to_json
@@ -35,7 +34,7 @@ class Macros:
     def __init__(self, session: Session, options: argparse.Namespace) -> None:
         self._shell, self._options = session.shell, options
         self._paw: Paw | None = None
-        ENTRANCES[self._shell] = self._enter
+        self._shell.enter_paw = self._enter
 
     @property
     def fits(self) -> list[dict[str, Any]]:
@@ -61,15 +60,15 @@ class Macros:
 
     def close(self) -> None:
         """Write what the macros have drawn."""
-        ENTRANCES.pop(self._shell, None)
+        self._shell.enter_paw = None
         if self._paw:
             self._paw.close()
 
     def _interpreter(self) -> Paw:
-        from minuit_shell.paw.interpreter import Paw
+        from minuit_shell.paw.commands import start_paw
 
         plots, allow_shell = self._options.plots, self._options.allow_shell
-        self._paw = self._paw or Paw(self._shell, plots=plots, allow_shell=allow_shell)
+        self._paw = self._paw or start_paw(self._shell, plots=plots, allow_shell=allow_shell)
         return self._paw
 
     def _run_as_paw(self) -> None:

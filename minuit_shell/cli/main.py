@@ -35,7 +35,7 @@ def _early_workers(words: Sequence[str]) -> contextlib.AbstractContextManager[No
     given = re.search(r"--workers[ =](\d{1,4})", " ".join(words))
     if not given or int(given[1]) < 2 or os.name != "posix":
         return contextlib.nullcontext()
-    from minuit_shell.fcn.workers.process import head_start
+    from minuit_shell.workers.process import head_start
 
     return head_start(min(int(given[1]), os.cpu_count() or 1))
 

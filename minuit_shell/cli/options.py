@@ -12,7 +12,7 @@ from minuit_shell.errors import InputError, Place
 from minuit_shell.fcn.loading import split_source
 from minuit_shell.files import check_writable, is_among
 from minuit_shell.language.text import lines_of
-from minuit_shell.session.spreading import MOST_WORKERS
+from minuit_shell.session.workforce import MOST_WORKERS
 from minuit_shell.version import MINUIT_VERSION, __version__
 
 

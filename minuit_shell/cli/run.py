@@ -10,21 +10,20 @@ from typing import Any
 from minuit_shell.api.session import Session
 from minuit_shell.cli.macros import Macros, is_macro
 from minuit_shell.cli.options import Job, inputs_of
-from minuit_shell.cli.session import CommandSession
 from minuit_shell.cli.start_up import keeps_to_one_blas_thread
-from minuit_shell.commands.blocks import RULE, run_file
-from minuit_shell.commands.declaration import Ending
-from minuit_shell.commands.foresight import warn_of_destinations
-from minuit_shell.commands.inputs import FatalInputError
-from minuit_shell.commands.savefile import read_whole
 from minuit_shell.engine.results import Stop
 from minuit_shell.fcn.blas import one_blas_thread
 from minuit_shell.fcn.loading import load_definition
+from minuit_shell.interpreter.blocks import RULE, run_file
+from minuit_shell.interpreter.declaration import Ending
+from minuit_shell.interpreter.inputs import FatalInputError
 from minuit_shell.language.source import Source
 from minuit_shell.language.text import read_lines
+from minuit_shell.session.savefile import read_whole
 from minuit_shell.version import MINUIT_VERSION, __version__
 
 _STANDARD_INPUT = "-"
+_PAW_FUNCTION = "the function of a PAW fit lives in this process, and may keep state"
 _TERMINATED = " ..........MINUIT TERMINATED"
 
 
@@ -32,7 +31,8 @@ class Run:
     def __init__(self, options: argparse.Namespace) -> None:
         self._options = options
         self._closing = contextlib.ExitStack()
-        self.session = self._closing.enter_context(self._new_session())
+        self.session = self._closing.enter_context(Session(stream=sys.stdout, notes=sys.stderr))
+        self.session.workforce.obstacle_without_module = _PAW_FUNCTION  # only a macro makes such
         self.shell = self.session.shell
         self.shell.strict = options.stop_on_error
         self._macros = Macros(self.session, options)
@@ -51,9 +51,9 @@ class Run:
         if not (jobs and jobs[0].path and is_macro(jobs[0].path)):
             self.shell.paper.write(*([RULE, banner] if jobs else [banner]))
         if options.fcn:
-            self.session.use(load_definition(options.fcn))
+            self.session.runner.use(load_definition(options.fcn))
         for job in jobs[1:]:
-            warn_of_destinations(self.shell, job.command_lines())
+            self.shell.warn_of_destinations(job.command_lines())
         try:
             endings = [self._run_job(job) for job in jobs]
         except FatalInputError as error:
@@ -71,7 +71,7 @@ class Run:
     @property
     def converged(self) -> bool:
         """False only if there was a minimisation, and the last one fell short."""
-        descent = self.session.fit.descent
+        descent = self.session.readout.descent
         return descent is None or descent.stop is Stop.CONVERGED
 
     def report(self) -> dict[str, Any]:
@@ -82,27 +82,20 @@ class Run:
             self.shell.units.close()
             self._macros.close()
 
-    def _new_session(self) -> Session:
-        options = self._options
-        if options.checkpoint is None:
-            return CommandSession()
-        from minuit_shell.cli.checkpoint import CheckpointedSession
-
-        session = CheckpointedSession(options.checkpoint, options.checkpoint_interval)
-        self._closing.callback(session.write_last_checkpoint)
-        return session
-
     def _prepare_for_long_fits(self) -> None:
         options = self._options
         if options.checkpoint is not None:
-            from minuit_shell.cli.checkpoint import check_destination
+            from minuit_shell.session.checkpoint import Checkpoint, check_destination
 
             check_destination(options.checkpoint, filter(None, [options.json, *inputs_of(options)]))
+            path, interval = options.checkpoint, options.checkpoint_interval
+            checkpoint = Checkpoint(self.session, path, interval, self.shell.note)
+            self._closing.callback(checkpoint.write_last)
         if keeps_to_one_blas_thread():
             self._closing.enter_context(one_blas_thread())  # the same digits as with workers
         self.session.workers = options.workers or 1
         if options.scheduler is not None:
-            from minuit_shell.fcn.workers.cluster import dask_executor
+            from minuit_shell.workers.cluster import dask_executor
 
             cluster = dask_executor(options.scheduler, self.shell.note)
             self.session.executor = self._closing.enter_context(cluster)

@@ -1,4 +1,4 @@
-"""The interpreter, and one declaration for each command."""
+"""One declaration for each command, in a file for each group of HELP."""
 
 import importlib
 import pkgutil

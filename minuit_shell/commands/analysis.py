@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import itertools
 
-from minuit_shell.commands.declaration import MAXCALLS, Argument, Group, Kind
-from minuit_shell.commands.registry import command
-from minuit_shell.commands.shell import Shell
-from minuit_shell.engine.contour import LEAST_POINTS
-from minuit_shell.engine.results import Status
+from minuit_shell.engine.results import LEAST_CONTOUR_POINTS, Status
 from minuit_shell.errors import InputError
-from minuit_shell.session.constraints import axis_obstacle
+from minuit_shell.interpreter.declaration import AMPLE_CALLS, MAXCALLS, Argument, Group, Kind
+from minuit_shell.interpreter.registry import command
+from minuit_shell.interpreter.shell import Shell
+from minuit_shell.language.fortran_fields import general
+from minuit_shell.printout.of_solving import diagnosis_lines
 
 _GROUP = Group.ANALYSIS
 _MOST_POINTS = 101
@@ -51,7 +51,7 @@ def minos(shell: Shell, maxcalls: int, numbers: list[int]) -> None:
         _is_variable(shell, number, position)
     if not chosen:
         _note_left_out(shell)
-    shell.session.minos_by_number(chosen, maxcalls)
+    shell.session.controls.minos(chosen, maxcalls)
 
 
 @command(
@@ -68,13 +68,13 @@ def mncontour(shell: Shell, x: int, y: int, points: int) -> None:
     It takes 4 to 101 points.
     """
     axes = _axes(shell, x, y)
-    if 0 < points < LEAST_POINTS:
-        shell.paper.write(f" MNCONTOUR NEEDS AT LEAST {LEAST_POINTS} POINTS.  IGNORED.")
-        shell.complain(f"a contour needs at least {LEAST_POINTS} points", 2)
+    if 0 < points < LEAST_CONTOUR_POINTS:
+        shell.paper.write(f" MNCONTOUR NEEDS AT LEAST {LEAST_CONTOUR_POINTS} POINTS.  IGNORED.")
+        shell.complain(f"a contour needs at least {LEAST_CONTOUR_POINTS} points", 2)
     elif axes:
         shell.session.mncontour(*axes, _capped(shell, points) if points > 0 else 20)
         return
-    shell.session.fit.status = Status.USER_ERROR
+    shell.session.controls.stamp(status=Status.USER_ERROR)
 
 
 @command(
@@ -131,16 +131,16 @@ def _is_variable(shell: Shell, number: int, position: int) -> bool:
 
 
 def _note_left_out(shell: Shell) -> None:
-    fit, names = shell.session.fit, shell.session.table.names
-    for variable in fit.dependent:
-        if obstacle := axis_obstacle(fit, names, [variable.number]):
-            shell.note(f"{names[variable.number].strip()} is left out: {obstacle}")
+    table, readout = shell.session.table, shell.session.readout
+    for number in sorted(set(readout.variable) - set(readout.free)):
+        if obstacle := table.obstacle_to(number):
+            shell.note(f"{table.names[number].strip()} is left out: {obstacle}")
 
 
 def _axes(shell: Shell, x: int, y: int) -> tuple[int, int] | None:
-    free = shell.session.fit.free
+    free = shell.session.readout.free
     if x == 0 and len(free) == 2:
-        return free[0].number, free[1].number
+        return free[0], free[1]
     if x == y or not (x and y):
         shell.complain("name two different variable parameters", 1)
     elif _is_variable(shell, x, 0) and _is_variable(shell, y, 1):
@@ -153,3 +153,59 @@ def _capped(shell: Shell, points: int) -> int:
     if points > _MOST_POINTS:
         shell.note(f"this command takes at most {_MOST_POINTS} points")
     return min(points, _MOST_POINTS)
+
+
+@command("DIAgnose", AMPLE_CALLS, group=Group.ANALYSIS)
+def diagnose(shell: Shell, maxcalls: int) -> None:
+    """Say whether the current result can be quoted, and if not, why and what to try.
+
+    It calls the FCN to test the minimum and the errors, and changes neither.
+    """
+    shell.paper.write_all(diagnosis_lines(shell.session, shell.session.diagnose(maxcalls)))
+
+
+@command(
+    "PROPagate",
+    Argument("formula", Kind.TEXT),
+    group=Group.ANALYSIS,
+    example="PROPAGATE $1*$2*sqrt(2*pi)",
+)
+def propagate(shell: Shell, formula: str) -> None:
+    """Give the value and the error of a formula, such as height*width*sqrt(2*pi).
+
+    The error comes from the covariance matrix, to first order. Parameters are written as in
+    CONSTRAIN. There are + - * / ** ^, brackets, pi, e, sqrt, exp, log, log10, abs, sin, cos, tan,
+    asin, acos, atan, sinh, cosh and tanh.
+    """
+    if not formula:
+        raise InputError("give a formula, as in PROPAGATE height*width*sqrt(2*pi)")
+    with shell.pointing_into(formula):
+        value, error = shell.session.propagate(formula)
+    shell.paper.write(f" {formula} ={general(value, 16, 8)} +/-{general(error, 14, 6)}")
+    if doubts := shell.session.verdict.first_doubt():
+        shell.note(doubts)
+
+
+@command(
+    "PROFile",
+    Argument("parameter", Kind.FREE),
+    Argument("points", Kind.WHOLE, "21"),
+    Argument("from", default="2.5 errors below"),
+    Argument("to", default="2.5 errors above"),
+    group=Group.ANALYSIS,
+    example="PROFILE 1 21 -2 2",
+)
+def profile(shell: Shell, number: int, points: int, start: float, end: float) -> None:
+    """Scan a parameter, with the others minimised at each point.
+
+    It lists the points, and where the FCN has risen by ERRORDEF. The fit stays as it was.
+    PLOT draws the result.
+    """
+    if not number:
+        raise InputError("name the parameter to profile, as in PROFILE 1")
+    found = shell.session.profile(number, points or 21, (start, end) if start != end else None)
+    if found.found_lower:
+        best = f"{shell.session.table.names[number]} = {found.minimum[0]:.7g}"
+        shell.note(f"the profile is lower than the fit at {best}; run MIGRAD from there")
+    if failures := int((~found.converged).sum()):
+        shell.note(f"{failures} of the points did not converge; the true profile may be lower")

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from minuit_shell.commands.blocks import make_first_calls
-from minuit_shell.commands.declaration import Argument, Ending, Kind
-from minuit_shell.commands.journal import Reference
-from minuit_shell.commands.registry import command
-from minuit_shell.commands.shell import Shell
 from minuit_shell.errors import FcnError, InputError
 from minuit_shell.fcn.failures import USER_FAILURES, failure
 from minuit_shell.fcn.loading import load_definition
+from minuit_shell.interpreter.blocks import make_first_calls
+from minuit_shell.interpreter.declaration import Argument, Echo, Ending, Kind
+from minuit_shell.interpreter.help import help_lines
+from minuit_shell.interpreter.journal import Reference
+from minuit_shell.interpreter.registry import command
+from minuit_shell.interpreter.shell import Shell
 from minuit_shell.language.fields import unquote
+from minuit_shell.language.source import Expect
+from minuit_shell.session.tripwire import Tripped, Tripwire
 
 _SKIP = Argument("skip", Kind.WHOLE, "0")
 
@@ -23,11 +26,11 @@ def fcn(shell: Shell, source: str) -> None:
     an importable name. The function is called fcn unless named. The parameters are kept. This
     command may also be the first line of a file.
     """
-    chosen = unquote(source) or shell.session.function.definition.source
+    chosen = unquote(source) or shell.session.runner.function.definition.source
     if chosen is None:
         raise InputError("no module has been loaded yet; name one, as in FCN model.py")
     definition = load_definition(chosen, [shell.inputs.folder])
-    shell.session.use(definition)
+    shell.session.runner.use(definition)
     if source and definition.source:
         shell.recorder.journal.restate(shell.call.line, Reference.to_fcn(definition.source))
     if not shell.in_heading:
@@ -47,12 +50,12 @@ def call(shell: Shell, flag: int) -> None:
 @command("STAndard", origin="STAndard")
 def standard(shell: Shell) -> None:
     """Call the function standard() of the FCN's module, if it has one."""
-    hook = shell.session.function.definition.standard
+    hook = shell.session.runner.function.definition.standard
     try:
         if hook:
             hook()
     except USER_FAILURES as error:
-        raise failure("standard", error, shell.session.fit.values) from error
+        raise failure("standard", error, shell.session.readout.point()) from error
 
 
 @command("TOPofpage")
@@ -96,7 +99,85 @@ def _finish(shell: Shell, skip: int, ending: Ending) -> Ending:
     shell.recorder.note_ending(shell.call.line, ending, bool(skip))
     try:
         if not skip:
-            shell.session.finish()
+            shell.session.runner.finish()
     except (FcnError, InputError) as error:  # a broken FCN must not make it impossible to leave
         shell.report(error, shell.call.line)
     return ending
+
+
+@command("UNDo", Argument("steps", Kind.WHOLE, "1"), undoable=False)
+def undo(shell: Shell, steps: int) -> None:
+    """Take back the last command that changed the fit or a setting.
+
+    It can be repeated. The parameters, the errors, the FCN and the count of calls are as they
+    were. Files that were written stay.
+    """
+    known = len(shell.recorder.steps)
+    if steps < 0 or 0 < known < steps:
+        raise InputError(f"UNDO can take back 1 to {known} steps", shell.call.place_of(0))
+    for _ in range(steps or 1):
+        text = shell.recorder.steps.take_back()
+        if shell.level >= 0:
+            shell.paper.write(f" UNDONE: {text[:70]}")
+
+
+@command(
+    "INTERrupt",
+    Argument("calls", Kind.WHOLE),
+    example="INTERRUPT 500",
+    echo=Echo.VERBATIM,
+    undoable=False,
+)
+def interrupt(shell: Shell, calls: int) -> None:
+    """Stop the next command, as Ctrl-C would, once the FCN has had this many calls in all.
+
+    The run goes on from the best point so far. A journal replays an interruption with this.
+    """
+    if calls <= 0:
+        raise InputError("INTERRUPT needs a number of calls", shell.call.place_of(0))
+    session, depth = shell.session, shell.inputs.depth
+    wire = Tripwire(session.runner, calls)
+    session.messages.listeners.append(wire.lay)
+    try:
+        while line := shell.read(Expect.COMMAND):
+            wire.lay(None)
+            if shell.run_line(line):
+                shell.inputs.current.push_back(line)  # an ending, for our caller to act on
+            if shell.inputs.depth <= depth:
+                break
+    except Tripped:
+        shell.inputs.unwind(depth)
+        shell.note(f"interrupted at call {session.nfcn}")
+    finally:
+        session.messages.listeners.remove(wire.lay)
+        wire.remove()
+
+
+TOPIC = Argument("topic", Kind.TEXT, "list the commands")
+
+
+@command("HELp", TOPIC, example="HELP MIGRAD", journalled=False)
+def help_(shell: Shell, topic: str) -> None:
+    """List the commands, or explain one. HELP SET and HELP SHOW list the options.
+
+    At the prompt, MIGRAD? is short for HELP MIGRAD.
+    """
+    try:
+        shell.paper.write_all(help_lines(topic))
+    except InputError:
+        shell.paper.write(" UNKNOWN MINUIT COMMAND. TYPE HELP FOR A LIST OF COMMANDS.")
+        raise
+
+
+@command(
+    "PAW", Argument("command", Kind.TEXT, "all lines up to EXIT"), example="PAW", echo=Echo.NONE
+)
+def paw(shell: Shell, text: str) -> None:
+    """Run one PAW command, or take PAW commands until EXIT.
+
+    Vectors and histograms are kept from one use to the next. A PAW fit replaces the FCN and the
+    parameters, so that MINUIT's commands can then go on with it.
+    """
+    if shell.enter_paw is None:
+        raise InputError("PAW commands are available from the minuit-shell command only")
+    shell.enter_paw(text)

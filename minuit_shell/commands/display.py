@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from minuit_shell.commands.declaration import Group
-from minuit_shell.commands.echo import option_list
-from minuit_shell.commands.registry import command
-from minuit_shell.commands.shell import Shell
 from minuit_shell.engine.events import Debug
 from minuit_shell.engine.results import Crossing
-from minuit_shell.printout.fortran import exponential, general, integer
+from minuit_shell.interpreter.declaration import Group
+from minuit_shell.interpreter.echo import option_list
+from minuit_shell.interpreter.registry import command
+from minuit_shell.interpreter.shell import Shell
+from minuit_shell.language.fortran_fields import exponential, general, integer
 from minuit_shell.printout.matrices import matrix_block
 from minuit_shell.printout.messages import DEBUG_OPTIONS, held_lines
 from minuit_shell.printout.tables import Table, parameter_table, status_lines
@@ -66,13 +66,13 @@ def show_eigenvalues(shell: Shell) -> None:
     """Show the eigenvalues of the correlation matrix; a tiny one marks a poor fit."""
     if shell.session.covariance is None:
         show_correlations(shell)
-    shell.session.show_eigenvalues()
+    shell.session.controls.show_eigenvalues()
 
 
 @command("SHOw MINos")
 def show_minos(shell: Shell) -> None:
     """Show the MINOS errors found so far."""
-    errors = [variable.minos for variable in shell.session.fit.variables]
+    errors = [parameter.minos for parameter in shell.session.parameters]
     if any(
         e.negative.offset or e.positive.offset or e.negative.outcome is Crossing.AT_LIMIT
         for e in errors
@@ -99,7 +99,7 @@ def show_strategy(shell: Shell) -> None:
 @command("SHOw PRInt")
 def show_print(shell: Shell) -> None:
     """Show the print levels, and the one in use."""
-    level = shell.session.printing.level = min(max(shell.level, -1), 3)
+    level = shell.session.messages.printing.level = min(max(shell.level, -1), 3)
     choices = (f"{choice:29d}: {words}" for choice, words in _PRINT_LEVELS.items())
     current = f" CURRENT PRINTOUT LEVEL IS{level:3d}: {_PRINT_LEVELS[level]}"
     shell.paper.write(" ALLOWED PRINT LEVELS ARE:", *choices, "", current)
@@ -109,7 +109,7 @@ def show_print(shell: Shell) -> None:
 @command("SHOw GRAdient")
 def show_gradient(shell: Shell) -> None:
     """Show whether the FCN's own derivatives are used."""
-    if shell.session.fit.uses_fcn_gradient:
+    if shell.session.readout.uses_fcn_gradient:
         shell.paper.write("   GRAD IS SET.  USER COMPUTES DERIVATIVES IN FCN.")
     else:
         shell.paper.write(" NOGRAD IS SET.  DERIVATIVES NOT COMPUTED IN FCN.")
@@ -139,29 +139,29 @@ def show_title(shell: Shell) -> None:
 @command("SHOw WARnings")
 def show_warnings(shell: Shell) -> None:
     """Show whether warnings are printed, and list any held back."""
-    state = "REPORTED" if shell.session.printing.warnings else "SUPPRESSED"
-    held = held_lines(shell.session.held_warnings.drain())
+    state = "REPORTED" if shell.session.messages.printing.warnings else "SUPPRESSED"
+    held = held_lines(shell.session.messages.held_warnings.drain())
     shell.paper.write(f" MINUIT WARNING MESSAGES ARE {state}", *held)
 
 
 @command("SHOw WIDth")
 def show_width(shell: Shell) -> None:
     """Show the width of the page."""
-    width = integer(shell.session.printing.page_width, 4)
+    width = integer(shell.session.messages.printing.page_width, 4)
     shell.paper.write(f"{'':10}PAGE WIDTH IS SET TO{width} COLUMNS")
 
 
 @command("SHOw LINes")
 def show_lines(shell: Shell) -> None:
     """Show the length of the page."""
-    length = integer(shell.session.printing.page_length, 4)
+    length = integer(shell.session.messages.printing.page_length, 4)
     shell.paper.write(f"{'':10}PAGE LENGTH IS SET TO{length} LINES")
 
 
 @command("SHOw PAGe")
 def show_page_throw(shell: Shell) -> None:
     """Show the digit that starts a new page."""
-    digit = shell.session.printing.page_throw
+    digit = shell.session.messages.printing.page_throw
     shell.paper.write(f" PAGE THROW CARRIAGE CONTROL ={integer(digit, 3)}")
     if digit == 0:
         shell.paper.write(" NO PAGE THROWS IN MINUIT OUTPUT")
@@ -192,9 +192,9 @@ def show_version(shell: Shell) -> None:
 def show_debug(shell: Shell) -> None:
     """Show the debug options, and list any debug notes held back."""
     for option in Debug:
-        state = "ON" if option in shell.session.fit.debug else "OFF"
+        state = "ON" if option in shell.session.readout.debug else "OFF"
         shell.paper.write(f"{'':10}DEBUG OPTION{option:3d} IS {state:3} :{DEBUG_OPTIONS[option]}")
-    shell.paper.write_all(held_lines(shell.session.held_notes.drain()))
+    shell.paper.write_all(held_lines(shell.session.messages.held_notes.drain()))
 
 
 @command("SHOw SHOw")
@@ -210,5 +210,17 @@ def strategy_lines(shell: Shell) -> list[str]:
 
 
 def _evaluate_if_possible(shell: Shell) -> None:
-    if shell.session.table.names and not shell.session.function.is_missing:
+    if shell.session.table.names and not shell.session.runner.function.is_missing:
         shell.session.evaluate()
+
+
+@command("SHOw WORkers")
+def show_workers(shell: Shell) -> None:
+    """Show how many processes share the FCN's calls."""
+    session = shell.session
+    if session.executor is not None:
+        shell.paper.write(f" THE WORKERS ARE THOSE OF A {type(session.executor).__name__}")
+    else:
+        shell.paper.write(f" NUMBER OF WORKERS IS{session.workers:5d}")
+    if session.workforce.obstacle and (session.executor is not None or session.workers > 1):
+        shell.paper.write(" THEY ARE NOT USED FOR THIS FCN.")

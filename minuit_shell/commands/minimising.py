@@ -2,9 +2,18 @@
 
 from __future__ import annotations
 
-from minuit_shell.commands.declaration import MAXCALLS, TOLERANCE, Argument, Group, Kind
-from minuit_shell.commands.registry import command
-from minuit_shell.commands.shell import Shell
+from minuit_shell.errors import InputError
+from minuit_shell.interpreter.declaration import (
+    AMPLE_CALLS,
+    MAXCALLS,
+    TOLERANCE,
+    Argument,
+    Group,
+    Kind,
+)
+from minuit_shell.interpreter.registry import command
+from minuit_shell.interpreter.shell import Shell
+from minuit_shell.session.methods import DAVIDON_TESTS
 
 _GROUP = Group.MINIMISING
 
@@ -65,3 +74,38 @@ def improve(shell: Shell, maxcalls: int, tolerance: float) -> None:
 def jump(shell: Shell, width: float) -> None:
     """Move every variable parameter at random, by up to width errors."""
     shell.session.jump(width)
+
+
+@command("SOLve", AMPLE_CALLS, group=Group.MINIMISING)
+def solve(shell: Shell, maxcalls: int) -> None:
+    """Find the minimum and its errors with no hand-holding, and test them.
+
+    It copes with bad scales, narrow valleys, noise, limits and undefined regions, looks for a
+    lower minimum, and says so if the result cannot be quoted. It takes many more calls than
+    MIGRAD. MINOS and MNCONTOUR can follow it.
+    """
+    shell.session.solve(maxcalls)
+
+
+@command(
+    "DAVidon",
+    MAXCALLS._replace(default="five times MIGRAD's"),
+    TOLERANCE,
+    Argument("method", Kind.WHOLE, "0"),
+    Argument("least", default="0"),
+    Argument("tests", Kind.WHOLE, str(DAVIDON_TESTS)),
+    group=Group.MINIMISING,
+    example="DAVIDON 5000 0.01",
+)
+def davidon(
+    shell: Shell, maxcalls: int, tolerance: float, method: int, least: float, tests: int
+) -> None:
+    """Minimise by Davidon's original variable-metric method, from which MIGRAD descends.
+
+    It stops when the EDM is below 0.001 * tolerance, tests the result with random steps of one
+    error, and leaves its metric as the covariance matrix. Method 1 is the simpler rank-one
+    method. Least is a guess at the lowest value that the FCN can take, and only bounds the steps.
+    """
+    if method not in (0, 1):
+        raise InputError("the method is 0, or 1 for the rank-one method", shell.call.place_of(2))
+    shell.session.davidon(maxcalls, tolerance, rank_one=method == 1, least=least, tests=tests)

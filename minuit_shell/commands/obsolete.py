@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-from minuit_shell.commands import display, parameters, settings, storage
-from minuit_shell.commands.declaration import Group, Handler
-from minuit_shell.commands.registry import COMMANDS, command
-from minuit_shell.commands.shell import Shell
+from minuit_shell.commands import display, files, parameters, settings
 from minuit_shell.errors import InputError
+from minuit_shell.interpreter.declaration import Group, Handler
+from minuit_shell.interpreter.registry import COMMANDS, command
+from minuit_shell.interpreter.shell import Shell
 
 
 def _declare(spelling: str, old_name: str, new_name: str, handler: Handler) -> None:
@@ -36,7 +36,7 @@ _declare("ERRordef", "ERROR DEF", "SET ERRdef", settings.set_errordef)
 _declare("GRAdient", "GRADIENT", "SET GRAd", settings.set_gradient)
 _declare("LIMits", "LIMITS", "SET LIMits", parameters.set_limits)
 _declare("MATout", "MATOUT", "SHOw COVar", display.show_covariance)
-_declare("PUNch", "PUNCH", "SAVE", storage.save)
+_declare("PUNch", "PUNCH", "SAVE", files.save)
 
 
 @command("COVariance", group=Group.OBSOLETE, origin="COVARIANCE")

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from minuit_shell.commands.blocks import card_after_keyword, read_cards
-from minuit_shell.commands.declaration import Argument, Echo, Group, Kind
-from minuit_shell.commands.registry import command
-from minuit_shell.commands.shell import Shell
 from minuit_shell.engine.results import Status
-from minuit_shell.engine.variable import Variable
 from minuit_shell.errors import InputError
-from minuit_shell.printout.fortran import text
+from minuit_shell.interpreter.blocks import card_after_keyword, read_cards
+from minuit_shell.interpreter.declaration import Argument, Echo, Group, Kind
+from minuit_shell.interpreter.registry import command
+from minuit_shell.interpreter.shell import Shell
+from minuit_shell.language.fortran_fields import text
 from minuit_shell.session.views import State
 
 _GROUP = Group.PARAMETERS
@@ -74,7 +73,7 @@ def restore(shell: Shell, code: int) -> None:
         shell.paper.write(f" IGNORED.  UNKNOWN ARGUMENT:{code:4d}")
         shell.complain("RESTORE takes 0 or 1; to name a parameter, use RELEASE", 0)
         return
-    if not shell.session.fit.fixed:
+    if not shell.session.readout.fixed:
         shell.paper.write(" CALL TO MNFREE IGNORED.  THERE ARE NO FIXED PARAMETERS", "")
     shell.session.restore(last_only=code == 1)
 
@@ -115,21 +114,20 @@ def set_limits(shell: Shell, number: int, first: float, second: float) -> None:
     Write inf or -inf for a side with no limit. Parameter 0 stands for all variable ones.
     """
     session = shell.session
-    session.fit.stamp("SET LIM")
-    session.fit.status = Status.NO_CHANGE
-    variable = session.fit.find(number)
-    if number and variable is None:
+    session.controls.stamp("SET LIM", Status.NO_CHANGE)
+    state = session.table.state_of(number)
+    if number and state not in (State.VARIABLE, State.FIXED):
         if 0 < number <= _CLASSIC_COUNT or number in session.table.names:
             shell.paper.write(_refusal(shell, number))
         _complain_of_kind(shell, number, 0)
         return
-    if variable in session.fit.fixed:
+    if state is State.FIXED:
         shell.paper.write(f" PARAMETER{number:4d} IS FIXED. ITS LIMITS ARE CHANGED ALL THE SAME.")
     if first != second:
         if len(shell.call.numbers) == 2:
             shell.note("the missing limit is taken as 0; write inf for none")
         session.set_limits(number or None, first, second)
-    elif variable and not variable.bounds.limited:
+    elif number and not session.table.is_limited(number):
         shell.paper.write(
             f" NO LIMITS SPECIFIED.  PARAMETER{number:4d}", " IS ALREADY UNLIMITED.  NO CHANGE."
         )
@@ -145,12 +143,12 @@ def _change_free_set(shell: Shell, numbers: list[int], needed: State) -> None:
     shell.session.table.change_free_set(eligible, fix=needed is State.VARIABLE)
 
 
-def _eligible(shell: Shell, numbers: list[int], needed: State) -> Iterator[Variable]:
+def _eligible(shell: Shell, numbers: list[int], needed: State) -> Iterator[int]:
     """Those in the needed state, each judged when its turn comes; the others are reported."""
     table = shell.session.table
     for position, number in enumerate(numbers):
         if table.state_of(number) is needed:
-            yield table.variable(number, needed)
+            yield number
         else:
             shell.paper.write(_refusal(shell, number))
             _complain_of_kind(shell, number, position)
@@ -166,3 +164,52 @@ def _complain_of_kind(shell: Shell, number: int, position: int) -> None:
         shell.session.table.variable(number, State.VARIABLE, State.FIXED)
     except InputError as error:
         shell.complain(error.cause, position)
+
+
+@command(
+    "CONStrain",
+    Argument("equation", Kind.TEXT),
+    group=Group.PARAMETERS,
+    example="CONSTRAIN $1 - 2*$2 = 5",
+)
+def constrain(shell: Shell, equation: str) -> None:
+    """Impose a linear constraint, such as f1 + f2 + f3 = 1, and move the parameters onto it.
+
+    Every minimiser and error analysis honours it. Write a parameter as its name, in quotes if
+    that is no plain word, or as $ and its number. Each constraint needs one variable parameter
+    without limits, which follows the others. The covariance matrix is lost.
+    """
+    if not equation:
+        raise InputError("give an equation, as in CONSTRAIN f1 + f2 + f3 = 1")
+    with shell.pointing_into(equation):
+        number = shell.session.constrain(equation)
+    if shell.level >= 1:
+        shell.paper.write(_line(number, shell.session.constraints[number - 1]))
+
+
+@command(
+    "UNConstrain",
+    Argument("constraint", Kind.WHOLE, "all", many=True),
+    group=Group.PARAMETERS,
+)
+def unconstrain(shell: Shell, numbers: list[int]) -> None:
+    """Remove constraints, by their numbers in SHOW CONSTRAINTS. The parameters stay as they are."""
+    if shell.call.ignored:  # UNCONSTRAIN f1 must not pass for UNCONSTRAIN alone
+        word = shell.call.ignored[0]
+        cause = "give the constraint's number; SHOW CONSTRAINTS lists them"
+        raise InputError(cause, shell.call.line.at(word.column))
+    had_any = bool(shell.session.constraints)
+    shell.session.unconstrain(*numbers)
+    if had_any and shell.level >= 1:
+        show_constraints(shell)
+
+
+@command("SHOw CONstraints")
+def show_constraints(shell: Shell) -> None:
+    """Show the linear constraints, with their numbers."""
+    lines = [_line(*entry) for entry in enumerate(shell.session.constraints, start=1)]
+    shell.paper.write_all(lines or [" THERE ARE NO CONSTRAINTS."])
+
+
+def _line(number: int, equation: str) -> str:
+    return f" CONSTRAINT{number:4d}:  {equation}"

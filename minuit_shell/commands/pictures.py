@@ -4,44 +4,16 @@ from __future__ import annotations
 
 import os
 
-from minuit_shell.commands.declaration import Argument, Group, Kind
-from minuit_shell.commands.registry import command
-from minuit_shell.commands.shell import Shell
 from minuit_shell.engine.results import Quality
 from minuit_shell.errors import InputError, did_you_mean
+from minuit_shell.interpreter.declaration import Argument, Group, Kind
+from minuit_shell.interpreter.registry import command
+from minuit_shell.interpreter.shell import Shell
 from minuit_shell.language.fields import file_name
 from minuit_shell.plots.gallery import Subject
-from minuit_shell.printout import of_profiles  # noqa: F401  (it registers its lines)
-from minuit_shell.printout.fortran import general
 
 _SHORTEST_WORD = 3
-_LEAST_PERCENTAGE = 50  # a smaller number above 1 was probably meant as standard deviations
 _SUBJECTS = tuple(subject.name for subject in Subject)
-
-
-@command(
-    "PROFile",
-    Argument("parameter", Kind.FREE),
-    Argument("points", Kind.WHOLE, "21"),
-    Argument("from", default="2.5 errors below"),
-    Argument("to", default="2.5 errors above"),
-    group=Group.ANALYSIS,
-    example="PROFILE 1 21 -2 2",
-)
-def profile(shell: Shell, number: int, points: int, start: float, end: float) -> None:
-    """Scan a parameter, with the others minimised at each point.
-
-    It lists the points, and where the FCN has risen by ERRORDEF. The fit stays as it was.
-    PLOT draws the result.
-    """
-    if not number:
-        raise InputError("name the parameter to profile, as in PROFILE 1")
-    found = shell.session.profile(number, points or 21, (start, end) if start != end else None)
-    if found.found_lower:
-        best = f"{shell.session.table.names[number]} = {found.minimum[0]:.7g}"
-        shell.note(f"the profile is lower than the fit at {best}; run MIGRAD from there")
-    if failures := int((~found.converged).sum()):
-        shell.note(f"{failures} of the points did not converge; the true profile may be lower")
 
 
 def _check_picture_file(_shell: Shell, rest: str) -> None:
@@ -78,37 +50,13 @@ def plot(shell: Shell, rest: str) -> None:
     else:
         from minuit_shell.plots.terminal import draw, screen_for
 
-        screen = screen_for(shell.paper.stream, shell.session.printing.page_width)
+        screen = screen_for(shell.paper.stream, shell.session.messages.printing.page_width)
         shell.paper.write_all(line for picture in pictures for line in draw(picture, screen))
     if (subject or shell.gallery.latest) is Subject.CORRELATIONS:
         if shell.session.covariance_status is not Quality.ACCURATE:
             shell.note("the covariance matrix is not accurate; try HESSE")
     elif shell.gallery.is_stale(subject):
         shell.note("the fit has changed since these points were computed")
-
-
-@command(
-    "SET CONFidence",
-    Argument("level"),
-    Argument("parameters", Kind.WHOLE, "1"),
-    example="SET CONFIDENCE 0.95 2",
-)
-def set_confidence(shell: Shell, level: float, parameters: int) -> None:
-    """Set ERRORDEF from a probability, such as 0.95 or 95.
-
-    The region that has this probability is one in so many parameters: 1 for MINOS, 2 for
-    MNCONTOUR. The FCN counts as a chi-square, unless its module sets errordef, or SET ERRORDEF 0.5
-    has marked it as a negative log-likelihood.
-    """
-    session, count = shell.session, parameters or 1
-    probability = level / 100 if _LEAST_PERCENTAGE <= level < 100 else level
-    errordef = session.set_confidence(probability, count)
-    if shell.level >= 0:
-        shell.paper.write(
-            f" ERRORS CORRESPOND TO FUNCTION CHANGE OF{general(errordef, 13, 5)}",
-            f" FOR {100 * probability:.10g}% CONFIDENCE IN {count} PARAMETER{'S' * (count > 1)},"
-            f" WHERE ONE STANDARD DEVIATION IS {session.sigma_errordef:g}",
-        )
 
 
 def _subject_and_file(rest: str) -> tuple[Subject | None, str]:

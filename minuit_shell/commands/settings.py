@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from minuit_shell import limits
+from minuit_shell import capacity
 from minuit_shell.commands import display
-from minuit_shell.commands.declaration import Argument, Echo, Group, Kind
-from minuit_shell.commands.echo import option_list
-from minuit_shell.commands.registry import command
-from minuit_shell.commands.shell import Shell
-from minuit_shell.commands.titles import read_announced_title, set_title, title_on_line
 from minuit_shell.engine.arithmetic import TENTH
 from minuit_shell.engine.events import Debug
 from minuit_shell.errors import InputError
-from minuit_shell.printout.fortran import integer
+from minuit_shell.interpreter.declaration import Argument, Echo, Group, Kind
+from minuit_shell.interpreter.echo import option_list
+from minuit_shell.interpreter.registry import command
+from minuit_shell.interpreter.shell import Shell
+from minuit_shell.interpreter.titles import read_announced_title, set_title, title_on_line
+from minuit_shell.language.fortran_fields import general, integer
 from minuit_shell.printout.messages import held_lines
 
 _NARROWEST_PAGE = 50
@@ -39,7 +39,7 @@ def set_strategy(shell: Shell, level: int) -> None:
 @command("SET PRInt", Argument("level", Kind.WHOLE), example="SET PRINT 0")
 def set_print(shell: Shell, level: int) -> None:
     """Set how much is printed, from -1 (only SHOW) to 3. It starts at 1."""
-    shell.session.printing.level = level
+    shell.session.messages.printing.level = level
 
 
 @command("SET GRAdient", Argument("force", default="0"))
@@ -54,7 +54,7 @@ def set_gradient(shell: Shell, force: float) -> None:
 @command("SET NOGradient")
 def set_no_gradient(shell: Shell) -> None:
     """Go back to numerical derivatives."""
-    shell.session.fit.uses_fcn_gradient = False
+    shell.session.controls.use_numerical_gradient()
 
 
 @command("SET EPSmachine", Argument("accuracy"), example="SET EPSMACHINE 1E-7")
@@ -91,34 +91,34 @@ def give_title(shell: Shell, rest: str) -> None:
 @command("SET WARnings")
 def set_warnings(shell: Shell) -> None:
     """Print warnings as they arise, beginning with those held back."""
-    shell.session.printing.warnings = True
-    shell.paper.write_all(held_lines(shell.session.held_warnings.drain()))
+    shell.session.messages.printing.warnings = True
+    shell.paper.write_all(held_lines(shell.session.messages.held_warnings.drain()))
 
 
 @command("SET NOWarnings")
 def set_no_warnings(shell: Shell) -> None:
     """Hold warnings back. SHOW WARNINGS lists the latest ten."""
-    shell.session.printing.warnings = False
+    shell.session.messages.printing.warnings = False
 
 
 @command("SET WIDth", Argument("columns", Kind.WHOLE), example="SET WIDTH 80")
 def set_width(shell: Shell, columns: int) -> None:
     """Set the width of the page, at least 50, for matrices and plots."""
-    shell.session.printing.page_width = max(columns, _NARROWEST_PAGE)
+    shell.session.messages.printing.page_width = max(columns, _NARROWEST_PAGE)
 
 
 @command("SET LINes", Argument("lines", Kind.WHOLE), example="SET LINES 24")
 def set_lines(shell: Shell, lines: int) -> None:
     """Set the length of the page, for plots."""
-    if lines > limits.PAGE_SIZE:
-        raise InputError(f"a page has at most {limits.PAGE_SIZE} lines", shell.call.place_of(0))
-    shell.session.printing.page_length = lines
+    if lines > capacity.PAGE_SIZE:
+        raise InputError(f"a page has at most {capacity.PAGE_SIZE} lines", shell.call.place_of(0))
+    shell.session.messages.printing.page_length = lines
 
 
 @command("SET PAGe", Argument("digit", Kind.WHOLE), example="SET PAGE 0")
 def set_page_throw(shell: Shell, digit: int) -> None:
     """Set the digit in column 1 that starts a new page for each SCAN."""
-    shell.session.printing.page_throw = digit
+    shell.session.messages.printing.page_throw = digit
     display.show_page_throw(shell)
 
 
@@ -137,13 +137,15 @@ def set_interactive(shell: Shell) -> None:
 @command("SET DEBug", _DEBUG_OPTION, example="SET DEBUG 1")
 def set_debug(shell: Shell, option: int) -> None:
     """Trace a method's inner steps. SHOW DEBUG lists the options; -1 is all."""
-    _switch_debug(shell, shell.session.fit.debug | _debug_options(shell, option) | {Debug.NOTES})
+    _switch_debug(
+        shell, shell.session.readout.debug | _debug_options(shell, option) | {Debug.NOTES}
+    )
 
 
 @command("SET NODebug", _DEBUG_OPTION, example="SET NODEBUG -1")
 def set_no_debug(shell: Shell, option: int) -> None:
     """Switch a debug option off; -1 is all."""
-    _switch_debug(shell, shell.session.fit.debug - _debug_options(shell, option))
+    _switch_debug(shell, shell.session.readout.debug - _debug_options(shell, option))
 
 
 @command("SET SHOw")
@@ -167,5 +169,42 @@ def _debug_options(shell: Shell, option: int) -> set[Debug]:
 
 
 def _switch_debug(shell: Shell, options: frozenset[Debug]) -> None:
-    shell.session.fit.debug = options
-    shell.paper.write_all(held_lines(shell.session.held_notes.drain()))
+    shell.session.controls.set_debug(options)
+    shell.paper.write_all(held_lines(shell.session.messages.held_notes.drain()))
+
+
+_LEAST_PERCENTAGE = 50  # a smaller number above 1 was probably meant as standard deviations
+
+
+@command(
+    "SET CONFidence",
+    Argument("level"),
+    Argument("parameters", Kind.WHOLE, "1"),
+    example="SET CONFIDENCE 0.95 2",
+)
+def set_confidence(shell: Shell, level: float, parameters: int) -> None:
+    """Set ERRORDEF from a probability, such as 0.95 or 95.
+
+    The region that has this probability is one in so many parameters: 1 for MINOS, 2 for
+    MNCONTOUR. The FCN counts as a chi-square, unless its module sets errordef, or SET ERRORDEF 0.5
+    has marked it as a negative log-likelihood.
+    """
+    session, count = shell.session, parameters or 1
+    probability = level / 100 if _LEAST_PERCENTAGE <= level < 100 else level
+    errordef = session.set_confidence(probability, count)
+    if shell.level >= 0:
+        shell.paper.write(
+            f" ERRORS CORRESPOND TO FUNCTION CHANGE OF{general(errordef, 13, 5)}",
+            f" FOR {100 * probability:.10g}% CONFIDENCE IN {count} PARAMETER{'S' * (count > 1)},"
+            f" WHERE ONE STANDARD DEVIATION IS {session.sigma_errordef:g}",
+        )
+
+
+@command("SET WORkers", Argument("count", Kind.WHOLE), example="SET WORKERS 2")
+def set_workers(shell: Shell, count: int) -> None:
+    """Share the FCN's independent calls among this many processes.
+
+    The results do not change. With 1, as at the start, the session makes every call itself.
+    """
+    shell.session.workers = count
+    shell.session.executor = None

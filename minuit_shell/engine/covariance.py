@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from minuit_shell.engine.arithmetic import THOUSANDTH, Array, all_finite, single, square
-from minuit_shell.engine.basis import full_matrix
 from minuit_shell.engine.eigenvalues import eigenvalues_to
 from minuit_shell.engine.events import Concern, Eigenvalues
 from minuit_shell.engine.fit import Fit
@@ -33,7 +32,7 @@ def invert(matrix: Array) -> Array | None:
 @np.errstate(all="ignore")
 def force_positive(fit: Fit, matrix: Array, *, requested: bool = False) -> Array:
     """Enlarge the diagonal until the matrix is positive-definite; a sound one is returned as is."""
-    floor = max(_LEAST_EIGENVALUE, fit.precision.resolution)
+    floor = max(_LEAST_EIGENVALUE, fit.settings.precision.resolution)
     matrix = _with_positive_diagonal(fit, matrix, floor)
     scaled = matrix * square(1 / np.sqrt(matrix.diagonal()))
     if not all_finite(scaled):
@@ -46,10 +45,9 @@ def force_positive(fit: Fit, matrix: Array, *, requested: bool = False) -> Array
     padding = THOUSANDTH * largest - least
     matrix = matrix.copy()
     np.fill_diagonal(matrix, matrix.diagonal() * (1 + padding))
-    if fit.quality is Quality.ACCURATE:
-        fit.quality = Quality.FORCED
-    fit.status = Status.NOT_POSITIVE
-    fit.report(Concern.FORCED_POSITIVE, fit.origin, padding)
+    fit.matrix.demote(Quality.FORCED)
+    fit.stamps.status = Status.NOT_POSITIVE
+    fit.report(Concern.FORCED_POSITIVE, fit.stamps.origin, padding)
     return matrix
 
 
@@ -59,11 +57,11 @@ def _with_positive_diagonal(fit: Fit, matrix: Array, floor: float) -> Array:
     if not least <= 0:
         return matrix
     for slot in np.flatnonzero(diagonal <= 0).tolist():
-        fit.report(Concern.NEGATIVE_DIAGONAL, fit.origin, slot + 1)
+        fit.report(Concern.NEGATIVE_DIAGONAL, fit.stamps.origin, slot + 1)
     # Classic, and kept: the shift ignores each parameter's scale, and does not lower the quality.
     shift = (1 + floor) - least
-    fit.report(Concern.DIAGONAL_SHIFTED, fit.origin, shift)
-    fit.shifted = True
+    fit.report(Concern.DIAGONAL_SHIFTED, fit.stamps.origin, shift)
+    fit.matrix.shifted = True
     matrix = matrix.copy()
     np.fill_diagonal(matrix, np.where(diagonal + shift > 0, diagonal + shift, 1.0))
     return matrix
@@ -72,14 +70,14 @@ def _with_positive_diagonal(fit: Fit, matrix: Array, floor: float) -> Array:
 @np.errstate(all="ignore")
 def external_covariance(fit: Fit) -> Array:
     """The covariance of the variable parameters. The slopes keep their signs, unlike in 96.03."""
-    slopes = np.array([variable.slope for variable in fit.variables])
-    covariance: Array = np.outer(slopes, slopes) * full_matrix(fit) * fit.errordef
+    slopes = np.array([variable.slope for variable in fit.parameters.variables])
+    covariance: Array = np.outer(slopes, slopes) * fit.full_matrix() * fit.errordef
     return covariance
 
 
 def rising_matrix(fit: Fit) -> Array:
     """The internal matrix as it would be with each parameter on the rising branch of its sine."""
-    return _rising(fit.matrix, fit.free)
+    return _rising(fit.matrix.elements, fit.free)
 
 
 def _rising(matrix: Array, variables: list[Variable]) -> Array:
@@ -91,9 +89,9 @@ def _rising(matrix: Array, variables: list[Variable]) -> Array:
 @np.errstate(all="ignore")
 def correlations(fit: Fit) -> Array:
     """Over the variable parameters. One that the constraints determine correlates with none."""
-    matrix = _rising(full_matrix(fit), fit.variables)
-    for slot, variable in enumerate(fit.variables):
-        if not matrix[slot, slot] and variable in fit.dependent:
+    matrix = _rising(fit.full_matrix(), fit.parameters.variables)
+    for slot, variable in enumerate(fit.parameters.variables):
+        if not matrix[slot, slot] and variable in fit.parameters.dependent:
             matrix[slot, slot] = 1.0
     widths = np.sqrt(np.abs(matrix.diagonal()))
     result: Array = matrix / np.outer(widths, widths)
@@ -102,10 +100,12 @@ def correlations(fit: Fit) -> Array:
 
 def variable_global_correlations(fit: Fit) -> Array:
     """Over the variable parameters: 1 for any that a constraint lets the others determine."""
-    own = iter(global_correlations(fit.matrix).tolist())
+    own = iter(global_correlations(fit.matrix.elements).tolist())
     overall = {variable.number: next(own) for variable in fit.free}
-    tied = {number for terms, _ in fit.constraints for number, _ in terms}
-    return np.array([1.0 if v.number in tied else overall[v.number] for v in fit.variables])
+    tied = {number for terms, _ in fit.parameters.constraints for number, _ in terms}
+    return np.array(
+        [1.0 if v.number in tied else overall[v.number] for v in fit.parameters.variables]
+    )
 
 
 @np.errstate(all="ignore")

@@ -71,7 +71,7 @@ class Outset(NamedTuple):
 
     @classmethod
     def of(cls, fit: Fit) -> Outset:
-        values = [variable.bounds.clip(fit.value_of(variable)) for variable in fit.free]
+        values = [variable.bounds.clip(fit.parameters.value_of(variable)) for variable in fit.free]
         return cls(np.array(values), np.array([variable.error for variable in fit.free]))
 
 

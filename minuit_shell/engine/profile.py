@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minuit_shell.engine.arithmetic import HUNDREDTH, Array
-from minuit_shell.engine.crossing import Allowance
+from minuit_shell.engine.classic.crossing import Allowance
+from minuit_shell.engine.classic.migrad import migrad
 from minuit_shell.engine.events import Advance
 from minuit_shell.engine.fit import Fit
-from minuit_shell.engine.migrad import migrad
 from minuit_shell.engine.variable import Variable
 
 
@@ -76,7 +76,7 @@ def profile(fit: Fit, variable: Variable, values: Array, allowance: Allowance) -
     """Walk outwards from the present point, so that each minimisation starts near its goal."""
     original = fit.copy()
     fit.ensure_value()
-    start = fit.value_of(variable), fit.fval
+    start = fit.parameters.value_of(variable), fit.fval
     fit.fix(variable)
     fit.nested = True
     centre, split = fit.copy(), int(np.searchsorted(values, start[0]))
@@ -87,7 +87,7 @@ def profile(fit: Fit, variable: Variable, values: Array, allowance: Allowance) -
             fit.notify(Advance(len(samples), len(values)))
             fit.adopt(last_good)
             fit.last_sound = original
-            fit.set_value(variable, values.item(index))
+            fit.parameters.set_value(variable, values.item(index))
             samples[index] = _minimise_others(fit, allowance)
             if samples[index].converged:
                 last_good = fit.copy()
@@ -102,6 +102,10 @@ def profile(fit: Fit, variable: Variable, values: Array, allowance: Allowance) -
 
 def _minimise_others(fit: Fit, allowance: Allowance) -> _Sample:
     fit.soft_reset()
-    fit.fval = fit.value_at(fit.point)
+    fit.fval = fit.value_at(fit.parameters.point)
     converged = migrad(fit, *allowance).converged if fit.free else math.isfinite(fit.fval)
-    return _Sample(fit.fval, converged, fit.objective.completed(fit.external_point(fit.point)))
+    return _Sample(
+        fit.fval,
+        converged,
+        fit.objective.completed(fit.parameters.external_point(fit.parameters.point)),
+    )

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from minuit_shell.engine.arithmetic import Array
 
+LEAST_CONTOUR_POINTS = 4
+
 
 class Quality(IntEnum):
     """How far the covariance matrix can be believed."""

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 from minuit_shell.engine.bounds import Bounds
 from minuit_shell.engine.results import MinosError
@@ -38,7 +38,11 @@ class Variable:
         return length / (abs(self.slope) or 1.0)
 
     def copy(self) -> Variable:
-        return Variable(
+        return Variable(*self.fields())
+
+    def fields(self) -> tuple[Any, ...]:
+        """A copy shares the very NaN objects, so its tuple compares equal."""
+        return (
             self.number,
             self.bounds,
             self.internal,
@@ -49,22 +53,3 @@ class Variable:
             self.probe,
             self.minos,
         )
-
-
-class FixedStack(list[Variable]):
-    """The fixed parameters in order of fixing, indexed. Change it only by `append` and `remove`."""
-
-    def __init__(self, variables: Iterable[Variable] = ()) -> None:
-        super().__init__(variables)
-        self.by_number = {variable.number: variable for variable in self}
-
-    def __contains__(self, variable: object) -> bool:
-        return isinstance(variable, Variable) and self.by_number.get(variable.number) is variable
-
-    def append(self, variable: Variable) -> None:
-        super().append(variable)
-        self.by_number[variable.number] = variable
-
-    def remove(self, variable: Variable) -> None:
-        del self[-1 if self[-1] is variable else self.index(variable)]  # RESTORE must not search
-        del self.by_number[variable.number]

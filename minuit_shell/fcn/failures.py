@@ -9,16 +9,12 @@ from typing import Any
 import numpy as np
 
 from minuit_shell.engine.arithmetic import Array
-from minuit_shell.errors import FcnError
+from minuit_shell.errors import CompiledCodeError, FcnError
 
 # Ctrl-C must pass through; an FCN that calls sys.exit() has failed like any other.
 USER_FAILURES = (Exception, SystemExit)
 
 _PACKAGE_FOLDER = os.path.dirname(os.path.dirname(__file__)) + os.sep
-
-
-class CompiledCodeError(FcnError):
-    """A failure that comes with its own report, as there is no Python traceback to show."""
 
 
 def user_traceback(error: BaseException) -> str:

@@ -64,7 +64,7 @@ def run_module(path: str) -> ModuleType:
 
 
 def _compiled_definition(path: str, name: str) -> Definition:
-    from minuit_shell.fcn.fortran.entries import from_library, from_source
+    from minuit_shell.fcn.compiled import from_library, from_source
 
     return (from_library if _SHARED_LIBRARY.search(path) else from_source)(path, name)
 

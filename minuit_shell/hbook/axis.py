@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from minuit_shell import capacity
 from minuit_shell.errors import InputError
-from minuit_shell.hbook import limits
 
 Singles = NDArray[np.float32]
 
@@ -43,8 +43,8 @@ class Axis:
         self.bins = operator.index(bins)
         self.low, self.high = (float(end) for end in singles([low, high]))
         self._unequal_edges: Singles | None = None
-        if not 1 <= self.bins <= limits.CELLS:
-            raise InputError(f"an axis has from 1 to {limits.CELLS:,} bins, not {bins}")
+        if not 1 <= self.bins <= capacity.CELLS:
+            raise InputError(f"an axis has from 1 to {capacity.CELLS:,} bins, not {bins}")
         if not 0 < singles(self.high - self.low) < np.inf:
             raise InputError(f"an axis cannot run from {low:g} to {high:g}")
 

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from minuit_shell.hbook import limits
+from minuit_shell import capacity
 from minuit_shell.hbook.records import DIRECTORY_LENGTH, RECORD_LIST, TOP_RECORD, Extent, Records
 from minuit_shell.hbook.words import Words, bit_field, damaged
 
@@ -68,7 +68,7 @@ class _Catalogue:
             path, record, depth = waiting.popleft()
             words = self._directory_words(path, record)
             words.require(path not in directories, "another directory has the same name")
-            words.require(depth <= limits.DIRECTORY_DEPTH, f"it is nested {depth} deep")
+            words.require(depth <= capacity.DIRECTORY_DEPTH, f"it is nested {depth} deep")
             if record == TOP_RECORD:
                 words.require(words[_CYCLE_FORMAT] in (0, 1), "its format is unknown")
                 self._is_long = bool(words[_CYCLE_FORMAT])

@@ -10,8 +10,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from minuit_shell import capacity
 from minuit_shell.errors import InputError
-from minuit_shell.hbook import limits
 from minuit_shell.hbook.axis import Axis, Singles, singles
 from minuit_shell.hbook.summaries import Moments, StoredFit
 
@@ -35,9 +35,9 @@ class Histogram:
 
     def __init__(self, title: str, axes: tuple[Axis, ...], bits: int = UNPACKED) -> None:
         shape = [axis.bins + 2 for axis in axes]
-        if math.prod(shape) > limits.CELLS:
+        if math.prod(shape) > capacity.CELLS:
             size = " x ".join(str(axis.bins) for axis in axes)
-            raise InputError(f"{size} bins are too many; the limit is {limits.CELLS:,} cells")
+            raise InputError(f"{size} bins are too many; the limit is {capacity.CELLS:,} cells")
         if bits != UNPACKED and not 1 <= bits <= WIDEST_PACKED:
             raise InputError(f"a bin has 1 to {WIDEST_PACKED} bits, or {UNPACKED}, not {bits}")
         self.title = title

@@ -10,9 +10,9 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from minuit_shell import capacity
 from minuit_shell.errors import InputError
 from minuit_shell.files import PathLike, reason_of
-from minuit_shell.hbook import limits
 from minuit_shell.hbook.words import WORD_BYTES, Words, damaged
 
 TOP_RECORD = 2  # where the top directory starts
@@ -77,7 +77,7 @@ class Records:
             raise _unreadable(self.name, reason_of(error)) from None
 
     def _find_layout(self) -> tuple[str, int]:
-        head = self._read(0, TOP_RECORD * limits.RECORD_WORDS * WORD_BYTES)
+        head = self._read(0, TOP_RECORD * capacity.RECORD_WORDS * WORD_BYTES)
         for word_type in (">u4", "<u4"):
             words = np.frombuffer(head, word_type, len(head) // WORD_BYTES)
             if length := _record_length(words.astype(np.int64)):
@@ -90,7 +90,7 @@ class Records:
 
 def _record_length(words: NDArray[np.int64]) -> int | None:
     """The first length at which record 2 reads as a top directory that states this length."""
-    lengths = np.arange(_SHORTEST_RECORD, min(len(words), limits.RECORD_WORDS + 1))
+    lengths = np.arange(_SHORTEST_RECORD, min(len(words), capacity.RECORD_WORDS + 1))
 
     def word(position: int | NDArray[np.int64]) -> NDArray[np.int64]:
         return words.take(lengths + position - 1, mode="clip")

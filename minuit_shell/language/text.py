@@ -7,7 +7,7 @@ import io
 from collections.abc import Iterator
 from typing import BinaryIO
 
-from minuit_shell import limits
+from minuit_shell import capacity
 from minuit_shell.errors import InputError, Place
 from minuit_shell.files import reason_of
 
@@ -63,7 +63,7 @@ def _decoded_lines(stream: BinaryIO, name: str) -> Iterator[Place]:
         encoding = _wide_encoding(buffered.peek(64)[:64])
         # Latin-1 passes every byte through, to be decoded line by line.
         with io.TextIOWrapper(buffered, encoding or "latin-1", errors="replace") as reader:
-            while line := reader.readline(limits.LINE_LENGTH + 1):
+            while line := reader.readline(capacity.LINE_LENGTH + 1):
                 number += 1
                 yield _checked(Place(name, number, line.removesuffix("\n")), not encoding)
     except OSError as error:
@@ -77,8 +77,8 @@ def lines_of(text: str, name: str) -> Iterator[Place]:
 
 def _checked(line: Place, raw_bytes: bool) -> Place:
     text = line.text
-    if len(text) > limits.LINE_LENGTH:
-        raise InputError(f"the line is longer than {limits.LINE_LENGTH} characters", line)
+    if len(text) > capacity.LINE_LENGTH:
+        raise InputError(f"the line is longer than {capacity.LINE_LENGTH} characters", line)
     if "\0" in text:
         raise InputError("this is no text file: it holds a zero byte", line)
     if raw_bytes and not text.isascii():

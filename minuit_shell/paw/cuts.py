@@ -7,10 +7,11 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
+from minuit_shell.capacity import check_nesting
 from minuit_shell.errors import InputError
 from minuit_shell.hbook import Ntuple
 from minuit_shell.hbook.axis import singles
-from minuit_shell.paw.expressions import Term, check_depth
+from minuit_shell.language.formulas import Term
 from minuit_shell.paw.formulas import Formulas, Values
 from minuit_shell.paw.vectors import Vectors
 
@@ -98,7 +99,7 @@ class Selection(Formulas):
             raise InputError(f"the cut {name} is not defined")
         if name not in self._known_cuts:
             self._depth += 1
-            check_depth(self._depth)
+            check_nesting(self._depth)
             self._known_cuts[name] = self.evaluate(self._with_dollars(self._cuts[name]))
             self._depth -= 1
         return self._known_cuts[name]

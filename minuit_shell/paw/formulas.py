@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from minuit_shell.errors import InputError, did_you_mean
 from minuit_shell.hbook.axis import singles
+from minuit_shell.language.formulas import Grammar, Role, Term, evaluate, literal
+from minuit_shell.language.numbers import LARGEST_INTEGER
 from minuit_shell.paw.elementwise import COMPARISONS, OPERATIONS
-from minuit_shell.paw.expressions import Grammar, Role, Term, evaluate, literal
-from minuit_shell.paw.numbers import LARGEST_INTEGER
 from minuit_shell.paw.vectors import Vectors
 
 Values = NDArray[Any]

@@ -14,10 +14,6 @@ class PawError(InputError):
         self.sets_status = sets_status  # whether $IQUEST(1) and ON ERROR get to know
 
 
-class LimitError(InputError):
-    """Input past a stated limit. Unlike bad arithmetic, it is never passed on as mere text."""
-
-
 class FatalMacroError(InputError):
     """A mistake that ends all running macros."""
 

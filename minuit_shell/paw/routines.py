@@ -21,7 +21,7 @@ from minuit_shell.paw.problems import PawError
 from minuit_shell.paw.vectors import Vector, Vectors
 
 if TYPE_CHECKING:
-    from minuit_shell.fcn.fortran import Comis
+    from minuit_shell.fortran import Comis
 
 _FILE = re.compile(r"(.*?)\.(py|f|for|ftn|fortran|f77|c?sl)", re.IGNORECASE)
 _CALL = re.compile(r"([^()]*)(?:\((.*)\))?")
@@ -160,7 +160,7 @@ class Routines:
             self._python.pop(name.lower(), None)
 
     def _fortran(self) -> Comis:
-        from minuit_shell.fcn.fortran import Comis
+        from minuit_shell.fortran import Comis
 
         self._comis = self._comis or Comis(
             self._vectors.get,

@@ -11,8 +11,8 @@ import numpy as np
 from minuit_shell.errors import InputError
 from minuit_shell.hbook import Axis
 from minuit_shell.hbook.axis import singles
+from minuit_shell.language.numbers import read_number
 from minuit_shell.paw.kuip.arithmetic import Calculator
-from minuit_shell.paw.numbers import read_number
 
 _SELECTOR = re.compile(
     r"(?P<path>[^(]*[/\\])?(?P<id>[-+]?[0-9]+(?:[-+*][0-9]+)*)\.?(?:;(?P<cycle>[0-9]{1,9}))?"

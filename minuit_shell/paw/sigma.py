@@ -7,11 +7,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from minuit_shell.capacity import check_length
 from minuit_shell.errors import InputError
 from minuit_shell.hbook.axis import Singles, singles
+from minuit_shell.language.formulas import Grammar, Role, Term, evaluate, literal
 from minuit_shell.paw.elementwise import COMPARISONS, OPERATIONS, Operation
-from minuit_shell.paw.expressions import Grammar, Role, Term, evaluate, literal
-from minuit_shell.paw.vectors import Vectors, check_length
+from minuit_shell.paw.vectors import Vectors
 
 _GRAMMAR = Grammar(
     infix={"#": 1, "&": 2, "OR": 3, "AND": 4, "+": 7, "-": 7, "*": 8, "/": 8, "**": 9}

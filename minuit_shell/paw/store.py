@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from minuit_shell.errors import InputError
 from minuit_shell.hbook import HbookFile, Histogram, Histogram2D, Ntuple
+from minuit_shell.hbook.projections import Projections
 from minuit_shell.paw.kuip.arithmetic import Calculator
 from minuit_shell.paw.problems import hbook_error
-from minuit_shell.paw.projections import Projections
 from minuit_shell.paw.selectors import Selector, read_selector
 
 Stored = Histogram | Ntuple

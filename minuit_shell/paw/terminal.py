@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 
-from minuit_shell import limits
+from minuit_shell import capacity
 from minuit_shell.errors import Place
 from minuit_shell.language.text import plain
 from minuit_shell.printout.paper import Paper
@@ -25,7 +25,7 @@ class Terminal:
             if self.has_person:
                 line = input(prompt or "") + "\n"
             else:
-                line = sys.stdin.readline(limits.LINE_LENGTH) if sys.stdin else ""
+                line = sys.stdin.readline(capacity.LINE_LENGTH) if sys.stdin else ""
         except (EOFError, OSError, ValueError):
             return None
         if not line:

@@ -10,11 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from minuit_shell.capacity import check_length
 from minuit_shell.errors import InputError
 from minuit_shell.hbook.axis import Singles, singles
-from minuit_shell.paw import limits
-from minuit_shell.paw.numbers import LARGEST_INTEGER
-from minuit_shell.paw.problems import LimitError
+from minuit_shell.language.numbers import LARGEST_INTEGER
 
 Vector = NDArray[Any]  # float32 or int32, of up to three dimensions, the first index fastest
 
@@ -106,8 +105,3 @@ class Vectors(dict[str, Vector]):
 
     def declaration(self, name: str) -> str:
         return f"{name}({','.join(map(str, self[name].shape))})"
-
-
-def check_length(length: float) -> None:
-    if length > limits.VECTOR_LENGTH:
-        raise LimitError(f"a vector holds at most {limits.VECTOR_LENGTH} elements")

@@ -9,7 +9,7 @@ from minuit_shell.engine.arithmetic import HUNDREDTH
 from minuit_shell.engine.events import Milestone
 from minuit_shell.engine.profile import Profile
 from minuit_shell.engine.results import Contour, Grid, Scan
-from minuit_shell.session.state import SessionState
+from minuit_shell.session.session import FitSession
 
 Result = Scan | Profile | Contour | Grid
 
@@ -35,19 +35,19 @@ class Exhibit(NamedTuple):
 class Gallery:
     """A session's listener that keeps the latest results of each kind."""
 
-    def __init__(self, session: SessionState) -> None:
+    def __init__(self, session: FitSession) -> None:
         self.session = session
         self.exhibits: dict[Subject, Exhibit] = {}
         self.latest = Subject.CORRELATIONS
         self._scans: list[Result] = []  # of the SCAN command that is running
-        session.listeners.append(self)
+        session.messages.listeners.append(self)
 
     def __call__(self, event: object) -> None:
         if event is Milestone.SCAN_ENDED:
             self._scans = []
         elif isinstance(event, Scan):
             self._scans.append(event)
-            self._keep(Subject.SCAN, self._scans, self.session.fit.fval)
+            self._keep(Subject.SCAN, self._scans, self.session.readout.raw_fval_and_edm[0])
         elif isinstance(event, Profile):
             self._keep(Subject.PROFILE, [event], event.start[1])
         elif isinstance(event, Grid):
@@ -57,8 +57,9 @@ class Gallery:
 
     def is_stale(self, subject: Subject | None) -> bool:
         """Whether the fit has moved on since the results were found."""
-        exhibit, fit = self.exhibits[subject or self.latest], self.session.fit
-        return exhibit.free != self._free() or abs(exhibit.fval - fit.fval) > _slack(fit.errordef)
+        exhibit, session = self.exhibits[subject or self.latest], self.session
+        change = abs(exhibit.fval - session.readout.raw_fval_and_edm[0])
+        return exhibit.free != self._free() or change > _slack(session.errordef)
 
     def _keep(self, subject: Subject, results: list[Result], fval: float) -> None:
         session, last = self.session, results[-1]
@@ -84,7 +85,7 @@ class Gallery:
 
     def _free(self, *held: int) -> frozenset[int]:
         """The variable parameters. MNCONTOUR reports while it still holds its own two."""
-        return frozenset((*held, *(variable.number for variable in self.session.fit.variables)))
+        return frozenset((*held, *self.session.readout.variable))
 
 
 def _slack(errordef: float) -> float:

@@ -15,7 +15,7 @@ from minuit_shell.engine.results import Contour, Grid, Scan
 from minuit_shell.errors import InputError
 from minuit_shell.plots.gallery import Exhibit, Gallery, Subject
 from minuit_shell.plots.pictures import Curve, Graph, Level, Matrix, Picture, Point
-from minuit_shell.session.state import SessionState
+from minuit_shell.session.session import FitSession
 
 _LARGEST = 1e300  # beyond this the range of an axis would overflow
 _GRID_LEVELS = (1, 4, 9)  # in units of ERRORDEF: the digits 1, 2 and 3 of CONTOUR's own map
@@ -129,7 +129,7 @@ def _isoline(grid: Grid, height: float) -> Iterator[list[Point]]:
         yield from (cuts[first : first + 2] for first in range(0, len(cuts) - 1, 2))
 
 
-def _correlations(session: SessionState) -> Matrix:
+def _correlations(session: FitSession) -> Matrix:
     covariance = session.covariance
     if covariance is None:
         raise InputError("there is no covariance matrix yet; run MIGRAD or HESSE first")
@@ -137,7 +137,7 @@ def _correlations(session: SessionState) -> Matrix:
         widths = np.sqrt(np.abs(covariance.diagonal()))
         entries = np.clip(np.nan_to_num(covariance / np.outer(widths, widths)), -1, 1)
     return Matrix(
-        "Correlations", [session.table.names[v.number] for v in session.fit.variables], entries
+        "Correlations", [session.table.names[n] for n in session.readout.variable], entries
     )
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
 from minuit_shell.printout.paper import Paper
-from minuit_shell.session.state import SessionState
+from minuit_shell.session.session import FitSession
 
 Teller = Callable[["Narrator", Any], Iterable[str]]
 _Teller = TypeVar("_Teller", bound=Teller)
@@ -37,19 +37,19 @@ def say(event: object, least_level: int | None, *lines: str, quiet_if_nested: bo
 class Narrator:
     """A session's listener that writes the classic printout."""
 
-    def __init__(self, session: SessionState, paper: Paper) -> None:
+    def __init__(self, session: FitSession, paper: Paper) -> None:
         self.session = session
         self.paper = paper
         self.heading_due = True  # whether the next definition needs the heading above it
 
     @property
     def level(self) -> int:
-        return self.session.printing.level
+        return self.session.messages.printing.level
 
     @property
     def nested_level(self) -> int:
         """The level for MIGRAD, which is two steps quieter inside MINOS and MNCONTOUR."""
-        return self.level - 2 * self.session.fit.nested
+        return self.level - 2 * self.session.readout.nested
 
     def __call__(self, event: object) -> None:
         teller = _TELLERS.get(type(event) if isinstance(event, tuple) else event)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from minuit_shell.engine.events import DavidonIteration, DavidonStarted, Milestone
 from minuit_shell.engine.results import DavidonResult, Stop
-from minuit_shell.printout.fortran import exponential, general
+from minuit_shell.language.fortran_fields import exponential, general
 from minuit_shell.printout.matrices import matrix_block
 from minuit_shell.printout.narrator import Narrator, say, tells
 from minuit_shell.printout.tables import Table, parameter_table

@@ -12,8 +12,9 @@ from minuit_shell.engine.events import (
     MinosSideStarted,
     MinosSkipped,
 )
+from minuit_shell.engine.profile import Profile
 from minuit_shell.engine.results import Contour, Crossing, Grid, Scan
-from minuit_shell.printout.fortran import exponential
+from minuit_shell.language.fortran_fields import exponential, general
 from minuit_shell.printout.matrices import matrix_block
 from minuit_shell.printout.narrator import Narrator, say, tells
 from minuit_shell.printout.pictures import contour_map, contour_plot, contour_points, scan_plot
@@ -31,7 +32,7 @@ say(Milestone.SCAN_OUTSIDE_LIMITS, None, " THE RANGE OF THE SCAN LIES OUTSIDE TH
 @tells(Milestone.MINIMUM_NEEDED)
 def _minimum_needed(narrator: Narrator, _: object) -> Iterator[str]:
     yield ""
-    yield f" FUNCTION MUST BE MINIMIZED BEFORE CALLING {narrator.session.fit.origin}"
+    yield f" FUNCTION MUST BE MINIMIZED BEFORE CALLING {narrator.session.readout.origin}"
 
 
 @tells(MinosSkipped)
@@ -123,3 +124,24 @@ def _grid(narrator: Narrator, grid: Grid) -> list[str]:
 @tells(Scan)
 def _scan(narrator: Narrator, scan: Scan) -> list[str]:
     return scan_plot(narrator.session, scan) if narrator.level >= 1 else []
+
+
+@tells(Profile)
+def _profile(narrator: Narrator, profile: Profile) -> Iterator[str]:
+    if narrator.level < 0:
+        return
+    name, (best, lowest) = short_name(narrator.session, profile.number), profile.minimum
+    yield ""
+    yield f" PROFILE OF PARAMETER NO.{profile.number:3d},  {name}"
+    if narrator.level >= 1:
+        yield f"{'VALUE':>12}{'FCN':>17}{'RISE':>17}"
+        for value, fval, converged in zip(
+            profile.values.tolist(), profile.fvals.tolist(), profile.converged, strict=True
+        ):
+            numbers = general(value, 17, 7) + general(fval, 19, 9) + general(fval - lowest, 14, 4)
+            yield numbers + ("" if converged else "  NOT CONVERGED")
+    yield f" LOWEST FCN={general(lowest, 15, 7)}  AT{general(best, 15, 7)}"
+    low, high = (
+        "  (OUT OF RANGE)" if end is None else general(end, 14, 6) for end in profile.interval
+    )
+    yield f" IT HAS RISEN BY{general(profile.errordef, 11, 4)} AT{low}  AND{high}"

@@ -15,7 +15,7 @@ from minuit_shell.engine.events import (
     SimplexCycle,
     SimplexStarted,
 )
-from minuit_shell.printout.fortran import exponential, fixed, integer
+from minuit_shell.language.fortran_fields import exponential, fixed, integer
 from minuit_shell.printout.matrices import eigenvalue_block, matrix_block
 from minuit_shell.printout.narrator import Narrator, say, tells
 from minuit_shell.printout.tables import Table, parameter_table, status_lines
@@ -79,15 +79,15 @@ def _migrad_pass(narrator: Narrator, _: object) -> Iterator[str]:
 @tells(MigradIteration)
 def _migrad_iteration(narrator: Narrator, event: MigradIteration) -> Iterator[str]:
     if narrator.nested_level >= (2 if event.number % 10 == 1 else 3):
-        narrator.session.fit.refresh_errors()
+        narrator.session.controls.refresh_errors()
         yield from parameter_table(narrator.session, Table.DERIVATIVES)
 
 
 @tells(Milestone.MIGRAD_UPDATED)
 def _migrad_updated(narrator: Narrator, _: object) -> Iterator[str]:
-    fit = narrator.session.fit
-    if narrator.nested_level >= 3 or Debug.MATRIX_UPDATE in fit.debug:
-        yield f" RELATIVE CHANGE IN COV. MATRIX={fixed(100 * fit.drift, 5, 1)}%"
+    readout = narrator.session.readout
+    if narrator.nested_level >= 3 or Debug.MATRIX_UPDATE in readout.debug:
+        yield f" RELATIVE CHANGE IN COV. MATRIX={fixed(100 * readout.drift, 5, 1)}%"
 
 
 @tells(Milestone.MIGRAD_ENDED)
@@ -100,7 +100,7 @@ def _migrad_ended(narrator: Narrator, _: object) -> Iterator[str]:
 
 @tells(Milestone.HESSE_SUCCEEDED)
 def _hesse_succeeded(narrator: Narrator, _: object) -> Iterator[str]:
-    if narrator.level >= 1 and not narrator.session.fit.nested:
+    if narrator.level >= 1 and not narrator.session.readout.nested:
         yield " COVARIANCE MATRIX CALCULATED SUCCESSFULLY"
 
 
@@ -114,7 +114,7 @@ def _hesse_ended(narrator: Narrator, _: object) -> Iterator[str]:
 
 @tells(Eigenvalues)
 def _eigenvalues(narrator: Narrator, event: Eigenvalues) -> Iterator[str]:
-    alarming = event.values[0] <= 0 and narrator.session.printing.warnings
+    alarming = event.values[0] <= 0 and narrator.session.messages.printing.warnings
     if event.requested or alarming or narrator.level >= 2:
         yield from eigenvalue_block(event.values)
 

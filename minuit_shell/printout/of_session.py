@@ -13,7 +13,7 @@ from minuit_shell.engine.events import (
     Milestone,
     Released,
 )
-from minuit_shell.printout.fortran import exponential, general, text
+from minuit_shell.language.fortran_fields import exponential, general, text
 from minuit_shell.printout.messages import debug_curve, debug_rows, message_lines
 from minuit_shell.printout.narrator import Narrator, say, tells
 from minuit_shell.printout.tables import NAME_WIDTH, Table, parameter_table, short_name
@@ -42,7 +42,7 @@ def _debug_rows(_: Narrator, trace: DebugRows) -> list[str]:
 
 @tells(DebugCurve)
 def _debug_curve(narrator: Narrator, trace: DebugCurve) -> list[str]:
-    return debug_curve(trace, narrator.session.printing)
+    return debug_curve(trace, narrator.session.messages.printing)
 
 
 @tells(Defined)

@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 
 from minuit_shell.engine.observations import Solving
 from minuit_shell.engine.results import Status
+from minuit_shell.findings.finding import Finding, is_trusted
 from minuit_shell.printout.matrices import matrix_block
 from minuit_shell.printout.narrator import Narrator, say, tells
 from minuit_shell.printout.tables import Table, parameter_table
-from minuit_shell.session.findings import Finding, is_trusted
-from minuit_shell.session.state import SessionState
+from minuit_shell.session.session import FitSession
 
 _LEAST_WIDTH, _MOST_WIDTH = 40, 79
 
@@ -30,10 +30,10 @@ def _solve_ended(narrator: Narrator, _: object) -> Iterator[str]:
         yield from matrix_block(session)
 
 
-def diagnosis_lines(session: SessionState, findings: Sequence[Finding]) -> list[str]:
+def diagnosis_lines(session: FitSession, findings: Sequence[Finding]) -> list[str]:
     import textwrap
 
-    width = min(max(session.printing.page_width, _LEAST_WIDTH), _MOST_WIDTH)
+    width = min(max(session.messages.printing.page_width, _LEAST_WIDTH), _MOST_WIDTH)
     verdict = "CAN BE QUOTED" if is_trusted(findings) else "SHOULD NOT BE QUOTED AS IT STANDS"
     lines = ["", f" DIAGNOSIS: THE RESULT {verdict}."]
     for code, message, serious in findings:

@@ -9,24 +9,24 @@ import numpy as np
 
 from minuit_shell.engine.arithmetic import HUNDREDTH, divide
 from minuit_shell.engine.results import Contour, Grid, Scan
-from minuit_shell.printout.fortran import general, integer
+from minuit_shell.language.fortran_fields import general, integer
 from minuit_shell.printout.point_plot import ORIGIN, Mark, point_plot
 from minuit_shell.printout.tables import short_name
-from minuit_shell.session.state import SessionState
+from minuit_shell.session.session import FitSession
 
 _LEVEL_SYMBOLS = string.digits + "ABCDEFGHIJ"
 _MOST_PLOTTED = 100
 
 
-def scan_plot(session: SessionState, scan: Scan) -> list[str]:
+def scan_plot(session: FitSession, scan: Scan) -> list[str]:
     points = zip(scan.values.tolist(), scan.fvals.tolist(), strict=True)
     marks = [Mark(*scan.start, ORIGIN), Mark(*scan.start, "X"), *(Mark(*p, "*") for p in points)]
-    throw, name = integer(session.printing.page_throw, 1), short_name(session, scan.number)
+    throw, name = integer(session.messages.printing.page_throw, 1), short_name(session, scan.number)
     heading = f"{throw}SCAN OF PARAMETER NO.{scan.number:3d},  {name}"
-    return [heading, *point_plot(marks, session.printing)]
+    return [heading, *point_plot(marks, session.messages.printing)]
 
 
-def contour_plot(session: SessionState, contour: Contour) -> list[str]:
+def contour_plot(session: FitSession, contour: Contour) -> list[str]:
     x, y = contour.numbers
     marks = [
         Mark(*contour.centre, ORIGIN),
@@ -34,12 +34,12 @@ def contour_plot(session: SessionState, contour: Contour) -> list[str]:
     ]
     return [
         f" Y-AXIS: PARAMETER {y:3d}  {short_name(session, y)}",
-        *point_plot(marks, session.printing),
+        *point_plot(marks, session.messages.printing),
         f"{'':25}X-AXIS: PARAMETER {x:3d}  {short_name(session, x)}",
     ]
 
 
-def contour_points(session: SessionState, contour: Contour) -> list[str]:
+def contour_points(session: FitSession, contour: Contour) -> list[str]:
     entries = [
         f"{index:5d}{general(x, 13, 5)}{general(y, 13, 5)}"
         for index, (x, y) in enumerate(contour.points, start=1)
@@ -55,7 +55,7 @@ def contour_points(session: SessionState, contour: Contour) -> list[str]:
     ]
 
 
-def contour_map(session: SessionState, grid: Grid) -> list[str]:
+def contour_map(session: FitSession, grid: Grid) -> list[str]:
     (x, y), edges = grid.numbers, grid.x_edges.tolist()
     columns, low, high = len(edges) - 1, edges[0], edges[-1]
     position = divide((grid.centre[0] - low) * columns, high - low)

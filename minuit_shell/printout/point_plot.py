@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from minuit_shell.engine.arithmetic import THOUSANDTH
 from minuit_shell.engine.ranges import Bins, round_range
-from minuit_shell.printout.fortran import general
-from minuit_shell.session.settings import PrintSettings
+from minuit_shell.language.fortran_fields import general
+from minuit_shell.session.messages import PrintSettings
 
 ORIGIN = " "  # as the first symbol, it marks where the axes cross
 _OVERPRINT = "&"

@@ -6,9 +6,10 @@ import math
 from enum import Enum
 
 from minuit_shell.engine.results import Crossing, MinosSide, Quality
-from minuit_shell.engine.variable import Variable
-from minuit_shell.printout.fortran import exponential, fixed, general, integer, text
-from minuit_shell.session.state import SessionState
+from minuit_shell.language.fortran_fields import exponential, fixed, general, integer, text
+from minuit_shell.session.readout import Internals
+from minuit_shell.session.session import FitSession
+from minuit_shell.session.views import Parameter, State
 
 NAME_WIDTH = 10
 QUALITY_TEXT = {
@@ -35,39 +36,40 @@ class Table(Enum):
     MINOS = "        MINOS ERRORS", "  NEGATIVE      POSITIVE"
 
 
-def short_name(session: SessionState, number: int) -> str:
+def short_name(session: FitSession, number: int) -> str:
     return text(session.table.names[number], NAME_WIDTH)
 
 
-def status_lines(session: SessionState) -> list[str]:
-    fit = session.fit
+def status_lines(session: FitSession) -> list[str]:
+    readout, quality, strategy = session.readout, session.covariance_status, session.strategy
+    value, distance = readout.raw_fval_and_edm
     if not session.table.names:
         return [_NO_PARAMETERS]
-    fval = text(" unknown", 15) if math.isnan(fit.fval) else general(fit.fval, 15, 7)
-    edm = text(" unknown", 10) if fit.edm == math.inf else exponential(fit.edm, 10, 2)
-    if fit.quality in (Quality.NONE, Quality.FORCED) or fit.drift == 0:
-        matrix = f"    STRATEGY={fit.strategy:2d}      {QUALITY_TEXT[fit.quality]}"
+    fval = text(" unknown", 15) if math.isnan(value) else general(value, 15, 7)
+    edm = text(" unknown", 10) if distance == math.inf else exponential(distance, 10, 2)
+    if quality in (Quality.NONE, Quality.FORCED) or readout.drift == 0:
+        matrix = f"    STRATEGY={strategy:2d}      {QUALITY_TEXT[quality]}"
     else:
-        uncertainty = fixed(100 * min(fit.drift, 1), 5, 1)
-        matrix = f"  STRATEGY={fit.strategy}  ERROR MATRIX UNCERTAINTY={uncertainty}%"
-    calls = f"{integer(fit.calls - fit.calls_at_origin, 6)} CALLS{integer(fit.calls, 9)} TOTAL"
+        uncertainty = fixed(100 * min(readout.drift, 1), 5, 1)
+        matrix = f"  STRATEGY={strategy}  ERROR MATRIX UNCERTAINTY={uncertainty}%"
+    calls = f"{integer(readout.calls_since_origin, 6)} CALLS{integer(session.nfcn, 9)} TOTAL"
     return [
         "",
-        f" FCN={fval} FROM {text(fit.origin, 8)}  STATUS={text(fit.status, 10)}{calls}",
+        f" FCN={fval} FROM {text(readout.origin, 8)}  STATUS={text(session.status, 10)}{calls}",
         f"{'':21}EDM={edm}{matrix}",
     ]
 
 
-def parameter_table(session: SessionState, kind: Table | None = None) -> list[str]:
+def parameter_table(session: FitSession, kind: Table | None = None) -> list[str]:
     """The status lines and a row for each parameter. The default kind suits the matrix."""
-    fit, names = session.fit, session.table.names
+    quality, names = session.covariance_status, session.table.names
     if not names:
         return [_NO_PARAMETERS]
-    kind = kind or (Table.LIMITS, Table.INTERNAL, Table.DERIVATIVES)[min(fit.quality, 2)]
+    kind = kind or (Table.LIMITS, Table.INTERNAL, Table.DERIVATIVES)[min(quality, 2)]
     lines = []
     if kind is Table.MINOS and session.title is not None:
         lines += ["", f" MINUIT TASK: {session.title[:50]}"]
-    error_heading = "    PARABOLIC" if kind is Table.MINOS else _ERROR_HEADINGS[fit.quality]
+    error_heading = "    PARABOLIC" if kind is Table.MINOS else _ERROR_HEADINGS[quality]
     lines += [
         *status_lines(session),
         "",
@@ -76,41 +78,46 @@ def parameter_table(session: SessionState, kind: Table | None = None) -> list[st
     ]
     longest = max(1, *(len(name[:NAME_WIDTH].rstrip()) for name in names.values()))
     indent = " " * ((NAME_WIDTH - longest) // 2 + 1)
-    for number, name in sorted(names.items()):
+    point, internals = session.readout.point(), session.readout.internals()
+    for parameter in session.parameters:
+        number, name = parameter.number, parameter.name
         label = text(indent + name[:NAME_WIDTH], NAME_WIDTH + 1)
-        columns, *warning = _columns(session, number, kind)
-        lines += [f"{number:4d} {label}{_number(fit.values.item(number - 1))}{columns}", *warning]
-    if fit.errordef != 1:
-        lines.append(f"{'':31}ERR DEF={general(fit.errordef, 10, 3)}")
+        columns, *warning = _columns(parameter, internals.get(number), kind)
+        lines += [f"{number:4d} {label}{_number(point.item(number - 1))}{columns}", *warning]
+    if session.errordef != 1:
+        lines.append(f"{'':31}ERR DEF={general(session.errordef, 10, 3)}")
     return lines
 
 
-def _columns(session: SessionState, number: int, kind: Table) -> list[str]:
+def _columns(parameter: Parameter, internal: Internals | None, kind: Table) -> list[str]:
     """The rest of a parameter's row, and any line that goes under it."""
-    variable = session.fit.find(number)
-    if variable is None:
+    if parameter.state is State.CONSTANT:
         return ["   constant"]
-    if variable in session.fit.fixed:
-        return ["     fixed    " + (_limits(variable) if kind is Table.LIMITS else "")]
-    error = _number(variable.error)
-    if variable in session.fit.dependent and kind is not Table.MINOS:
+    if parameter.state is State.FIXED:
+        return ["     fixed    " + (_limits(parameter) if kind is Table.LIMITS else "")]
+    error = _number(parameter.error)
+    if kind is Table.MINOS:
+        rest = "".join(map(_minos_side, parameter.minos))
+    elif internal is None:
         return [error + "  constrained"]
-    if kind is Table.DERIVATIVES:
-        derivative = "** at limit **" if variable.at_limit else _number(variable.gradient)
-        return [error + _number(variable.step) + derivative]
-    if kind is Table.LIMITS:
-        rest = _limits(variable)
-    elif kind is Table.INTERNAL:
-        rest = _number(variable.step) + _number(variable.internal)
+    elif kind is Table.DERIVATIVES:
+        derivative = "** at limit **" if parameter.at_limit else _number(internal.gradient)
+        return [error + _number(internal.step) + derivative]
+    elif kind is Table.LIMITS:
+        rest = _limits(parameter)
     else:
-        rest = "".join(map(_minos_side, variable.minos))
-    warning = [f"{'':33}WARNING -   - ABOVE PARAMETER IS AT LIMIT."] if variable.at_limit else []
+        rest = _number(internal.step) + _number(internal.value)
+    warning = [f"{'':33}WARNING -   - ABOVE PARAMETER IS AT LIMIT."] if parameter.at_limit else []
     return [error + rest, *warning]
 
 
-def _limits(variable: Variable) -> str:
-    bounds = variable.bounds
-    return _number(bounds.lower) + _number(bounds.upper) if bounds.limited else ""
+def _limits(parameter: Parameter) -> str:
+    lower, upper = parameter.lower, parameter.upper
+    if lower is upper is None:
+        return ""
+    return _number(-math.inf if lower is None else lower) + _number(
+        math.inf if upper is None else upper
+    )
 
 
 def _minos_side(side: MinosSide) -> str:

@@ -8,12 +8,12 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from minuit_shell.commands.declaration import Argument, Command, Group, Kind
-from minuit_shell.commands.help import TOPIC
-from minuit_shell.commands.registry import COMMANDS, family_of, is_family
+from minuit_shell.commands.control import TOPIC
+from minuit_shell.interpreter.declaration import Argument, Command, Group, Kind
+from minuit_shell.interpreter.registry import COMMANDS, family_of, is_family
 from minuit_shell.language.fields import quote, read_number
 from minuit_shell.repl.context import arguments_open, take_apart
-from minuit_shell.session.state import SessionState
+from minuit_shell.session.session import FitSession
 from minuit_shell.session.views import State
 
 _MOST_FILES = 500
@@ -30,7 +30,7 @@ class Offer(NamedTuple):
     note: str = ""
 
 
-def complete(text: str, session: SessionState) -> list[Offer]:
+def complete(text: str, session: FitSession) -> list[Offer]:
     """The ways to go on from `text`, the line up to the cursor."""
     match = _FINISHED.match(text)
     finished, word = (match[0], text[match.end() :]) if match else ("", text)
@@ -77,7 +77,7 @@ def _note(command: Command) -> str:
 
 
 def _parameters(
-    argument: Argument, word: str, given: set[str], session: SessionState
+    argument: Argument, word: str, given: set[str], session: FitSession
 ) -> Iterator[Offer]:
     uses = Counter(session.table.names.values())
     for parameter in session.parameters:

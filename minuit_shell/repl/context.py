@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from minuit_shell.commands.declaration import Argument, Command
-from minuit_shell.commands.parsing import command_in
-from minuit_shell.commands.registry import is_family
+from minuit_shell.interpreter.declaration import Argument, Command
+from minuit_shell.interpreter.parsing import command_in
+from minuit_shell.interpreter.registry import is_family
 from minuit_shell.language.fields import Field, crack
 
 

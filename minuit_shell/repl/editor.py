@@ -23,7 +23,7 @@ from minuit_shell.repl.completion import complete
 from minuit_shell.repl.highlighting import highlight
 from minuit_shell.repl.history import TolerantHistory
 from minuit_shell.repl.toolbar import REQUESTS, status_line, usage_line, verdict_line
-from minuit_shell.session.state import SessionState
+from minuit_shell.session.session import FitSession
 
 # The terminal's own sixteen colours suit its background. Without colour, underlining still tells.
 _STYLE = {
@@ -40,7 +40,7 @@ _MENU_ROWS = 5
 
 
 class Editor(Completer, Lexer):
-    def __init__(self, session: SessionState) -> None:
+    def __init__(self, session: FitSession) -> None:
         self._session = session
         self._expect = Expect.COMMAND
         self._status = self._verdict = ""

@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterator, Mapping
 from enum import StrEnum
 
-from minuit_shell.commands.parsing import UnreadableFieldsError, parse
-from minuit_shell.commands.registry import COMMANDS, is_family
 from minuit_shell.errors import Place
+from minuit_shell.interpreter.parsing import UnreadableFieldsError, parse
+from minuit_shell.interpreter.registry import COMMANDS, is_family
 from minuit_shell.language.cards import is_card
 from minuit_shell.language.fields import Field, is_classic_comment, without_comment
 from minuit_shell.repl.context import Line, as_help, take_apart

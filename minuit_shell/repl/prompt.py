@@ -13,15 +13,15 @@ from collections.abc import Callable, Iterator
 from types import FrameType
 from typing import TextIO
 
-from minuit_shell.commands.declaration import Ending
-from minuit_shell.commands.progress import is_terminal
-from minuit_shell.commands.shell import Shell
 from minuit_shell.engine.results import Status
 from minuit_shell.errors import MinuitError, Place, internal_error, wants_tracebacks
+from minuit_shell.interpreter.declaration import Ending
+from minuit_shell.interpreter.progress import is_terminal
+from minuit_shell.interpreter.shell import Shell
 from minuit_shell.language.source import Expect, Source
 from minuit_shell.language.text import lines_of
 from minuit_shell.repl.context import as_help
-from minuit_shell.session.state import SessionState
+from minuit_shell.session.session import FitSession
 
 Ask = Callable[[str, Expect], str]
 
@@ -126,7 +126,7 @@ def is_dumb_terminal() -> bool:
     return os.environ.get("TERM") in ("dumb", "unknown")
 
 
-def _choose_editor(session: SessionState) -> Ask:
+def _choose_editor(session: FitSession) -> Ask:
     has_screen = is_terminal(sys.stdout) or is_terminal(sys.stderr)
     if is_terminal(sys.stdin) and has_screen and not is_dumb_terminal():
         from minuit_shell.repl.editor import Editor
@@ -156,7 +156,7 @@ def _has_input(terminal: TextIO) -> bool:
 
 @contextlib.contextmanager
 def _conversing(shell: Shell) -> Iterator[None]:
-    printing = shell.session.printing
+    printing = shell.session.messages.printing
     modes = shell.interactive, shell.strict
     page = printing.page_width, printing.page_length, printing.page_throw
     shell.interactive, shell.strict = True, False
@@ -165,7 +165,7 @@ def _conversing(shell: Shell) -> Iterator[None]:
         yield
     finally:
         shell.interactive, shell.strict = modes
-        printing = shell.session.printing  # UNDO may have replaced it
+        printing = shell.session.messages.printing  # UNDO may have replaced it
         printing.page_width, printing.page_length, printing.page_throw = page
 
 

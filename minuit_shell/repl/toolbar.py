@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from minuit_shell.commands.declaration import Command
 from minuit_shell.engine.results import Quality
+from minuit_shell.findings.finding import is_trusted
+from minuit_shell.interpreter.declaration import Command
 from minuit_shell.language.source import Expect
 from minuit_shell.repl.context import Line, arguments_open, take_apart
-from minuit_shell.session.findings import assess, is_trusted
-from minuit_shell.session.state import SessionState
+from minuit_shell.session.session import FitSession
 
 _QUALITIES = {
     Quality.NONE: "none",
@@ -22,31 +22,31 @@ REQUESTS = {
 }
 
 
-def status_line(session: SessionState) -> str:
-    fval, edm, fit = session.fval, session.edm, session.fit
+def status_line(session: FitSession) -> str:
+    fval, edm = session.fval, session.edm
     return "  ".join(
         [
             "FCN " + ("-" if fval is None else f"{fval:.8g}"),
             "EDM " + ("-" if edm is None else f"{edm:.2g}"),
             f"cov {_QUALITIES[session.covariance_status]}",
-            f"free {len(fit.variables)}",
-            f"fixed {len(fit.fixed)}",
+            f"free {len(session.readout.variable)}",
+            f"fixed {len(session.readout.fixed)}",
             f"calls {session.nfcn}",
         ]
     )
 
 
-def verdict_line(session: SessionState) -> str:
+def verdict_line(session: FitSession) -> str:
     """Whether the result can be quoted, or what to do next."""
-    if session.function.is_missing:
+    if session.runner.function.is_missing:
         return "no FCN yet; try FCN model.py"
     if not session.table.names:
         return "no parameters yet; try PARAMETERS"
-    findings = assess(session)
+    findings = session.findings
     if is_trusted(findings):
         return "; ".join(["trusted", *(finding.message for finding in findings)])
     doubt = next(finding.message for finding in findings if finding.serious)
-    return doubt if session.fit.descent is None else f"doubtful: {doubt}"
+    return doubt if session.readout.descent is None else f"doubtful: {doubt}"
 
 
 def usage_line(text: str) -> str | None:

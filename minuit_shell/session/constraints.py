@@ -6,7 +6,6 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 
 from minuit_shell.engine.arithmetic import Array
-from minuit_shell.engine.basis import eliminate, rebase, stranded
 from minuit_shell.engine.constraints import Constraint, Elimination
 from minuit_shell.engine.fit import Fit
 from minuit_shell.errors import InputError
@@ -17,50 +16,50 @@ Names = Mapping[int, str]
 
 def lift(fit: Fit) -> None:
     """Take all constraints off, leaving the values where they are."""
-    fit.constraints = ()
-    rebase(fit)
+    fit.parameters.constraints = ()
+    fit.rebase()
 
 
 def impose(
     fit: Fit, names: Names, constraints: Sequence[Constraint], held: Collection[int] = ()
 ) -> None:
     """Put constraints on a fit that has none. Its point moves, but if possible not the `held`."""
-    fit.constraints = tuple(constraints)
+    fit.parameters.constraints = tuple(constraints)
     if not constraints:
         return
-    if limited := stranded(fit):
+    if limited := fit.parameters.stranded():
         raise InputError(
             "each constraint needs a variable parameter without limits to follow the others, and "
             f"{_have_limits(limited, names)}; SET LIMITS {spelled(limited[-1], names)} removes them"
         )
-    check_values(fit, names, fit.values)
+    check_values(fit, names, fit.parameters.values)
     if held:
-        holding = eliminate(fit, held)
-        if holding.broken_at(fit.values) is None:
-            holding.complete(fit.values)
-    _move_onto(fit, eliminate(fit))
-    rebase(fit)
+        holding = fit.parameters.eliminate(held)
+        if holding.broken_at(fit.parameters.values) is None:
+            holding.complete(fit.parameters.values)
+    _move_onto(fit, fit.parameters.eliminate())
+    fit.rebase()
     fit.resync()
 
 
 def check_values(fit: Fit, names: Names, values: Array) -> None:
     """Refuse values that the dependent parameters cannot make up for."""
-    position = eliminate(fit).broken_at(values)
+    position = fit.parameters.eliminate().broken_at(values)
     if position is None:
         return
-    broken = equation(fit.constraints[position], names)
-    involved = sorted({number for terms, _ in fit.constraints for number, _ in terms})
-    if Elimination(fit.constraints, involved).broken_at(values) is not None:
+    broken = equation(fit.parameters.constraints[position], names)
+    involved = sorted({number for terms, _ in fit.parameters.constraints for number, _ in terms})
+    if Elimination(fit.parameters.constraints, involved).broken_at(values) is not None:
         raise InputError(f"{broken} contradicts the other constraints; see SHOW CONSTRAINTS")
-    variable = {variable.number for variable in fit.variables}
-    held = eliminate(fit).unsolved_among(set(involved) - variable)
+    variable = {variable.number for variable in fit.parameters.variables}
+    held = fit.parameters.eliminate().unsolved_among(set(involved) - variable)
     listed = ", ".join(f"{spelled(n, names)} = {values.item(n - 1):.10g}" for n in held)
     raise InputError(f"{broken} cannot hold with {listed}: what is fixed or constant cannot follow")
 
 
 def axis_obstacle(fit: Fit, names: Names, numbers: Collection[int]) -> str | None:
     """Why these variable parameters cannot each be moved at will, if they cannot."""
-    tied = stranded(fit, numbers)
+    tied = fit.parameters.stranded(numbers)
     if not tied:
         return None
     subject = " and ".join(spelled(number, names) for number in numbers if number in tied)
@@ -94,12 +93,12 @@ def renumbered(constraint: Constraint, old: int, new: int) -> Constraint:
 
 def _move_onto(fit: Fit, elimination: Elimination) -> None:
     """Share the move by the errors. A parameter that would reach a limit takes no part."""
-    movers = [variable for variable in fit.variables if math.isfinite(variable.error)]
+    movers = [variable for variable in fit.parameters.variables if math.isfinite(variable.error)]
     while True:
-        moved = elimination.nearest(fit.values, {v.number: v.error for v in movers})
+        moved = elimination.nearest(fit.parameters.values, {v.number: v.error for v in movers})
         inside = [v for v in movers if v.bounds.lower < moved[v.number - 1] < v.bounds.upper]
         if len(inside) == len(movers):
-            fit.values = moved
+            fit.parameters.values = moved
             return
         movers = inside
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from minuit_shell import limits
+from minuit_shell import capacity
 from minuit_shell.engine.arithmetic import TENTH, clamp
 from minuit_shell.engine.bounds import UNBOUNDED, Bounds, make_bounds
 from minuit_shell.engine.events import Concern
@@ -24,8 +24,10 @@ def default_step(value: float) -> float:
 
 def check_definition(definition: Defined) -> None:
     number, name, value, step, given_limits = definition
-    if not 1 <= number <= limits.PARAMETER_NUMBER:
-        raise InputError(f"parameter numbers run from 1 to {limits.PARAMETER_NUMBER}, not {number}")
+    if not 1 <= number <= capacity.PARAMETER_NUMBER:
+        raise InputError(
+            f"parameter numbers run from 1 to {capacity.PARAMETER_NUMBER}, not {number}"
+        )
     if not name.isprintable():
         raise InputError(f"the name {name!r} holds a control character")
     if not (math.isfinite(value) and math.isfinite(step)):
@@ -64,7 +66,11 @@ def review_limits(fit: Fit, definition: Defined) -> Bounds:
 
 def new_variable(fit: Fit, definition: Defined, bounds: Bounds) -> Variable:
     """Guess the derivatives by supposing that one step raises the FCN by ERRORDEF."""
-    number, error, resolution = definition.number, definition.step, fit.precision.resolution
+    number, error, resolution = (
+        definition.number,
+        definition.step,
+        fit.settings.precision.resolution,
+    )
     internal, value = fit.convert(number, bounds, definition.value, error)
     if bounds.periodic:  # only the sine warns of a step that crosses a limit
         above, _ = fit.convert(number, bounds, value + error, error)

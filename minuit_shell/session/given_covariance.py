@@ -8,7 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from minuit_shell.engine.arithmetic import Array
+from minuit_shell.engine.error_matrix import ErrorMatrix
 from minuit_shell.engine.fit import Fit
+from minuit_shell.engine.results import Quality
 from minuit_shell.engine.variable import Variable
 from minuit_shell.errors import InputError
 
@@ -47,16 +49,19 @@ def is_positive_definite(matrix: Array) -> bool:
         return False
 
 
-def internal_matrix(fit: Fit, covariance: Array) -> Array:
+def take_covariance(fit: Fit, covariance: Array) -> None:
     """Parameters that the constraints determine have no row in it."""
-    free = [variable not in fit.dependent for variable in fit.variables]
+    free = [variable not in fit.parameters.dependent for variable in fit.parameters.variables]
     covariance = covariance[free][:, free]
     if not is_positive_definite(covariance):
         raise InputError("the covariance must be positive-definite")
     errors = np.sqrt(covariance.diagonal()).tolist()
     slopes = np.array([_slope_for(*pair) for pair in zip(fit.free, errors, strict=True)])
     matrix: Array = covariance / np.outer(slopes, slopes) / fit.errordef
-    return matrix
+    if not np.isfinite(matrix).all():
+        raise InputError(f"the matrix must be finite, with {len(matrix)} rows and columns")
+    fit.matrix = ErrorMatrix(matrix, Quality.APPROXIMATE, drift=0.5)
+    fit.refresh_errors()
 
 
 def _unpacked(packed: Array) -> Array:

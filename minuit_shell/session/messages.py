@@ -1,10 +1,12 @@
-"""Warnings and debug notes: shown at once, or held back until asked for."""
+"""Handing events to the listeners, and holding back the messages that are switched off."""
 
 from __future__ import annotations
 
 from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
 
-from minuit_shell.engine.events import Message
+from minuit_shell.engine.events import Listener, Message, Remark
 from minuit_shell.session.events import HeldMessages
 
 _KEPT = 10
@@ -26,3 +28,41 @@ class MessageBuffer:
         self._latest.clear()
         self._total = 0
         return held
+
+
+@dataclass
+class PrintSettings:
+    level: int = 1
+    warnings: bool = True
+    page_width: int = 120
+    page_length: int = 56
+    page_throw: int = 1  # the line printer's control character for a new page
+
+    def suit_terminal(self) -> None:
+        self.page_width, self.page_length, self.page_throw = 80, 30, 0
+
+
+class Messages:
+    """The listeners of a fit, and the settings by which they print."""
+
+    def __init__(self, wants_notes: Callable[[], bool]) -> None:
+        self.listeners: list[Listener] = []
+        self.printing = PrintSettings()
+        self.held_warnings = MessageBuffer()
+        self.held_notes = MessageBuffer()
+        self._wants_notes = wants_notes
+
+    def discard_held(self) -> None:
+        self.held_warnings.drain()
+        self.held_notes.drain()
+
+    def dispatch(self, event: object) -> None:
+        if isinstance(event, Message):
+            if isinstance(event.kind, Remark):
+                if not self._wants_notes():
+                    return self.held_notes.hold(event)
+            elif not self.printing.warnings:
+                return self.held_warnings.hold(event)
+        for listener in self.listeners:
+            listener(event)
+        return None

@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from minuit_shell.session.findings import assess, is_trusted
-from minuit_shell.session.state import SessionState
+from minuit_shell.findings.finding import is_trusted
+from minuit_shell.session.session import FitSession
 from minuit_shell.session.views import Parameter
 
 
-def describe_session(session: SessionState) -> dict[str, Any]:
-    findings, covariance = assess(session), session.covariance
+def describe_session(session: FitSession) -> dict[str, Any]:
+    findings, covariance = session.findings, session.covariance
     return {
         "fval": session.fval,
         "edm": session.edm,

@@ -12,17 +12,24 @@ from typing import Any
 import numpy as np
 
 from minuit_shell.engine.arithmetic import Array
+from minuit_shell.engine.classic.minimize import has_left_minimum
 from minuit_shell.engine.covariance import global_correlations, variable_global_correlations
 from minuit_shell.engine.fit import Fit
-from minuit_shell.engine.minimize import has_left_minimum
 from minuit_shell.engine.results import Descent, MinosError, Quality, Stop
-from minuit_shell.session.findings import Finding, assess, is_trusted
+from minuit_shell.findings.finding import Finding, is_trusted
+from minuit_shell.session import result_tables
 from minuit_shell.session.starts import Start
-from minuit_shell.session.state import SessionState
 from minuit_shell.session.views import ByParameter, Key, Parameter, State, minos_errors_of, resolve
 
 _DOUBLE = "<f8"  # so that a pickle reads the same on every machine
 _EDM_MARGIN = 10  # HESSE measures the EDM afresh, and may find it a few times the minimiser's
+_IN_THE_VERDICT = ("not-minimised", "not-converged")  # findings that the first line covers
+_MATRIX_WORDS = {
+    Quality.NONE: "no covariance",
+    Quality.APPROXIMATE: "covariance approximate",
+    Quality.FORCED: "covariance forced positive-definite",
+    Quality.ACCURATE: "covariance accurate",
+}
 
 
 class Problem(Enum):
@@ -154,35 +161,55 @@ class Result:
         return f"<Result ({self.message}) fval={self.fval!r} values={self.values!r}>"
 
     def __str__(self) -> str:
-        from minuit_shell.session.result_tables import as_text
-
-        return as_text(self)
+        return result_tables.as_text(self._summary(), self._tables())
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(str(self))
 
     def _repr_html_(self) -> str:
-        from minuit_shell.session.result_tables import as_html
+        return result_tables.as_html(self._summary(), self._tables())
 
-        return as_html(self)
+    def _summary(self) -> Iterator[str]:
+        yield f"{self.method}: {self.message}" if self.method else self.message
+        edm = f"{self.edm:.2g}" if math.isfinite(self.edm) else "unknown"
+        goal = f" (goal {self.edm_goal:.2g})" if self.edm_goal else ""
+        fval = "unknown" if math.isnan(self.fval) else f"{self.fval:.10g}"
+        yield (
+            f"FCN {fval}, EDM {edm}{goal}, {self.nfcn} calls, errordef {self.errordef:g}, "
+            f"{_MATRIX_WORDS[self.covariance_status]}"
+        )
+        yield from (f"constraint: {equation}" for equation in self.constraints)
+        yield from (f"note: {f.message}" for f in self.findings if f.code not in _IN_THE_VERDICT)
+
+    def _tables(self) -> Iterator[result_tables.Table]:
+        if self.parameters:
+            yield result_tables.of_parameters(self.parameters, bool(self.covariance_status))
+        matrix, overall = self.correlations, self.global_correlations
+        if matrix is not None and overall is not None and len(matrix) > 1:
+            yield result_tables.of_correlations(self.variables, overall, matrix)
 
 
-def take_result(session: SessionState) -> Result:
-    fit, parameters, covariance = session.fit, session.parameters, session.covariance
-    steps = {variable.number: variable.error for variable in fit.fixed}
-    is_singular = covariance is not None and bool(fit.constraints)
+def take_result(
+    fit: Fit,
+    parameters: list[Parameter],
+    covariance: Array | None,
+    constraints: list[str],
+    findings: list[Finding],
+) -> Result:
+    steps = {variable.number: variable.error for variable in fit.parameters.fixed.values()}
+    is_singular = covariance is not None and bool(fit.parameters.constraints)
     return Result(
         method=fit.descent.method if fit.descent else None,
         problems=tuple(_problems(fit)),
-        findings=tuple(assess(session)),
+        findings=tuple(findings),
         fval=fit.fval,
         edm=fit.edm,
         edm_goal=fit.descent.edm_goal if fit.descent else None,
         nfcn=fit.calls,
         errordef=fit.errordef,
-        covariance_status=fit.quality,
+        covariance_status=fit.matrix.quality,
         parameters=tuple(parameters),
-        constraints=tuple(session.constraints),
+        constraints=tuple(constraints),
         starts=tuple(_start_at(p, steps.get(p.number, p.error)) for p in parameters),
         _covariance=b"" if covariance is None else covariance.astype(_DOUBLE).tobytes(),
         _global_correlations=tuple(
@@ -215,9 +242,9 @@ def _problems_of_descent(fit: Fit, descent: Descent) -> Iterator[Problem]:
         yield Problem.NOT_MINIMISED
     elif not fit.edm <= _EDM_MARGIN * descent.edm_goal:
         yield Problem.EDM_ABOVE_GOAL
-    if fit.quality is Quality.FORCED or fit.shifted:
+    if fit.matrix.quality is Quality.FORCED or fit.matrix.shifted:
         yield Problem.FORCED_MATRIX
-    elif fit.quality and fit.drift == 1 and descent.method != "SIMPLEX":
+    elif fit.matrix.quality and fit.matrix.drift == 1 and descent.method != "SIMPLEX":
         yield Problem.HESSE_FAILED  # which leaves a diagonal guess, wholly uncertain
 
 

@@ -65,7 +65,7 @@ def _iteration_time(problem: Problem) -> float:
         if isinstance(event, MigradIteration):
             marks.append(time.perf_counter() - fcn.seconds)
 
-    session.listeners.append(mark)
+    session.messages.listeners.append(mark)
     session.migrad()
     return (marks[-1] - marks[0]) / (len(marks) - 1)
 
@@ -95,7 +95,7 @@ def _division_of_work(problem: Problem) -> tuple[float, list[int], int]:
         return fcn(points)
 
     session = our_start(problem)
-    session.function.spreader = in_place_of_workers
+    session.runner.function.spreader = in_place_of_workers
     engine = duration(lambda: (session.migrad(), session.hesse())) - fcn.seconds
     alone = session.nfcn - sum(batches)
     return engine + alone * problems.COSTLY_CALL, batches, session.nfcn

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 from minuit_shell import Problem, Session, Start, minimize
 from tests.api.problems import bowl, quad4
-from tests.support import rosenbrock
+from tests.support import DATA, rosenbrock
 
 
 @pytest.fixture
@@ -139,3 +139,19 @@ def test_names_stay_plain_text_in_a_notebook():
     assert page.find(".//script") is None
     assert [row[0].text for row in page.find("table/tbody")] == names
     assert names[0] in "".join(page.find("p").itertext())  # in the note on its limit
+
+
+def test_what_the_first_release_pickled_opens_whole():
+    stored = (DATA / "pickles" / "release-1.0.0.pickle").read_bytes()
+    result, profile, propagated, strategy = pickle.loads(stored)
+    assert dict(result.values) == pytest.approx({"a": 1, "b": -2, "c": 0, "d": 2}, abs=0.02)
+    assert result.errors["b"] == pytest.approx(2, rel=1e-3)
+    assert result.minos_errors["a"].positive.offset == pytest.approx(0.5, rel=1e-3)
+    assert [finding.code for finding in result.findings] == ["near-limit", "not-parabolic"]
+    assert result.valid
+    assert not result.trusted
+    assert result.starts[3].fixed
+    assert "MIGRAD: valid minimum" in str(result)
+    assert pickle.loads(pickle.dumps(result)) == result
+    assert (len(profile.values), strategy.gradient_cycles) == (5, 3)
+    assert propagated.value == pytest.approx(-1, abs=0.02)

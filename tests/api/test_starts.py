@@ -162,7 +162,7 @@ def test_constraints_pass_from_a_result_to_the_next_fit():
 def test_a_result_keeps_gaps_in_the_parameter_numbers():
     session = Session(lambda x: bowl(x[0], x[4]))
     session.execute("1 'a' 0 1\n5 'b' 0 1")
-    result = minimize(session.function.definition.fcn, session.result())
+    result = minimize(session.runner.function.definition.fcn, session.result())
     assert result.values[5] == pytest.approx(-2, abs=0.02)
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from minuit_shell.fcn.fortran.compiler import build
+from minuit_shell.fortran.compiler import build
 from minuit_shell.language.text import lines_of
 
 LINES = list(lines_of("subroutine s(x)\nend\n", "s.f90"))

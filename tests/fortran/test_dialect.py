@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from minuit_shell.errors import InputError
-from minuit_shell.fcn.fortran.dialect import statements_of
-from minuit_shell.fcn.fortran.routines import routines_of
+from minuit_shell.fortran.dialect import statements_of
+from minuit_shell.fortran.routines import routines_of
 from minuit_shell.language.text import lines_of
 
 

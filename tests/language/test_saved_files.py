@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from minuit_shell import limits
+from minuit_shell import capacity
 from minuit_shell.errors import InputError, Place
 from minuit_shell.language.cards import read_card
 from tests.support import BOWL, BOWL_HEADING, run_main
@@ -97,7 +97,7 @@ def test_a_card_needs_neither_quotes_nor_columns(run, card):
         "1 'a' nan 0.25",
         "1 'a 1.5 0.25",
         "1 'a' 1.5 0.25 3 3",
-        f"{limits.PARAMETER_NUMBER + 1} 'a' 1.5 0.25",
+        f"{capacity.PARAMETER_NUMBER + 1} 'a' 1.5 0.25",
     ],
 )
 def test_a_doubtful_card_is_never_misread_in_silence(run, card):
@@ -169,7 +169,7 @@ def test_a_decimal_comma_in_a_command_is_pointed_out(run):
 
 
 def test_an_endless_line_is_refused(run):
-    outcome = run(BOWL_HEADING + "x" * (limits.LINE_LENGTH + 1))
+    outcome = run(BOWL_HEADING + "x" * (capacity.LINE_LENGTH + 1))
     assert outcome.status == 1
     assert outcome.stderr.startswith("fit.mnc:5: the line is longer")
 

@@ -9,8 +9,8 @@ import pytest
 
 from minuit_shell import Session
 from minuit_shell.language.text import lines_of
+from minuit_shell.paw.commands import start_paw
 from minuit_shell.paw.completion import complete
-from minuit_shell.paw.interpreter import Paw
 from minuit_shell.paw.kuip.macros import read_macros
 from tests.paw.cases import PEAK
 from tests.support import COMMAND, ROOT
@@ -50,7 +50,7 @@ def test_help_tells_what_runs_and_what_is_missing(printed):
 )
 def test_tab_offers_what_suits_the_place(folder, typed, offers):
     (folder / "peak.kumac").touch()
-    paw = Paw(Session().shell)
+    paw = start_paw(Session().shell)
     paw.run_typed(read_macros(lines_of(PEAK, "peak")))
     assert [offer.text for offer in complete(typed, paw)] == offers
 

@@ -35,7 +35,7 @@ def test_sigma(printed, expression, values):
         ("sigma b = a + array(3)", "different lengths, 4 and 3"),
         ("sigma a(1) = 2", "the name has no index"),
         ("sigma b = n", "the integer vector N"),
-        ("sigma b = a(1:2)", "expected ')'"),
+        ("sigma b = a(1:2)", "expected an operator or )"),
         ("v/print a(2:5)", "the index 2:5 is outside A(4)"),
         ("v/input a 1 x", "there is no vector X"),
         ("v/input n 1e10", "too large for the integer vector N"),

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from minuit_shell.printout.fortran import exponential, fixed, general, integer
+from minuit_shell.language.fortran_fields import exponential, fixed, general, integer
 
 
 @pytest.mark.parametrize(

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from minuit_shell import Session
-from minuit_shell.commands.declaration import Group
-from minuit_shell.commands.registry import COMMANDS
+from minuit_shell.interpreter.declaration import Group
+from minuit_shell.interpreter.registry import COMMANDS
 from minuit_shell.repl.completion import complete
 from minuit_shell.repl.context import as_help
 from minuit_shell.repl.highlighting import Role, highlight

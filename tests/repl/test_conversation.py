@@ -25,7 +25,7 @@ def test_interact_prints_and_leaves_the_session_silent_and_strict(typing, capsys
     with pytest.raises(InputError):
         session.execute("MYGRAD")
     assert capsys.readouterr() == ("", "")
-    assert session.printing.page_width == 120
+    assert session.messages.printing.page_width == 120
 
 
 def test_the_prompt_survives_a_fault_of_our_own(typing, capsys, monkeypatch):

@@ -53,7 +53,7 @@ def test_undo_repeats_back_to_the_start_and_no_further(session):
     start = state(session)
     session.execute("SET PRINT 0\nFIX a\nMIGRAD\nPROFILE b\nRELEASE a\nUNDO\nUNDO 3")
     assert state(session) == start
-    assert session.printing.level == 1
+    assert session.messages.printing.level == 1
     with pytest.raises(InputError, match="nothing to undo"):
         session.execute("UNDO")
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.davidon.metric import Metric
-from minuit_shell.engine.davidon.terrain import Site, Terrain, skew
+from minuit_shell.engine.davidon.sampling import Sample, Sampler, skew
 
 _NEARLY_QUADRATIC = 0.02  # the most skew with which a unit step still measures the curvature
 _EXACT = 1e-6  # a mismatch that is not worth another step
@@ -19,20 +19,20 @@ _TIMID = 0.1  # the curvature along a unit step below which it was too short
 
 class Verdict(NamedTuple):
     mismatch: float  # the relative uncertainty of the metric; ∞ if the steps could not tell
-    outlier: Site | None = None  # the end of a step along which the function was not quadratic
+    outlier: Sample | None = None  # the end of a step along which the function was not quadratic
 
 
 class Tester:
     """Takes the random steps, and counts them."""
 
-    def __init__(self, terrain: Terrain, random: Callable[[], float], wanted: int) -> None:
-        self._terrain = terrain
+    def __init__(self, sampler: Sampler, random: Callable[[], float], wanted: int) -> None:
+        self._sampler = sampler
         self._random = random
         self._wanted = wanted  # the report's K
         self.steps = 0
         self.timid = False  # whether a step rose so little that the EDM may be far too small
 
-    def test(self, metric: Metric, minimum: Site) -> Verdict:
+    def test(self, metric: Metric, minimum: Sample) -> Verdict:
         """Step out until the metric has foreseen the gradient K times in a row.
 
         Each step is conjugate to those before, so that dressing with it undoes nothing. On a
@@ -48,16 +48,16 @@ class Tester:
                 return Verdict(math.inf)
             unit = self._direction(root, changes[len(changes) - len(changes) % size :])
             step = root @ unit
-            site = self._terrain.visit(minimum.point + step)
+            sample = self._sampler.visit(minimum.point + step)
             self.steps += 1
-            if site is None:
+            if sample is None:
                 return Verdict(math.inf)
-            change = site.gradient - minimum.gradient
+            change = sample.gradient - minimum.gradient
             # A fault along one of N axes shows in a random direction at about 1/√N of its size.
-            bend = skew(minimum, site) * math.sqrt(size)
+            bend = skew(minimum, sample) * math.sqrt(size)
             if bend > _NEARLY_QUADRATIC:
                 self.timid |= bool(step @ change < _TIMID)
-                return Verdict(math.inf, site)
+                return Verdict(math.inf, sample)
             mismatches.append(float(np.linalg.norm(change @ root - unit)) * math.sqrt(size))
             passes = passes + 1 if mismatches[-1] < max(_EXACT, 3 * bend) else 0
             metric.dress(step, 1.0, change)

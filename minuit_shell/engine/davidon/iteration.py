@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from minuit_shell.engine.arithmetic import Array, divide
 from minuit_shell.engine.davidon.metric import Metric
-from minuit_shell.engine.davidon.terrain import Site, Terrain, skew
+from minuit_shell.engine.davidon.sampling import Sample, Sampler, skew
 
 _PARABOLIC = 1e-4  # the skew below which a line counts as a parabola
 _WILD_RISE = 1e3  # times the fall that the slope promised: no cubic would describe that
@@ -15,56 +15,56 @@ _MOST_TRIES = 30
 
 
 class _Line(NamedTuple):
-    """The Newton step from a site, and its length."""
+    """The Newton step from a sample, and its length."""
 
-    start: Site
+    start: Sample
     step: Array
     length: float
 
-    def slope_at(self, site: Site) -> float:
-        return float(self.step @ site.gradient)
+    def slope_at(self, sample: Sample) -> float:
+        return float(self.step @ sample.gradient)
 
-    def brackets(self, end: Site) -> bool:
+    def brackets(self, end: Sample) -> bool:
         return self.slope_at(end) > 0 or end.value > self.start.value
 
-    def between(self, near: Site, far: Site) -> tuple[Array, float]:
-        """The move from one site on the line to another, and its length."""
+    def between(self, near: Sample, far: Sample) -> tuple[Array, float]:
+        """The move from one sample on the line to another, and its length."""
         move = far.point - near.point
         along = float(move @ self.start.gradient)
         return move, along * (along / self.length)
 
 
 class _Cubic(NamedTuple):
-    """The minimum of the cubic through two sites, whose distance is the unit."""
+    """The minimum of the cubic through two samples, whose distance is the unit."""
 
     back: float  # the report's a: from the far end towards the near one
     root: float  # its Q: half the curvature there
     fall: float  # below the far end
 
 
-def iterate(terrain: Terrain, metric: Metric, start: Site) -> Site | None:
-    """Return a lower site, having taught the metric; or None if there is none along the line."""
+def iterate(sampler: Sampler, metric: Metric, start: Sample) -> Sample | None:
+    """Return a lower sample, having taught the metric; or None if there is none along the line."""
     line = _Line(start, *metric.newton_step(start.gradient))
-    bounded = 2 * terrain.room(start) / line.length
-    found = _ready(terrain, line, min(2.0, bounded))
+    bounded = 2 * sampler.headroom(start) / line.length
+    found = _ready(sampler, line, min(2.0, bounded))
     if found is None:
         return None
     end, reach = found
     if line.brackets(end):
-        return _step_aside(terrain, metric, line, end) or _fire(terrain, metric, line, end)
+        return _step_aside(sampler, metric, line, end) or _fire(sampler, metric, line, end)
     if reach >= 2:
         metric.stretch(line.step, line.length, 2.0)
     elif reach >= bounded:
-        terrain.double_room(start, end)
+        sampler.double_headroom(start, end)
     return end if (end.point != start.point).any() else None
 
 
-def _ready(terrain: Terrain, line: _Line, reach: float) -> tuple[Site, float] | None:
+def _ready(sampler: Sampler, line: _Line, reach: float) -> tuple[Sample, float] | None:
     """Try to box the minimum in (4.3). Returns the far end, and its distance in Newton steps."""
     start, found = line.start, None
     for _ in range(_MOST_TRIES):
         ceiling = start.value + _WILD_RISE * reach * line.length
-        end = terrain.visit(start.point + reach * line.step, ceiling)
+        end = sampler.visit(start.point + reach * line.step, ceiling)
         if end is None:
             if found:
                 break
@@ -78,7 +78,7 @@ def _ready(terrain: Terrain, line: _Line, reach: float) -> tuple[Site, float] | 
     return found
 
 
-def _aim(near: Site, far: Site) -> _Cubic:
+def _aim(near: Sample, far: Sample) -> _Cubic:
     """(5.1) to (5.3)."""
     move = far.point - near.point
     slope, far_slope = float(move @ near.gradient), float(move @ far.gradient)
@@ -90,40 +90,42 @@ def _aim(near: Site, far: Site) -> _Cubic:
     return _Cubic(back, root, (far_slope + z + 2 * root) * back * back / 3)
 
 
-def _step_aside(terrain: Terrain, metric: Metric, line: _Line, end: Site) -> Site | None:
+def _step_aside(sampler: Sampler, metric: Metric, line: _Line, end: Sample) -> Sample | None:
     """Go round a bend by the perpendicular step (5.4), if that beats interpolation."""
     if skew(line.start, end) <= _PARABOLIC:
         return None  # no bend; and only exact line minima finish a quadratic in N iterations
     aside = metric.newton_step(end.gradient)[0] + line.slope_at(end) / line.length * line.step
     length, fall = -float(aside @ end.gradient), _aim(line.start, end).fall
-    if not 0.5 * length > fall or length > 4 * terrain.room(end):
+    if not 0.5 * length > fall or length > 4 * sampler.headroom(end):
         return None
-    site = terrain.visit(end.point + aside, ceiling=min(end.value - fall, line.start.value))
-    if site is not None:
+    sample = sampler.visit(end.point + aside, ceiling=min(end.value - fall, line.start.value))
+    if sample is not None:
         length += line.between(line.start, end)[1]
-        metric.dress(site.point - line.start.point, length, site.gradient - line.start.gradient)
-    return site
+        metric.dress(sample.point - line.start.point, length, sample.gradient - line.start.gradient)
+    return sample
 
 
-def _fire(terrain: Terrain, metric: Metric, line: _Line, far: Site) -> Site | None:
+def _fire(sampler: Sampler, metric: Metric, line: _Line, far: Sample) -> Sample | None:
     """Evaluate the interpolated point, and narrow the interval until it is the lowest."""
     near = line.start
     for _ in range(_MOST_TRIES):
         cubic = _aim(near, far)
         point = cubic.back * near.point + (1 - cubic.back) * far.point
-        if (point == near.point).all() or (middle := terrain.visit(point)) is None:
+        if (point == near.point).all() or (middle := sampler.visit(point)) is None:
             break
         if middle.value <= min(near.value, far.value):
             _learn(metric, line, (near, middle, far), cubic)
             return middle if middle.value < line.start.value else None
         near, far = (near, middle) if near.value <= far.value else (middle, far)
-    lowest = min(near, far, key=lambda site: site.value)
+    lowest = min(near, far, key=lambda sample: sample.value)
     return lowest if lowest.value < line.start.value else None
 
 
-def _learn(metric: Metric, line: _Line, sites: tuple[Site, Site, Site], cubic: _Cubic) -> None:
-    """Dress with the gradient's rate of change at the middle site (6.1), if that can be trusted."""
-    near, middle, far = sites
+def _learn(
+    metric: Metric, line: _Line, samples: tuple[Sample, Sample, Sample], cubic: _Cubic
+) -> None:
+    """Dress with the gradient's rate of change at the middle (6.1), if that can be trusted."""
+    near, middle, far = samples
     move, length = line.between(near, far)
     ratio = cubic.back / (1 - cubic.back)
     if abs(float(move @ middle.gradient) * (ratio - 1 / ratio)) < cubic.root:  # (6.2)

@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 from minuit_shell.engine.davidon.metric import Metric
-from minuit_shell.engine.davidon.terrain import Site, Terrain
+from minuit_shell.engine.davidon.sampling import Sample, Sampler
 
 _MOST_CHANGE = 10.0  # the report's R: the determinant changes by at most this factor
 _WILD_RISE = 10.0  # times the fall that the slope promised
 _MOST_TRIES = 60
 
 
-def iterate(terrain: Terrain, metric: Metric, start: Site) -> Site | None:
-    """Return a lower site, or None. A step uphill teaches the metric, but is not kept."""
+def iterate(sampler: Sampler, metric: Metric, start: Sample) -> Sample | None:
+    """Return a lower sample, or None. A step uphill teaches the metric, but is not kept."""
     for _ in range(_MOST_TRIES):
         step, length = metric.newton_step(start.gradient)
         if not length > 0:
             break
-        end = terrain.visit(start.point + step, start.value + _WILD_RISE * length)
+        end = sampler.visit(start.point + step, start.value + _WILD_RISE * length)
         if end is None or (end.value >= start.value and step @ end.gradient <= 0):
             metric.scale(1 / _MOST_CHANGE)
             continue
@@ -26,7 +26,7 @@ def iterate(terrain: Terrain, metric: Metric, start: Site) -> Site | None:
     return None
 
 
-def _update(metric: Metric, start: Site, end: Site, length: float) -> None:
+def _update(metric: Metric, start: Sample, end: Sample, length: float) -> None:
     """(3), by the rows of table (5). With N = ∇⁺H∇⁺ and M = ∇⁺H∇, each factor is 1 + aN."""
     step, r = end.point - start.point, _MOST_CHANGE
     onward, n = metric.newton_step(end.gradient)

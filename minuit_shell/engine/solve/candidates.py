@@ -9,10 +9,10 @@ import numpy as np
 
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.observations import Observation, Trait
+from minuit_shell.engine.solve.cost import CostFunction, Sample, is_unbounded
 from minuit_shell.engine.solve.examine import Shape, examine, shapeless
-from minuit_shell.engine.solve.settle import NEGLIGIBLE, Rest, settle
+from minuit_shell.engine.solve.local_minimum import NEGLIGIBLE, LocalMinimum, minimise_locally
 from minuit_shell.engine.solve.survey import Survey
-from minuit_shell.engine.solve.terrain import Spot, Terrain, is_bottomless
 
 _MOST_ROUNDS = 5
 _MOST_TURNED = 6
@@ -20,69 +20,71 @@ _NEAR = 3.0  # in errors: a descent from this near to a minimum will end in it
 
 
 class Candidate(NamedTuple):
-    spot: Spot
+    sample: Sample
     survey: Survey
     shape: Shape
 
     def has(self, *traits: Trait) -> bool:
         return any(observation.trait in traits for observation in self.shape.observations)
 
-    def is_beaten_by(self, spot: Spot) -> bool:
-        return spot.height < self.spot.height - self.survey.margin
+    def is_beaten_by(self, sample: Sample) -> bool:
+        return sample.cost < self.sample.cost - self.survey.margin
 
-    def is_near(self, spot: Spot) -> bool:
-        rise = spot.height - self.spot.height
-        return rise < _NEAR**2 and bool(self._errors_to(spot).max() <= _NEAR)
+    def is_near(self, sample: Sample) -> bool:
+        rise = sample.cost - self.sample.cost
+        return rise < _NEAR**2 and bool(self._errors_to(sample).max() <= _NEAR)
 
-    def farthest(self, spot: Spot) -> tuple[int, float]:
-        """The parameter that is most errors away at the spot, and its value there."""
-        slot = int(self._errors_to(spot).argmax())
-        return slot, spot.point.item(slot)
+    def farthest(self, sample: Sample) -> tuple[int, float]:
+        """The parameter that is most errors away at the sample, and its value there."""
+        slot = int(self._errors_to(sample).argmax())
+        return slot, sample.point.item(slot)
 
-    def _errors_to(self, spot: Spot) -> Array:
-        return np.asarray(np.abs(spot.point - self.spot.point) / self.shape.errors)
+    def _errors_to(self, sample: Sample) -> Array:
+        return np.asarray(np.abs(sample.point - self.sample.point) / self.shape.errors)
 
 
-def arrive(terrain: Terrain, spot: Spot, widths: Array) -> Candidate:
+def find_candidate(function: CostFunction, sample: Sample, widths: Array) -> Candidate:
     """Descend and examine, and again if the examination turns up a lower point."""
     for _ in range(_MOST_ROUNDS):
-        rest = settle(terrain, spot, widths)
-        widths = rest.survey.widths
-        if is_bottomless(rest.spot):
-            return _unexamined(terrain, rest, Trait.NO_MINIMUM)
-        if not rest.settled:
+        minimum = minimise_locally(function, sample, widths)
+        widths = minimum.survey.widths
+        if is_unbounded(minimum.sample):
+            return _unexamined(function, minimum, Trait.NO_MINIMUM)
+        if not minimum.settled:
             break
-        if mirror := _mirror_image(terrain, rest):
-            rest = settle(terrain, mirror, widths)
-        terrain.best = rest.spot
-        shape = examine(terrain, rest.spot, rest.survey, rest.axes)
-        found, spot = Candidate(rest.spot, rest.survey, shape), terrain.best
-        if rest.spot.height - spot.height <= max(NEGLIGIBLE, 6 * rest.survey.noise):
-            return found if shape.bowl is shape.fine else found._replace(spot=spot)
-        if found.has(Trait.NO_MINIMUM) and not found.is_beaten_by(spot):
+        if mirror := _mirror_image(function, minimum):
+            minimum = minimise_locally(function, mirror, widths)
+        function.best = minimum.sample
+        shape = examine(function, minimum.sample, minimum.survey, minimum.axes)
+        found, sample = Candidate(minimum.sample, minimum.survey, shape), function.best
+        if minimum.sample.cost - sample.cost <= max(NEGLIGIBLE, 6 * minimum.survey.noise):
+            return found if shape.model is shape.fine else found._replace(sample=sample)
+        if found.has(Trait.NO_MINIMUM) and not found.is_beaten_by(sample):
             return found  # there will always be a little more to gain
-    return _unexamined(terrain, rest, Trait.STILL_FALLING)
+    return _unexamined(function, minimum, Trait.STILL_FALLING)
 
 
-def _unexamined(terrain: Terrain, rest: Rest, trait: Trait) -> Candidate:
+def _unexamined(function: CostFunction, minimum: LocalMinimum, trait: Trait) -> Candidate:
     """Blame the parameter that has gone farthest."""
-    moves = (rest.spot.point - terrain.start) / terrain.steps
+    moves = (minimum.sample.point - function.start) / function.steps
     slot = int(np.abs(moves).argmax())
     observation = Observation(trait, (slot,), (moves.item(slot),))
-    return Candidate(rest.spot, rest.survey, shapeless(rest.survey.widths, [observation]))
+    return Candidate(
+        minimum.sample, minimum.survey, shapeless(minimum.survey.widths, [observation])
+    )
 
 
-def _mirror_image(terrain: Terrain, rest: Rest) -> Spot | None:
+def _mirror_image(function: CostFunction, minimum: LocalMinimum) -> Sample | None:
     """An equally low point with more of the start's signs, as for a width that enters squared."""
-    spot = rest.spot
-    turned = np.flatnonzero(terrain.turned(spot.point)).tolist()
+    sample = minimum.sample
+    turned = np.flatnonzero(function.turned(sample.point)).tolist()
     groups = [[slot] for slot in turned]
     groups += map(list, itertools.combinations(turned[:_MOST_TURNED], 2))
     for group in groups:
-        point = spot.point.copy()
-        point[group] = np.copysign(point[group], terrain.start[group])
-        if (np.abs(point - spot.point) > rest.survey.widths).any():
-            image = terrain.at(point)
-            if image.height <= spot.height + 4 * rest.survey.noise_at(spot.height):
-                spot = image
-    return None if spot is rest.spot else spot
+        point = sample.point.copy()
+        point[group] = np.copysign(point[group], function.start[group])
+        if (np.abs(point - sample.point) > minimum.survey.widths).any():
+            image = function.at(point)
+            if image.cost <= sample.cost + 4 * minimum.survey.noise_at(sample.cost):
+                sample = image
+    return None if sample is minimum.sample else sample

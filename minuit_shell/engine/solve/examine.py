@@ -10,8 +10,11 @@ import numpy as np
 
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.observations import Observation, Trait
-from minuit_shell.engine.solve.bowl import (
-    Bowl,
+from minuit_shell.engine.solve.cost import CostFunction, Mask, Sample
+from minuit_shell.engine.solve.local_minimum import fitting_axes
+from minuit_shell.engine.solve.profiles import Profiles, go_out, take_profiles
+from minuit_shell.engine.solve.quadratic_model import (
+    QuadraticModel,
     extrapolate,
     lay_stencil,
     measure_curvature,
@@ -19,11 +22,8 @@ from minuit_shell.engine.solve.bowl import (
     probe_rise,
     whiten,
 )
-from minuit_shell.engine.solve.lengths import find_lengths
-from minuit_shell.engine.solve.profiles import Profiles, go_out, take_profiles
-from minuit_shell.engine.solve.settle import fitting_axes
+from minuit_shell.engine.solve.step_lengths import find_lengths
 from minuit_shell.engine.solve.survey import HARMFUL_NOISE, Survey
-from minuit_shell.engine.solve.terrain import Mask, Spot, Terrain
 
 _MOST_PASSES = 8
 _DECADES = 20
@@ -38,16 +38,16 @@ _NOTABLE_NOISE = 1e-7
 
 
 class Shape(NamedTuple):
-    """The height round a point."""
+    """The cost round a point."""
 
-    bowl: Bowl  # over the parameters that are not held
-    fine: Bowl  # the same, unless the errors had to be taken from steps one error long
+    model: QuadraticModel  # over the parameters that are not held
+    fine: QuadraticModel  # the same, unless the errors had to be taken from steps one error long
     held_errors: Array  # for the others, how far each alone must move for a rise of 1; else 0
     observations: list[Observation]
 
     @property
     def errors(self) -> Array:
-        return np.asarray(np.sqrt(self.bowl.covariance.diagonal()) + self.held_errors)
+        return np.asarray(np.sqrt(self.model.covariance.diagonal()) + self.held_errors)
 
     @property
     def quotable_errors(self) -> Array:
@@ -59,9 +59,11 @@ class Shape(NamedTuple):
         return errors
 
 
-def examine(terrain: Terrain, spot: Spot, survey: Survey, axes: Array | None = None) -> Shape:
-    """Any lower point that turns up meanwhile is left in `terrain.best`."""
-    room = np.minimum(spot.point - terrain.lower, terrain.upper - spot.point)
+def examine(
+    function: CostFunction, sample: Sample, survey: Survey, axes: Array | None = None
+) -> Shape:
+    """Any lower point that turns up meanwhile is left in `function.best`."""
+    room = np.minimum(sample.point - function.lower, function.upper - sample.point)
     pinned = (room < _AT_LIMIT * survey.widths) & ~survey.unused
     walled = survey.walled & ~pinned
     held = pinned | walled | survey.unused
@@ -74,42 +76,44 @@ def examine(terrain: Terrain, spot: Spot, survey: Survey, axes: Array | None = N
         )
         if mask.any()
     ]
-    observations += _judge_noise(survey, spot)
-    held_errors = np.where(survey.unused, terrain.steps, 0.0)
-    held_errors[pinned | walled] = _one_sided_errors(terrain, spot, survey, pinned | walled)
+    observations += _judge_noise(survey, sample)
+    held_errors = np.where(survey.unused, function.steps, 0.0)
+    held_errors[pinned | walled] = _one_sided_errors(function, sample, survey, pinned | walled)
     if held.all():
         return shapeless(held_errors, observations)
     if (axes := fitting_axes(axes, ~held)) is None:
         axes = np.diag(survey.widths)[~held]
-    bowl, fine, faults = _Examiner(terrain, spot, survey).examine(axes)
-    return Shape(bowl, fine, held_errors, observations + faults)
+    model, fine, faults = _Examiner(function, sample, survey).examine(axes)
+    return Shape(model, fine, held_errors, observations + faults)
 
 
 def shapeless(errors: Array, observations: list[Observation]) -> Shape:
     """A shape in which every parameter is held."""
     nothing = np.zeros(0)
-    bowl = Bowl(np.zeros((0, len(errors))), nothing, nothing, white=True, blocked=False)
-    return Shape(bowl, bowl, errors, observations)
+    model = QuadraticModel(np.zeros((0, len(errors))), nothing, nothing, white=True, blocked=False)
+    return Shape(model, model, errors, observations)
 
 
-def _judge_noise(survey: Survey, spot: Spot) -> Iterator[Observation]:
+def _judge_noise(survey: Survey, sample: Sample) -> Iterator[Observation]:
     # MINUIT takes the noise to be its precision times |FCN| + ERRORDEF, and wants a margin.
     # It also takes no step below 8·√precision·|value|, which must stay within some ten widths.
-    coarsest = float(np.min(survey.widths / np.abs(spot.point)) ** 2)
-    precision = min(4 * survey.noise / (abs(spot.height) + 1), coarsest, 0.01)
+    coarsest = float(np.min(survey.widths / np.abs(sample.point)) ** 2)
+    precision = min(4 * survey.noise / (abs(sample.cost) + 1), coarsest, 0.01)
     if survey.noise > HARMFUL_NOISE:
         yield Observation(Trait.TOO_NOISY, (), (survey.noise, max(precision, 1e-15)))
     elif survey.noise > _NOTABLE_NOISE and precision > 1e-12:
         yield Observation(Trait.NOISY, (), (survey.noise, precision))
 
 
-def _one_sided_errors(terrain: Terrain, spot: Spot, survey: Survey, chosen: Mask) -> Array:
+def _one_sided_errors(
+    function: CostFunction, sample: Sample, survey: Survey, chosen: Mask
+) -> Array:
     rays = np.diag(survey.widths)[chosen]
 
     def rises_at(lines: list[int], factors: Array) -> Array:
         steps = factors[:, np.newaxis] * rays[lines]
-        heights = terrain.heights(np.concatenate([spot.point + steps, spot.point - steps]))
-        return np.asarray(np.abs(heights.reshape(2, -1).min(axis=0) - spot.height))
+        costs = function.costs(np.concatenate([sample.point + steps, sample.point - steps]))
+        return np.asarray(np.abs(costs.reshape(2, -1).min(axis=0) - sample.cost))
 
     found = find_lengths(rises_at, 1.0, 1.02, 1e-3, np.full(len(rays), 1e3))
     return np.asarray(survey.widths[chosen] * [length.factor or 1.0 for length in found])
@@ -121,17 +125,17 @@ def _misses(rises: Array) -> Array:
 
 
 class _Examiner:
-    def __init__(self, terrain: Terrain, spot: Spot, survey: Survey) -> None:
-        self._terrain, self._spot, self._survey = terrain, spot, survey
+    def __init__(self, function: CostFunction, sample: Sample, survey: Survey) -> None:
+        self._function, self._sample, self._survey = function, sample, survey
         self._scales = np.max(
-            [terrain.spans(spot.point), survey.widths, np.abs(spot.point)], axis=0
+            [function.spans(sample.point), survey.widths, np.abs(sample.point)], axis=0
         )
-        self._noise = survey.noise_at(spot.height)
+        self._noise = survey.noise_at(sample.cost)
         self._rise = probe_rise(self._noise)
-        # A test must go beyond the steps that measured the bowl, or it would prove nothing.
+        # A test must go beyond the steps that measured the model, or it would prove nothing.
         self._reach = max(1.0, 2 * math.sqrt(self._rise))
 
-    def examine(self, axes: Array) -> tuple[Bowl, Bowl, list[Observation]]:
+    def examine(self, axes: Array) -> tuple[QuadraticModel, QuadraticModel, list[Observation]]:
         """Test the curvature at the point. If it fails, see what a view one error wide shows."""
         fine = self._measure(axes, wide=False)
         # Whitened axes may be turned at will, and would blend a corner with sound directions.
@@ -169,50 +173,50 @@ class _Examiner:
         useless = (np.fmin(*rises.T) > _USELESS) | (np.fmax(*rises.T) < 1 / _USELESS)
         return wide if useless.any() else fine, fine, crooked or remarks
 
-    def _measure(self, axes: Array, *, wide: bool) -> Bowl:
+    def _measure(self, axes: Array, *, wide: bool) -> QuadraticModel:
         """With steps one error long, or with the shortest that the noise allows."""
-        terrain, spot, noise = self._terrain, self._spot, self._noise
+        function, sample, noise = self._function, self._sample, self._noise
         rise, slack = (max(self._rise, 1.0), 1.2) if wide else (self._rise, 10.0)
         for _ in range(_MOST_PASSES):
-            stencil = lay_stencil(terrain, spot, axes, rise, self._scales, slack)
-            curvature = measure_curvature(terrain, spot, stencil)
+            stencil = lay_stencil(function, sample, axes, rise, self._scales, slack)
+            curvature = measure_curvature(function, sample, stencil)
             if not wide:
-                stencil, curvature = extrapolate(terrain, spot, stencil, curvature, noise)
-            bowl = whiten(stencil, curvature, noise)
-            if bowl.white:
+                stencil, curvature = extrapolate(function, sample, stencil, curvature, noise)
+            model = whiten(stencil, curvature, noise)
+            if model.white:
                 break
-            axes = bowl.axes
-        return bowl
+            axes = model.axes
+        return model
 
-    def _holds_further_out(self, wide: Bowl) -> bool:
+    def _holds_further_out(self, wide: QuadraticModel) -> bool:
         rises = self._rises_along(wide.axes, 2 * self._reach)
         even = (_misses(rises) < _CLOSE_ENOUGH).all()
         return bool(even and (_misses(rises.mean(axis=1)) < _TRUE).all())
 
     def _rises_along(self, axes: Array, reach: float) -> Array:
         """A row for each axis: the rises either way, as shares of the parabola's."""
-        shares, _, heights = go_out(self._terrain, self._spot, np.vstack([-axes, axes]), reach)
-        rises = np.where(np.isfinite(heights), heights - self._spot.height, math.nan) / shares**2
+        shares, _, costs = go_out(self._function, self._sample, np.vstack([-axes, axes]), reach)
+        rises = np.where(np.isfinite(costs), costs - self._sample.cost, math.nan) / shares**2
         return np.asarray(rises.reshape(2, -1).T)
 
-    def _profiles(self, bowl: Bowl, low_enough: float) -> Profiles:
+    def _profiles(self, model: QuadraticModel, low_enough: float) -> Profiles:
         return take_profiles(
-            self._terrain, self._spot, self._survey, bowl.axes, self._reach, low_enough
+            self._function, self._sample, self._survey, model.axes, self._reach, low_enough
         )
 
-    def _try_newton_steps(self, bowl: Bowl) -> None:
+    def _try_newton_steps(self, model: QuadraticModel) -> None:
         """Over wide steps a fourth power gives twice the step to its centre, a sixth thrice."""
-        step = (bowl.slopes / 2) @ bowl.axes
-        self._terrain.heights(
-            self._terrain.clip(self._spot.point - np.outer([1, 1 / 2, 1 / 3], step))
+        step = (model.slopes / 2) @ model.axes
+        self._function.costs(
+            self._function.clip(self._sample.point - np.outer([1, 1 / 2, 1 / 3], step))
         )
 
-    def _find_saddle(self, bowl: Bowl) -> Observation | None:
-        """An axis along which the height really falls both ways."""
-        terrain, spot = self._terrain, self._spot
-        for axis in bowl.axes[bowl.signs < 0]:
+    def _find_saddle(self, model: QuadraticModel) -> Observation | None:
+        """An axis along which the cost really falls both ways."""
+        function, sample = self._function, self._sample
+        for axis in model.axes[model.signs < 0]:
             shares = np.outer([1.0, -1.0], [1.0, 0.3, 0.1, 0.03]).ravel()
-            falls = spot.height - terrain.heights(spot.point + np.outer(shares, axis))
+            falls = sample.cost - function.costs(sample.point + np.outer(shares, axis))
             if falls.reshape(2, -1).max(axis=1).min() > max(1e-4, 6 * self._noise):
                 return Observation(Trait.SADDLE, self._concerned(axis))
         return None
@@ -226,7 +230,7 @@ class _Examiner:
             move = profiles.moves[slot, 1] - profiles.moves[slot, 0]
             slots = self._concerned(move)
             if slots == (slot,) and self._rises_towards_zero(slot):
-                level[slot, int(self._spot.point[slot] < 0)] = False
+                level[slot, int(self._sample.point[slot] < 0)] = False
             elif not told[slot]:
                 told[[slot, *slots]] = True
                 yield self._flat(move)
@@ -240,10 +244,10 @@ class _Examiner:
 
     def _rises_towards_zero(self, slot: int) -> bool:
         """From far out, a step of one error leaps over all the values that matter."""
-        points = np.tile(self._spot.point, (_DECADES, 1))
+        points = np.tile(self._sample.point, (_DECADES, 1))
         points[:, slot] *= 0.1 ** np.arange(1, _DECADES + 1)
-        heights = self._terrain.heights(points)
-        return bool((heights[np.isfinite(heights)] > self._spot.height + 1).any())
+        costs = self._function.costs(points)
+        return bool((costs[np.isfinite(costs)] > self._sample.cost + 1).any())
 
     def _out_of_true(self, trait: Trait, rises: Array, factor: float) -> Iterator[Observation]:
         misses = np.nan_to_num(np.fmax(*_misses(rises).T))

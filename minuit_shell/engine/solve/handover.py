@@ -8,10 +8,11 @@ import numpy as np
 
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.bounds import Bounds
+from minuit_shell.engine.error_matrix import ErrorMatrix
 from minuit_shell.engine.fit import Fit
 from minuit_shell.engine.results import Quality
-from minuit_shell.engine.solve.bowl import Bowl
 from minuit_shell.engine.solve.examine import Shape
+from minuit_shell.engine.solve.quadratic_model import QuadraticModel
 
 # In internal errors. Exactly on a limit the FCN has no internal slope, and MIGRAD could not leave.
 _OFF_LIMIT = 3e-4
@@ -24,19 +25,18 @@ def place(fit: Fit, point: Array, fval: float) -> None:
         variable.internal = _internal(bounds, value)
         if value in (bounds.lower, bounds.upper):
             variable.internal += _OFF_LIMIT * _inward_step(bounds, value, variable.error)
-        fit.set_value(variable, value)
+        fit.parameters.set_value(variable, value)
     fit.fval = fval
-    fit.forget_minos_errors()
+    fit.parameters.forget_minos_errors()
 
 
 def install(fit: Fit, point: Array, fval: float, shape: Shape, quality: Quality) -> None:
     """Move there, with the errors, the matrix and the derivatives that belong to the shape."""
     _set_errors(fit, shape)
     place(fit, point, fval)
-    axes = _internal_axes(fit, shape, shape.bowl)
-    fit.matrix = fit.linear_matrix = axes.T @ axes / fit.errordef
-    fit.quality, fit.shifted = quality, False
-    fit.drift = 0.0 if quality is Quality.ACCURATE else 1.0
+    axes = _internal_axes(fit, shape, shape.model)
+    drift = 0.0 if quality is Quality.ACCURATE else 1.0
+    fit.matrix = ErrorMatrix(axes.T @ axes / fit.errordef, quality, drift, linear=True)
     fit.edm = shape.fine.edm * fit.errordef
     _set_derivatives(fit, shape, axes)
     fit.refresh_errors()  # for the dependent parameters' sake
@@ -49,12 +49,12 @@ def _set_errors(fit: Fit, shape: Shape) -> None:
         variable.error = error
 
 
-def _internal_axes(fit: Fit, shape: Shape, bowl: Bowl) -> Array:
-    """The bowl's axes, and then one for each held parameter."""
+def _internal_axes(fit: Fit, shape: Shape, model: QuadraticModel) -> Array:
+    """The model's axes, and then one for each held parameter."""
     held = shape.held_errors > 0
     slopes = np.where(held, 1.0, [variable.slope for variable in fit.free])
-    steps = [_inward_step(v.bounds, fit.value_of(v), v.error) for v in fit.free]
-    return np.vstack([bowl.axes / slopes, np.diag(steps)[held]])
+    steps = [_inward_step(v.bounds, fit.parameters.value_of(v), v.error) for v in fit.free]
+    return np.vstack([model.axes / slopes, np.diag(steps)[held]])
 
 
 def _set_derivatives(fit: Fit, shape: Shape, axes: Array) -> None:
@@ -62,7 +62,11 @@ def _set_derivatives(fit: Fit, shape: Shape, axes: Array) -> None:
     duals = _duals(_internal_axes(fit, shape, shape.fine))
     gradients = duals[:, : len(shape.fine.slopes)] @ shape.fine.slopes * fit.errordef
     widths = 1 / np.minimum(np.linalg.norm(duals, axis=1), np.linalg.norm(_duals(axes), axis=1))
-    probes = 2 * widths * math.sqrt(fit.precision.resolution * (abs(fit.fval) / fit.errordef + 1))
+    probes = (
+        2
+        * widths
+        * math.sqrt(fit.settings.precision.resolution * (abs(fit.fval) / fit.errordef + 1))
+    )
     for variable, gradient, width, probe in zip(fit.free, gradients, widths, probes, strict=True):
         variable.gradient, variable.curvature = float(gradient), float(2 * fit.errordef / width**2)
         if 0 < probe < math.inf:

@@ -1,4 +1,4 @@
-"""The test of an error: one error away, with the others refitted, the height must rise by 1."""
+"""The test of an error: one error away, with the others refitted, the cost must rise by 1."""
 
 from __future__ import annotations
 
@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from minuit_shell.engine.arithmetic import Array
-from minuit_shell.engine.solve.bowl import moved_by, without
+from minuit_shell.engine.solve.cost import CostFunction, Sample
 from minuit_shell.engine.solve.newton import Newton
+from minuit_shell.engine.solve.quadratic_model import moved_by, without
 from minuit_shell.engine.solve.survey import Survey
-from minuit_shell.engine.solve.terrain import Spot, Terrain
 
 _TOLERANCE = 0.003
 _MOST_RETREATS = 4
@@ -27,46 +27,55 @@ class Profiles(NamedTuple):
 
 
 def take_profiles(
-    terrain: Terrain, spot: Spot, survey: Survey, axes: Array, reach: float, low_enough: float
+    function: CostFunction,
+    sample: Sample,
+    survey: Survey,
+    axes: Array,
+    reach: float,
+    low_enough: float,
 ) -> Profiles:
     """Go `reach` errors either way in each parameter that the axes move.
 
     Refitting the others can only lower a rise, so it is spared where that is `low_enough`.
     """
-    size, covariance = terrain.size, axes.T @ axes
+    size, covariance = function.size, axes.T @ axes
     slots = np.flatnonzero(covariance.diagonal() > 0)
     columns = covariance[slots] / np.sqrt(covariance.diagonal()[slots])[:, np.newaxis]
     lines = np.stack([-columns, columns], axis=1).reshape(-1, size)
-    shares, points, heights = go_out(terrain, spot, lines, reach)
+    shares, points, costs = go_out(function, sample, lines, reach)
 
     rises, moves = np.full((size, 2), math.nan), np.zeros((size, 2, size))
-    for line in np.flatnonzero(np.isfinite(heights)).tolist():
+    for line in np.flatnonzero(np.isfinite(costs)).tolist():
         slot, expected = int(slots[line // 2]), shares[line] ** 2
-        end = Spot(points[line], heights[line])
-        if end.height - spot.height > low_enough * expected and len(axes) > 1:
-            end = _refit(terrain, end, survey, without(axes, slot), _TOLERANCE * expected)
-        rises[slot, line % 2] = (end.height - spot.height) / expected
-        moves[slot, line % 2] = end.point - spot.point
+        end = Sample(points[line], costs[line])
+        if end.cost - sample.cost > low_enough * expected and len(axes) > 1:
+            end = _refit(function, end, survey, without(axes, slot), _TOLERANCE * expected)
+        rises[slot, line % 2] = (end.cost - sample.cost) / expected
+        moves[slot, line % 2] = end.point - sample.point
     return Profiles(rises, moves)
 
 
-def go_out(terrain: Terrain, spot: Spot, lines: Array, reach: float) -> tuple[Array, Array, Array]:
-    """The share of each line that limits and undefined ground allow, its end, and the height."""
-    room = np.where(lines > 0, terrain.upper, terrain.lower) - spot.point
+def go_out(
+    function: CostFunction, sample: Sample, lines: Array, reach: float
+) -> tuple[Array, Array, Array]:
+    """The share of each line that limits and undefined regions allow, its end, and the cost."""
+    room = np.where(lines > 0, function.upper, function.lower) - sample.point
     shares = np.minimum(np.where(lines != 0, room / lines, math.inf).min(axis=1), reach)
-    points, heights = np.zeros_like(lines), np.full(len(lines), math.inf)
+    points, costs = np.zeros_like(lines), np.full(len(lines), math.inf)
     pending = shares >= _LEAST_SHARE
     for _ in range(_MOST_RETREATS):
-        points[pending] = terrain.clip(spot.point + shares[pending, np.newaxis] * lines[pending])
-        heights[pending] = terrain.heights(points[pending])
-        pending &= np.isinf(heights)
+        points[pending] = function.clip(sample.point + shares[pending, np.newaxis] * lines[pending])
+        costs[pending] = function.costs(points[pending])
+        pending &= np.isinf(costs)
         shares[pending] /= 2
-    return shares, points, heights
+    return shares, points, costs
 
 
-def _refit(terrain: Terrain, start: Spot, survey: Survey, axes: Array, tolerance: float) -> Spot:
-    terrain.require(iteration := (len(axes) + 2) ** 2)
-    with terrain.allowing(2 * _REFIT_ITERATIONS * iteration):
-        spot = Newton(terrain, start, survey, ~moved_by(axes), axes).descend(tolerance).spot
-    terrain.require(iteration)  # or the refit may have been cut short
-    return spot
+def _refit(
+    function: CostFunction, start: Sample, survey: Survey, axes: Array, tolerance: float
+) -> Sample:
+    function.require(iteration := (len(axes) + 2) ** 2)
+    with function.allowing(2 * _REFIT_ITERATIONS * iteration):
+        sample = Newton(function, start, survey, ~moved_by(axes), axes).descend(tolerance).sample
+    function.require(iteration)  # or the refit may have been cut short
+    return sample

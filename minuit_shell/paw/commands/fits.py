@@ -14,13 +14,13 @@ from minuit_shell.paw.commands.vectors import existing
 from minuit_shell.paw.fitting.routes import Fitted, Request, Route
 from minuit_shell.paw.fitting.samples import vector_sample
 from minuit_shell.paw.kuip.arguments import command
-from minuit_shell.paw.pictures.canvas import CURVE_POINTS, Line, Points
 from minuit_shell.paw.pictures.histograms import (
     DrawableFit,
     draw_histogram,
     draw_stored_fit,
     fit_legend,
 )
+from minuit_shell.paw.pictures.pages import CURVE_POINTS, Line, Points
 
 if TYPE_CHECKING:
     from minuit_shell.paw.interpreter import Paw

@@ -14,8 +14,8 @@ from minuit_shell.paw.commands.histograms import book, one_or_all
 from minuit_shell.paw.formulas import Formulas
 from minuit_shell.paw.kuip.arguments import Rest, command
 from minuit_shell.paw.kuip.words import unquote_outside
-from minuit_shell.paw.pictures.canvas import CURVE_POINTS, Line
 from minuit_shell.paw.pictures.histograms import draw_histogram
+from minuit_shell.paw.pictures.pages import CURVE_POINTS, Line
 
 if TYPE_CHECKING:
     from minuit_shell.paw.interpreter import Paw

@@ -14,8 +14,9 @@ from minuit_shell.paw.kuip import tree
 from minuit_shell.paw.kuip.arguments import command
 from minuit_shell.paw.kuip.macros import Action, Macro
 from minuit_shell.paw.kuip.words import split_words, unquote
-from minuit_shell.paw.pictures.canvas import Points, check_destination
+from minuit_shell.paw.pictures.canvas import check_destination
 from minuit_shell.paw.pictures.histograms import axis_round, draw_histogram
+from minuit_shell.paw.pictures.pages import Points
 from minuit_shell.paw.selectors import Selector
 
 if TYPE_CHECKING:

@@ -12,14 +12,14 @@ from minuit_shell.errors import InputError
 from minuit_shell.hbook import Column, Histogram, Histogram1D, Histogram2D, Ntuple
 from minuit_shell.hbook.axis import Singles, singles
 from minuit_shell.hbook.ntuples import Items
+from minuit_shell.language.numbers import LARGEST_INTEGER
+from minuit_shell.language.tables import matching, read_table
 from minuit_shell.paw.commands.histograms import book, fill_histogram
 from minuit_shell.paw.commands.vector_files import open_data
 from minuit_shell.paw.cuts import Selection
-from minuit_shell.paw.datafile import matching, read_table
 from minuit_shell.paw.formulas import Values
 from minuit_shell.paw.kuip.arguments import Quoted, Rest, command
 from minuit_shell.paw.kuip.words import unquote, unquote_outside
-from minuit_shell.paw.numbers import LARGEST_INTEGER
 from minuit_shell.paw.pictures.histograms import axis_round, draw_histogram
 
 if TYPE_CHECKING:

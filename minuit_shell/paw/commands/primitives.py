@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from minuit_shell.hbook.axis import Singles, singles
+from minuit_shell.language.numbers import read_number
 from minuit_shell.paw.commands.vectors import existing
 from minuit_shell.paw.kuip.arguments import command
-from minuit_shell.paw.numbers import read_number
-from minuit_shell.paw.pictures.canvas import Label, Line, Mark, Points
+from minuit_shell.paw.pictures.pages import Label, Line, Mark, Points
 
 if TYPE_CHECKING:
     from minuit_shell.paw.interpreter import Paw

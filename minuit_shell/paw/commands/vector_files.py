@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from minuit_shell.errors import InputError, Place
+from minuit_shell.language.formats import parse_format
+from minuit_shell.language.tables import matching, read_table
 from minuit_shell.language.text import read_file
 from minuit_shell.paw.commands.vectors import existing
-from minuit_shell.paw.datafile import matching, read_table
 from minuit_shell.paw.folders import write_lines
-from minuit_shell.paw.formats import parse_format
 from minuit_shell.paw.kuip.arguments import command
 from minuit_shell.paw.kuip.arithmetic import split_reference
 from minuit_shell.paw.kuip.words import split_list

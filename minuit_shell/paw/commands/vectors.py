@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from minuit_shell import capacity
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.errors import InputError
 from minuit_shell.hbook.axis import Singles
-from minuit_shell.paw import limits
+from minuit_shell.language.numbers import LARGEST_SINGLE, number_text, read_number
 from minuit_shell.paw.kuip.arguments import Rest, command
 from minuit_shell.paw.kuip.arithmetic import split_reference
 from minuit_shell.paw.kuip.words import first_word, split_list, unquote
-from minuit_shell.paw.numbers import LARGEST_SINGLE, number_text, read_number
 from minuit_shell.paw.problems import PawError
 from minuit_shell.paw.vectors import Slice, UnknownVectorError
 
@@ -153,7 +153,7 @@ def _numbers(paw: Paw, text: str, room: int) -> Array:
             raise InputError(f"{word} is too large for single precision")
     if sum(counts) > room > 0:
         paw.note(f"only the first {room} of these {sum(counts)} values have room")
-    ends = np.minimum(np.cumsum([0, *counts]), min(max(room, 0), limits.VECTOR_LENGTH))
+    ends = np.minimum(np.cumsum([0, *counts]), min(max(room, 0), capacity.VECTOR_LENGTH))
     return np.repeat(values, np.diff(ends))
 
 

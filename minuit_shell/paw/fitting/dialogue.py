@@ -3,29 +3,27 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from minuit_shell.commands.echo import echo_frame
-from minuit_shell.commands.parsing import parse
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.results import Quality
 from minuit_shell.errors import InputError, Place
 from minuit_shell.hbook.axis import singles
+from minuit_shell.interpreter.echo import echo_frame
+from minuit_shell.interpreter.parsing import parse
+from minuit_shell.language.fortran_fields import exponential, integer, text
 from minuit_shell.paw.fitting.conversation import converse
 from minuit_shell.paw.fitting.samples import Sample
 from minuit_shell.paw.fitting.starts import Start
 from minuit_shell.paw.fitting.statistics import ChiSquare, Likelihood
 from minuit_shell.paw.routines import UserFunction
-from minuit_shell.printout.fortran import exponential, integer, text
+from minuit_shell.paw.workspace import Workspace
 from minuit_shell.printout.tables import Table, parameter_table
-from minuit_shell.session.findings import one_line_verdict
 from minuit_shell.session.views import Parameter
 from minuit_shell.version import MINUIT_VERSION
-
-if TYPE_CHECKING:
-    from minuit_shell.paw.interpreter import Paw
 
 _GREETING = (
     f"  MINUIT RELEASE {MINUIT_VERSION}  INITIALIZED.   DIMENSIONS 100/ 50  EPSMAC=  0.89E-15"
@@ -70,12 +68,13 @@ class Outcome(NamedTuple):
 class Minuit:
     """One MINUIT serves all fits of a run, so its settings outlive each."""
 
-    def __init__(self, paw: Paw) -> None:
+    def __init__(self, paw: Workspace, execute: Callable[[str], None]) -> None:
         self.outcomes: list[Outcome] = []
         self.stored_commands: list[Place] | None = None  # from APPLICATION HMINUIT
         self.tolerance = 1.0
         self.call_limit = 0  # 0 lets the number of parameters decide
         self._paw, self._shell, self._session = paw, paw.shell, paw.shell.session
+        self._execute = execute  # runs a PAW command, for option M
         self._greeted = self._busy = False
 
     def fit(self, job: Job) -> Outcome:
@@ -100,8 +99,10 @@ class Minuit:
         statistic = (Likelihood if "L" in options else ChiSquare)(job.sample, job.function)
         if self._greeted or session.table.names:
             session.clear()
-        session.fit.uses_fcn_gradient = False  # PAW left option D on, which spoilt later fits
-        session.use(statistic.definition(batches=job.takes_batches, derivatives="D" in options))
+        session.controls.use_numerical_gradient()  # PAW left option D on, which spoilt later fits
+        session.runner.use(
+            statistic.definition(batches=job.takes_batches, derivatives="D" in options)
+        )
         if not self._greeted:
             self._greeted = True
             self._paw.paper.write(_GREETING)
@@ -129,7 +130,7 @@ class Minuit:
     def _converse(self, *, keep: bool) -> None:
         stored = self.stored_commands
         self.stored_commands = stored if keep else None
-        converse(self._paw, stored)
+        converse(self._paw, self._execute, stored)
 
     def _say(self, *commands: str) -> None:
         """As a program gives commands: echoed more tightly than typed ones, and not judged."""
@@ -153,7 +154,7 @@ class Minuit:
         values = np.array([p.value for p in parameters])
         errors = np.array([_error(p, "E" in job.options) for p in parameters])
         chi2 = ChiSquare(job.sample, job.function).value(values)
-        freedom = job.sample.points - len(session.fit.free)
+        freedom = job.sample.points - len(session.readout.free)
         reduced = chi2 / freedom if freedom > 0 else _NO_DEGREES_OF_FREEDOM
         names = [p.name for p in parameters]
         return Outcome(
@@ -170,22 +171,23 @@ class Minuit:
         self._paw.paper.write("", f" CHISQUARE ={chi2}  NPFIT ={points}", "")
 
     def _note_doubts(self, job: Job) -> None:
-        fit, note = self._session.fit, self._paw.note
-        if not len(fit.free) and fit.descent is None:
+        readout, note = self._session.readout, self._paw.note
+        free, descent = len(readout.free), readout.descent
+        if not free and descent is None:
             note("nothing was minimised, since every parameter is fixed")
-        elif fit.descent is None:
+        elif descent is None:
             note("nothing was minimised: option M needs a MIGRAD among its commands")
-        elif not math.isfinite(fit.fval):
+        elif not math.isfinite(readout.raw_fval_and_edm[0]):
             note("the function is undefined at some point of the data; try other start values")
         else:
-            lacks_hesse = fit.descent.converged and fit.drift > 0
+            lacks_hesse = descent.converged and readout.drift > 0
             if lacks_hesse:
                 note(_NO_HESSE)
-            is_about_that = lacks_hesse and fit.quality is Quality.APPROXIMATE
-            if not is_about_that and (verdict := one_line_verdict(self._session)):
+            is_about_that = lacks_hesse and self._session.covariance_status is Quality.APPROXIMATE
+            if not is_about_that and (verdict := self._session.verdict.first_doubt()):
                 note(verdict)
-        if job.sample.points < len(fit.free) and "L" not in job.options:
-            note(f"{job.sample.points} point(s) cannot determine {len(fit.free)} parameters")
+        if job.sample.points < free and "L" not in job.options:
+            note(f"{job.sample.points} point(s) cannot determine {free} parameters")
 
 
 def _error(parameter: Parameter, from_minos: bool) -> float:

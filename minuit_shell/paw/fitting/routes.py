@@ -2,24 +2,22 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
+from minuit_shell import capacity
 from minuit_shell.engine.arithmetic import Array
-from minuit_shell.errors import InputError
+from minuit_shell.errors import InputError, TooLargeError
 from minuit_shell.hbook import OneDimensional
 from minuit_shell.hbook.axis import Singles
-from minuit_shell.paw import limits
 from minuit_shell.paw.fitting.dialogue import Job, Outcome
 from minuit_shell.paw.fitting.samples import Sample, histogram_sample
 from minuit_shell.paw.fitting.shapes import AUTOMATIC, Formula, Shape, read_formula
 from minuit_shell.paw.fitting.starts import Bounds, estimate, starts
-from minuit_shell.paw.problems import LimitError, hbook_error
+from minuit_shell.paw.interpreter import Paw
+from minuit_shell.paw.problems import hbook_error
 from minuit_shell.paw.routines import UserFunction
 from minuit_shell.paw.store import Chosen
 from minuit_shell.paw.vectors import UnknownVectorError
-
-if TYPE_CHECKING:
-    from minuit_shell.paw.interpreter import Paw
 
 
 class Request(NamedTuple):
@@ -112,8 +110,8 @@ class Route:
             self._paw.note("option D is for Fortran functions; MINUIT finds the derivatives itself")
             options = options.replace("D", "")
         size = formula.size if formula else request.count_given
-        if size > limits.FIT_PARAMETERS:
-            raise LimitError(f"a fit has at most {limits.FIT_PARAMETERS} parameters")
+        if size > capacity.FIT_PARAMETERS:
+            raise TooLargeError(f"a fit has at most {capacity.FIT_PARAMETERS} parameters")
         values = self._given_start(size) if values is None else values
         names = [f"P{number}" for number in range(1, size + 1)]
         begin = starts(names, values, self._bounds(size), sample.spare_step)

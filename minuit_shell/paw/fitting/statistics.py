@@ -9,8 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from minuit_shell.engine.arithmetic import Array
-from minuit_shell.errors import FcnError, InputError
-from minuit_shell.fcn.failures import CompiledCodeError
+from minuit_shell.errors import CompiledCodeError, FcnError, InputError
 from minuit_shell.fcn.function import Definition
 from minuit_shell.hbook.axis import Singles, singles
 from minuit_shell.paw.fitting.samples import Sample

@@ -8,10 +8,10 @@ from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
 from minuit_shell.errors import InputError
+from minuit_shell.language.numbers import read_number
 from minuit_shell.paw.kuip.arithmetic import Calculator
 from minuit_shell.paw.kuip.tree import ENTRIES, Entry
 from minuit_shell.paw.kuip.words import unquote, words_in
-from minuit_shell.paw.numbers import read_number
 
 Rest = str  # as an annotation: the rest of the line, still quoted, with its spacing
 Quoted = str  # as an annotation: one word, still quoted

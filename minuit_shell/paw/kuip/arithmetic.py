@@ -7,8 +7,10 @@ import operator
 import re
 from collections.abc import Callable
 
-from minuit_shell.errors import InputError
-from minuit_shell.paw.expressions import Grammar, Role, Term, check_depth, evaluate, literal
+from minuit_shell.capacity import check_nesting
+from minuit_shell.errors import InputError, TooLargeError
+from minuit_shell.language.formulas import Grammar, Role, Term, evaluate, literal
+from minuit_shell.language.numbers import LARGEST_INTEGER, number_text, read_number
 from minuit_shell.paw.kuip.words import (
     JOINT,
     QUOTED,
@@ -17,8 +19,6 @@ from minuit_shell.paw.kuip.words import (
     unquote,
     unshield,
 )
-from minuit_shell.paw.numbers import LARGEST_INTEGER, number_text, read_number
-from minuit_shell.paw.problems import LimitError
 from minuit_shell.paw.vectors import Slice, Vectors
 
 _GRAMMAR = Grammar(infix={"+": 1, "-": 1, "*": 2, "/": 2}, prefix={"+": 2, "-": 2})
@@ -79,7 +79,7 @@ class Calculator:
         if "'" not in text and JOINT not in text:
             try:
                 return self.number(unshield(text))
-            except LimitError:
+            except TooLargeError:
                 raise
             except InputError:
                 pass
@@ -90,7 +90,7 @@ class Calculator:
         return value if isinstance(value, str) else number_text(value)
 
     def holds(self, condition: str, depth: int = 0) -> bool:
-        check_depth(depth)
+        check_nesting(depth)
         return any(
             all(self._factor_holds(factor.strip(), depth) for factor in _cut(term, _AND)[::2])
             for term in _cut(condition, _OR)[::2]
@@ -110,7 +110,7 @@ class Calculator:
 
     def _factor_holds(self, factor: str, depth: int) -> bool:
         if factor[:5].upper() == ".NOT.":
-            check_depth(depth)
+            check_nesting(depth)
             return not self._factor_holds(factor[5:].strip(), depth + 1)
         if factor.startswith("(") and closing_parenthesis(factor, 0) == len(factor) - 1:
             return self.holds(factor[1:-1], depth + 1)

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import fnmatch
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from enum import Enum, auto
-from typing import TYPE_CHECKING
+from typing import Protocol
 
-from minuit_shell.errors import InputError, MinuitError
+from minuit_shell.errors import InputError, MinuitError, Place
+from minuit_shell.language.numbers import number_text
 from minuit_shell.paw.kuip.macros import Action, Macro, Step
-from minuit_shell.paw.kuip.variables import Variables
 from minuit_shell.paw.kuip.words import (
     closing_parenthesis,
     first_word,
@@ -18,11 +18,8 @@ from minuit_shell.paw.kuip.words import (
     split_words,
     unquote,
 )
-from minuit_shell.paw.numbers import number_text
 from minuit_shell.paw.problems import FatalMacroError
-
-if TYPE_CHECKING:
-    from minuit_shell.paw.interpreter import Paw
+from minuit_shell.paw.workspace import Workspace
 
 _CALL = re.compile(r"\$\w+(?=\()")
 
@@ -39,12 +36,25 @@ class Leave(BaseException):
         self.reach = reach
 
 
+class Dispatcher(Protocol):
+    """What turns the text of a statement into an action."""
+
+    def substitute(self, text: str) -> str: ...
+
+    def execute(self, text: str) -> None: ...
+
+    def apply(self, heading: str, lines: Sequence[Place]) -> None: ...
+
+
 class Runner:
     """One call of a macro: its variables, its place, and the state of its loops."""
 
-    def __init__(self, paw: Paw, macro: Macro, siblings: list[Macro], variables: Variables) -> None:
+    def __init__(
+        self, paw: Workspace, dispatcher: Dispatcher, macro: Macro, siblings: list[Macro]
+    ) -> None:
         self.siblings = siblings  # the macros of the same file
-        self.variables = variables
+        self.variables = paw.variables
+        self._dispatcher, self._substitute = dispatcher, dispatcher.substitute
         self._paw, self._macro = paw, macro
         self._next = 0
         self._loops: dict[int, Iterator[str]] = {}  # by the step that takes the next value
@@ -73,29 +83,29 @@ class Runner:
         paw, text = self._paw, step.text
         match step.action:
             case Action.COMMAND:
-                self._attempt(lambda: paw.execute(text))
+                self._attempt(lambda: self._dispatcher.execute(text))
             case Action.APPLICATION:
-                self._attempt(lambda: paw.apply(text, step.lines))
+                self._attempt(lambda: self._dispatcher.apply(text, step.lines))
             case Action.ASSIGN:
                 self.variables.set(step.name, self._value(text))
             case Action.JUMP:
                 self._next = step.target
             case Action.JUMP_UNLESS:
-                if not paw.calculator.holds(paw.substitute(text)):
+                if not paw.calculator.holds(self._substitute(text)):
                     self._next = step.target
             case Action.GOTO:
                 self._go_to(text)
             case Action.START_DO:
                 self._loops[self._next] = self._counting(step.name, *self._do_range(text))
             case Action.START_FOR:
-                items = split_words(paw.substitute(text))
+                items = split_words(self._substitute(text))
                 self._loops[self._next] = iter([paw.calculator.text(item) for item in items])
             case Action.NEXT_PASS:
                 self._next_pass(step)
             case Action.SELECT:
                 self._selector = self._value(text)
             case Action.JUMP_UNLESS_MATCHED:
-                labels = map(unquote, split_list(paw.substitute(text)))
+                labels = map(unquote, split_list(self._substitute(text)))
                 if not any(fnmatch.fnmatchcase(self._selector, label) for label in labels):
                     self._next = step.target
             case Action.RETURN:
@@ -105,7 +115,7 @@ class Runner:
             case Action.SHIFT:
                 del self.variables.arguments[:1]
             case Action.READ:
-                self._read(step.name, unquote(paw.substitute(text)))
+                self._read(step.name, unquote(self._substitute(text)))
             case Action.EXTERN:
                 paw.import_globals(text)
             case Action.ON_ERROR:
@@ -126,19 +136,19 @@ class Runner:
 
     def _value(self, expression: str) -> str:
         """The result of a lone system function is not read as arithmetic, so 007 stays 007."""
-        text, call = self._paw.substitute(expression), _CALL.match(expression)
+        text, call = self._substitute(expression), _CALL.match(expression)
         if call and closing_parenthesis(expression, call.end()) == len(expression) - 1:
             return unquote(text)
         return self._paw.calculator.text(text)
 
     def _go_to(self, label: str) -> None:
-        name = unquote(self._paw.substitute(label)).upper().removesuffix(":")
+        name = unquote(self._substitute(label)).upper().removesuffix(":")
         if name not in self._macro.labels:
             raise InputError(f"this macro has no label {name[:80]}:")
         self._next = self._macro.labels[name]
 
     def _do_range(self, text: str) -> tuple[float, float, float]:
-        parts = split_list(self._paw.substitute(text))
+        parts = split_list(self._substitute(text))
         numbers = [self._paw.calculator.number(unquote(part)) for part in parts]
         if len(numbers) not in (2, 3) or numbers[2:] == [0]:
             raise InputError("DO takes a first value, a last one, and a step that is not 0")

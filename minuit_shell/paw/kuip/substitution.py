@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Mapping
 
-from minuit_shell import limits
-from minuit_shell.paw.expressions import check_depth
+from minuit_shell import capacity
+from minuit_shell.capacity import check_nesting
+from minuit_shell.errors import TooLargeError
 from minuit_shell.paw.kuip.variables import Variables
 from minuit_shell.paw.kuip.words import JOINT, QUOTED, SHIELDED, closing_parenthesis, split_list
-from minuit_shell.paw.problems import LimitError
 
 # Given a name and the arguments, still quoted; None leaves the call in the line.
 FunctionCaller = Callable[[str, list[str]], str | None]
@@ -56,7 +56,7 @@ def _replaced(text: str, pattern: re.Pattern[str], value_of: Callable[[str], str
 def _with_functions(text: str, call: FunctionCaller, depth: int) -> str:
     if "$" not in text:
         return text
-    check_depth(depth)
+    check_nesting(depth)
     pieces, position, length = [], 0, 0
     while found := _FUNCTION.search(text, position):
         end, value = found.end(), found[0]
@@ -77,5 +77,7 @@ def _with_functions(text: str, call: FunctionCaller, depth: int) -> str:
 
 
 def _check_length(length: int) -> None:
-    if length > limits.LINE_LENGTH:
-        raise LimitError(f"substitution makes the line longer than {limits.LINE_LENGTH} characters")
+    if length > capacity.LINE_LENGTH:
+        raise TooLargeError(
+            f"substitution makes the line longer than {capacity.LINE_LENGTH} characters"
+        )

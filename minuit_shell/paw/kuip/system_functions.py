@@ -6,21 +6,17 @@ import inspect
 import os
 import time
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from minuit_shell.errors import InputError, did_you_mean
+from minuit_shell.errors import InputError, TooLargeError, did_you_mean
 from minuit_shell.hbook import Histogram, Ntuple, OneDimensional
 from minuit_shell.hbook.axis import singles
-from minuit_shell.paw.formats import parse_format
+from minuit_shell.language.formats import parse_format
+from minuit_shell.language.numbers import number_text
 from minuit_shell.paw.kuip.arithmetic import split_reference
 from minuit_shell.paw.kuip.words import shield, unquote
-from minuit_shell.paw.numbers import number_text
-from minuit_shell.paw.problems import LimitError
-
-if TYPE_CHECKING:
-    from minuit_shell.paw.interpreter import Paw
+from minuit_shell.paw.workspace import Workspace
 
 _TEMPORARY_VECTORS = 50  # their names are used in turn
 
@@ -28,7 +24,7 @@ _TEMPORARY_VECTORS = 50  # their names are used in turn
 class SystemFunctions:
     """The method `of_name` is $NAME. It takes plain text, and gives text or a number."""
 
-    def __init__(self, paw: Paw) -> None:
+    def __init__(self, paw: Workspace) -> None:
         self._paw = paw
         self._whole = paw.calculator.whole
         self._temporaries = 0
@@ -43,7 +39,7 @@ class SystemFunctions:
         """The value as one item of a line, or None if the call must stay there as text."""
         try:
             value = self._evaluate(name, [unquote(argument) for argument in arguments])
-        except LimitError:
+        except TooLargeError:
             raise
         except InputError as error:
             if arguments or name in self._by_name:

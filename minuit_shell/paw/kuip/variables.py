@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from minuit_shell import capacity
 from minuit_shell.errors import InputError
-from minuit_shell.paw import limits
 from minuit_shell.paw.kuip.words import shield, unquote
 
 
@@ -54,8 +54,8 @@ class Variables:
 
     def set(self, name: str, value: str) -> None:
         if position := _position(name):
-            if position > max(limits.ARGUMENT_NUMBER, len(self.arguments)):
-                raise InputError(f"numbered variables end at {limits.ARGUMENT_NUMBER}")
+            if position > max(capacity.ARGUMENT_NUMBER, len(self.arguments)):
+                raise InputError(f"numbered variables end at {capacity.ARGUMENT_NUMBER}")
             self.arguments += [" "] * (position - len(self.arguments))
             self.arguments[position - 1] = value
         else:

@@ -5,9 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from minuit_shell import limits
-from minuit_shell.errors import Place
-from minuit_shell.paw.problems import LimitError
+from minuit_shell import capacity
+from minuit_shell.errors import Place, TooLargeError
 
 QUOTED = r"'[^']*(?:''[^']*)*(?:'|$)"  # an unclosed quote runs to the end of the line
 JOINT = "\0"  # stands where // joined two items; no text file holds it
@@ -32,8 +31,8 @@ def continued(first: Place, following: Iterator[Place]) -> Place:
     while pieces[-1].endswith("_"):
         pieces[-1] = pieces[-1][:-1]
         length += len(pieces[-1])
-        if length > limits.LINE_LENGTH:
-            raise LimitError(f"the line is longer than {limits.LINE_LENGTH} characters", first)
+        if length > capacity.LINE_LENGTH:
+            raise TooLargeError(f"the line is longer than {capacity.LINE_LENGTH} characters", first)
         line = next(following, None)
         pieces.append(line.text.rstrip() if line else "")
     return first._replace(text="".join(pieces))

@@ -4,75 +4,13 @@ from __future__ import annotations
 
 import importlib.util
 import os
-from dataclasses import dataclass, field
-from typing import NamedTuple
 
-from numpy.typing import ArrayLike
-
+from minuit_shell import capacity
 from minuit_shell.errors import InputError
 from minuit_shell.files import check_writable
-from minuit_shell.paw import limits
+from minuit_shell.paw.pictures.pages import Page, Panel, Span
 
-CURVE_POINTS = 400  # at which a function is drawn
 _FORMATS = ("pdf", "png", "svg", "ps", "eps")
-
-
-class Outline(NamedTuple):
-    """The bins of a 1-D histogram."""
-
-    edges: ArrayLike
-    heights: ArrayLike
-
-
-class Points(NamedTuple):
-    x: ArrayLike
-    y: ArrayLike
-    x_errors: ArrayLike | None = None  # one row, or a row for below and one for above
-    y_errors: ArrayLike | None = None
-
-
-class Line(NamedTuple):
-    x: ArrayLike
-    y: ArrayLike
-    is_fit: bool = False
-
-
-class Cells(NamedTuple):
-    """The bins of a 2-D histogram, indexed [x, y]."""
-
-    x_edges: ArrayLike
-    y_edges: ArrayLike
-    contents: ArrayLike
-
-
-class Label(NamedTuple):
-    x: float
-    y: float
-    text: str
-
-
-Mark = Outline | Points | Line | Cells | Label
-Span = tuple[float | None, float | None]
-
-
-@dataclass
-class Panel:
-    zone: tuple[int, int, int]  # rows, columns, and its place among them from 1
-    title: str
-    logarithmic: str  # the letters of such axes
-    has_grid: bool
-    marks: list[Mark] = field(default_factory=list)
-    legend: list[str] = field(default_factory=list)
-    x_title: str = ""
-    y_title: str = ""
-    x_span: Span = (None, None)
-    y_span: Span = (None, None)
-
-
-@dataclass
-class Page:
-    title: str
-    panels: list[Panel] = field(default_factory=list)
 
 
 class Canvas:
@@ -88,8 +26,8 @@ class Canvas:
         self._page_due = True
 
     def divide(self, columns: int, rows: int, first: int, *, same_page: bool) -> None:
-        if min(columns, rows) < 1 or columns * rows > limits.ZONES:
-            raise InputError(f"a page has from 1 to {limits.ZONES} zones")
+        if min(columns, rows) < 1 or columns * rows > capacity.ZONES:
+            raise InputError(f"a page has from 1 to {capacity.ZONES} zones")
         self._columns, self._rows = columns, rows
         self._next_zone = min(max(first, 1), columns * rows)
         self._page_due = not (same_page and self._pages)

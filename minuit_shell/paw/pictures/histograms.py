@@ -10,7 +10,8 @@ import numpy as np
 
 from minuit_shell.hbook import Axis, Histogram, OneDimensional, StoredFit
 from minuit_shell.hbook.axis import Singles
-from minuit_shell.paw.pictures.canvas import Canvas, Cells, Line, Outline, Panel, Points
+from minuit_shell.paw.pictures.canvas import Canvas
+from minuit_shell.paw.pictures.pages import Cells, Line, Outline, Panel, Points
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,7 +17,7 @@ from matplotlib.lines import Line2D
 
 from minuit_shell.errors import InputError
 from minuit_shell.files import write_atomically
-from minuit_shell.paw.pictures.canvas import Cells, Label, Line, Mark, Outline, Page, Panel, Points
+from minuit_shell.paw.pictures.pages import Cells, Label, Line, Mark, Outline, Page, Panel, Points
 
 _PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 _DATA_COLOURS = ("black", "tab:blue", "tab:green", "tab:orange", "tab:purple")

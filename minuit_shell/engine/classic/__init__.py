@@ -1,0 +1,1 @@
+"""The methods of MINUIT 96.03, which keep its path call for call."""

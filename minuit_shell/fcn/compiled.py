@@ -1,0 +1,96 @@
+"""Finding the FCN in a Fortran source file or in a shared library."""
+
+from __future__ import annotations
+
+import os
+import re
+import sys
+from collections.abc import Mapping, Sequence
+
+from minuit_shell.errors import InputError, Place, did_you_mean
+from minuit_shell.fcn.function import Definition
+from minuit_shell.fortran.classic import ClassicFcn, Entry, Precision
+from minuit_shell.fortran.compiler import build, support_library
+from minuit_shell.fortran.library import Library, Prototype
+from minuit_shell.fortran.listing import CARD_WIDTH, with_includes, without_card_number
+from minuit_shell.language.text import read_file
+
+_USUAL_NAME = "fcn"
+# Old code counts on variables that start at zero and keep their values between calls.
+_FIXED_FORM_FLAGS = ("-O2", "-fno-automatic", "-fd-lines-as-comments", "-ffixed-line-length-none")
+_FREE_FORM_FLAGS = ("-O2", "-ffree-line-length-none")
+_MINUIT_CALL = re.compile(r"\s[^!]*\bcall\s*minuit\s*\(\s*(\w+)\s*,\s*(\w+)", re.IGNORECASE)
+_ARGUMENTS = re.compile(r"integer4( real[48]){3} integer4( \S+)?")
+
+
+def from_library(path: str, name: str) -> Definition:
+    return _definition(Entry(Library(path), name), path)
+
+
+def from_source(path: str, name: str) -> Definition:
+    library = _compiled(path)
+    prototypes = library.prototypes()
+    passed_fcn, utility = _passed_to_minuit(library.lines)
+    name = _chosen(name.lower(), passed_fcn, prototypes, path)
+    if not _is_fcn(prototypes[name]):
+        raise InputError(
+            f"{name.upper()} in {path} must be a SUBROUTINE (NPAR,GIN,F,X,IFLAG,FUTIL), with "
+            "NPAR and IFLAG of type INTEGER, and GIN, F and X of type DOUBLE PRECISION"
+        )
+    precision = Precision(*prototypes[name].arguments[1:4])
+    if "real4" in (precision.f, precision.x):
+        _note(
+            f"{name.upper()} in {path} works in single precision: "
+            "SET EPS 1E-7 tells MINUIT so, or declare F and X DOUBLE PRECISION"
+        )
+    if "main" in prototypes:
+        _note(
+            f"the main program in {path} is not run: the commands take its place, "
+            f"and whatever it reads or sets up must be done by {name.upper()} at IFLAG = 1"
+        )
+    return _definition(Entry(library, name, utility, precision, support_library()), path)
+
+
+def _definition(entry: Entry, path: str) -> Definition:
+    return Definition(ClassicFcn(entry), source=f"{path}:{entry.name}")
+
+
+def _compiled(path: str) -> Library:
+    suffix = os.path.splitext(path)[1]
+    lines = with_includes(read_file(path))
+    if not lines:
+        raise InputError(f"{path} is empty")
+    preprocessing = ["-cpp"] if suffix.isupper() or suffix == ".fpp" else []
+    if suffix[-1].isdigit() and not suffix.endswith("77"):
+        return build(lines, ".f90", [*_FREE_FORM_FLAGS, *preprocessing])
+    # A string that runs on to the next card takes in the blanks up to column 72.
+    cards = [line._replace(text=without_card_number(line.text).ljust(CARD_WIDTH)) for line in lines]
+    return build(cards, ".f", [*_FIXED_FORM_FLAGS, *preprocessing])
+
+
+def _passed_to_minuit(lines: Sequence[Place]) -> tuple[str, str]:
+    """The FCN and the FUTIL that a main program names, or else their usual names."""
+    calls = (found for line in lines if (found := _MINUIT_CALL.match(line.text)))
+    return next(((call[1].lower(), call[2].lower()) for call in calls), (_USUAL_NAME, "futil"))
+
+
+def _chosen(name: str, passed: str, prototypes: Mapping[str, Prototype], path: str) -> str:
+    """The routine asked for. If the usual name is not there, the one that must be meant."""
+    if name in prototypes:
+        return name
+    fitting = [other for other, prototype in prototypes.items() if _is_fcn(prototype)]
+    if name == _USUAL_NAME and (passed in fitting or len(fitting) == 1):
+        return passed if passed in fitting else fitting[0]
+    names = [other.upper() for other in fitting]
+    listing = f"; it has {', '.join(names)}: choose one with FILE:NAME" if names else ""
+    hint = did_you_mean(name, names) or listing
+    raise InputError(f"{path} defines no subroutine named {name.upper()}{hint}")
+
+
+def _is_fcn(prototype: Prototype) -> bool:
+    return prototype.result == "void" and bool(_ARGUMENTS.fullmatch(" ".join(prototype.arguments)))
+
+
+def _note(advice: str) -> None:
+    if sys.stderr is not None:
+        print(f"note: {advice}", file=sys.stderr, flush=True)

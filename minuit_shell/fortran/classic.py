@@ -1,0 +1,118 @@
+"""A compiled FCN(NPAR,GIN,F,X,IFLAG,FUTIL) as a five-argument Python FCN."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from minuit_shell.engine.arithmetic import Array
+from minuit_shell.engine.objective import Flag
+from minuit_shell.errors import InputError
+from minuit_shell.fortran.cards import lent_deck
+from minuit_shell.fortran.endings import Halt
+from minuit_shell.fortran.library import NUMBERS, Library
+from minuit_shell.fortran.process import Process
+from minuit_shell.fortran.worker import Argument
+
+# F on entry: a NaN that no arithmetic produces, so that it shows whether F has been set.
+_UNSET = {
+    "real4": np.uint32(0x7FC5A5A5).tobytes(),
+    "real8": np.uint64(0x7FF8A5A5A5A5A5A5).tobytes(),
+}
+
+
+class Precision(NamedTuple):
+    """The type that the routine declares for each of its real arguments."""
+
+    gin: str = "real8"
+    f: str = "real8"
+    x: str = "real8"
+
+
+class Entry(NamedTuple):
+    """Where to find an FCN."""
+
+    library: Library
+    name: str
+    utility: str = "futil"
+    precision: Precision = Precision()
+    support: Library | None = None
+
+
+class ClassicFcn:
+    """If the routine ends its process, the next call starts another, and repeats IFLAG = 1."""
+
+    def __init__(self, entry: Entry) -> None:
+        self._entry = entry
+        self._first_call: tuple[Sequence[Argument], bytes | None] | None = None
+        self._process = self._start()
+        self._symbol = self._find(entry.name)
+        if self._symbol is None:
+            raise InputError(f"{entry.library.name} has no routine named {entry.name}")
+        self._utility = self._find(entry.utility)
+        with open(entry.library.path, "rb") as stream:
+            self._may_read = b"_gfortran_st_read" in stream.read()
+
+    def __call__(self, npar: int, gin: Array, f: Any, x: Array, iflag: int) -> None:
+        types = self._entry.precision
+        with np.errstate(over="ignore"):
+            slopes, point = gin.astype(NUMBERS[types.gin]), x.astype(NUMBERS[types.x])
+        memory = [
+            _integer(npar),
+            slopes.tobytes(),
+            _UNSET[types.f],
+            point.tobytes(),
+            _integer(iflag),
+        ]
+        try:
+            _, left_in_gin, left_in_f, *_ = self._call([*memory, self._utility], iflag)
+        except Halt as halt:
+            # Many an FCN prints its results at the end, and stops there.
+            if halt.is_plain_stop and iflag == Flag.FINISH:
+                return
+            halt.point = tuple(x.tolist())
+            raise
+        gin[:] = np.frombuffer(left_in_gin, slopes.dtype)
+        if left_in_f != _UNSET[types.f]:
+            f[0] = np.frombuffer(left_in_f, NUMBERS[types.f]).item()
+
+    def _call(self, arguments: Sequence[Argument], iflag: int) -> list[bytes]:
+        if not self._process.alive:
+            self._process = self._start()
+            if self._first_call and iflag != Flag.INITIALISE:
+                with self._process.muted():
+                    self._run(*self._first_call)
+        deck = lent_deck() if self._may_read else None
+        cards = deck.text if deck else None
+        if iflag == Flag.INITIALISE:
+            self._first_call = arguments, cards
+        try:
+            return self._run(arguments, cards)
+        finally:
+            if deck:
+                deck.give_back(self._process.cards_read)
+
+    def _run(self, arguments: Sequence[Argument], cards: bytes | None) -> list[bytes]:
+        method = "call" if cards is None else "call_with_cards"
+        if cards is not None:
+            self._process.deal(cards)
+        _, memory = self._process.ask(method, self._entry.library, self._symbol, arguments, "void")
+        return list(memory)
+
+    def _start(self) -> Process:
+        process = Process()
+        if self._entry.support:
+            process.open(self._entry.support, shared=True)
+        process.open(self._entry.library)
+        return process
+
+    def _find(self, name: str) -> str | None:
+        library = self._entry.library
+        symbol: str | None = self._process.ask("find", library, library.symbols_for(name))
+        return symbol
+
+
+def _integer(value: int) -> bytes:
+    return np.array(value).astype(np.int32).tobytes()

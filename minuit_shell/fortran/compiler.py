@@ -1,0 +1,161 @@
+"""Running gfortran, and keeping what it made."""
+
+from __future__ import annotations
+
+import atexit
+import functools
+import hashlib
+import os
+import platform
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+from minuit_shell import capacity
+from minuit_shell.errors import InputError, Place, located
+from minuit_shell.files import reason_of
+from minuit_shell.fortran.library import FILES, LIBRARY, SOURCE_STEM, SYMBOLS, TREE, Library
+from minuit_shell.language.text import read_file
+
+_FLAGS = (
+    "-w",
+    "-std=legacy",
+    "-fdollar-ok",
+    "-ffp-contract=off",  # a fused multiply-add would change the last digits
+    "-fno-tree-vectorize",  # and so would the vector forms of EXP and LOG
+    "-fno-aggressive-loop-optimizations",  # old code declares X(1), and means X(*)
+    "-funconstrained-commons",
+    "-fno-range-check",
+    "-ffpe-summary=none",
+    f"-fdump-tree-original={TREE}",  # for the types of arguments
+    "-fdiagnostics-color=never",
+    "-fno-diagnostics-show-caret",
+)
+# A routine that is missing must matter only if it is called.
+_LINKING = (
+    "-Wl,-undefined,dynamic_lookup"
+    if sys.platform == "darwin"
+    else "-Wl,-z,lazy,-Bsymbolic-functions"
+)
+_ERROR = re.compile(
+    rf"^{SOURCE_STEM}\.\w+:(\d+):(?:[\d-]+:)?\s*(?:fatal )?error: (.*)", re.IGNORECASE | re.M
+)
+_NO_COMPILER = (
+    "Fortran needs the compiler gfortran, which is not on the PATH. Install it with "
+    "`apt install gfortran`, `dnf install gcc-gfortran`, `brew install gcc` or "
+    "`conda install -c conda-forge gfortran`, or write the function in Python"
+)
+
+
+def build(lines: Sequence[Place], suffix: str, flags: Sequence[str]) -> Library:
+    """Compile a listing into a shared library, unless the cache has it."""
+    text = "".join(line.text + "\n" for line in lines).encode(errors="replace")
+    compiler = _compiler()
+    command = [compiler, *_FLAGS, *flags, SOURCE_STEM + suffix]
+    recipe = repr((_identity(compiler), command, _LINKING)).encode(errors="replace")
+    try:
+        entry = _cache_folder() / hashlib.sha256(recipe + text).hexdigest()[:32]
+        library = Library(str(entry / LIBRARY), lines)
+        if not _is_complete(entry):
+            with tempfile.TemporaryDirectory(prefix="draft-", dir=entry.parent) as scratch:
+                draft = Path(scratch, "entry")
+                draft.mkdir()
+                (draft / command[-1]).write_bytes(text)
+                _compile(command, draft, library)
+                _publish(draft, entry)
+    except OSError as error:
+        raise InputError(f"cannot compile Fortran: {reason_of(error)}") from None
+    return library
+
+
+def support_library() -> Library:
+    """Our own Fortran: the loop over points, and the functions of CERNLIB."""
+    folder = Path(__file__).parent
+    lines = [line for name in ("points", "cernlib") for line in read_file(f"{folder}/{name}.f90")]
+    return build(lines, ".f90", ["-O1"])
+
+
+def _compiler() -> str:
+    found = shutil.which("gfortran")
+    if found is None:
+        raise InputError(_NO_COMPILER)
+    return os.path.abspath(found)
+
+
+@functools.cache
+def _identity(compiler: str) -> tuple[object, ...]:
+    """What tells compilers apart, and machines that share a home folder, without running them."""
+    status = os.stat(compiler)
+    return status.st_size, status.st_mtime_ns, platform.machine(), platform.libc_ver()
+
+
+def _cache_folder() -> Path:
+    home = os.environ.get("XDG_CACHE_HOME", "")
+    folder = Path(home if os.path.isabs(home) else os.path.expanduser("~/.cache"))
+    folder = folder / "minuit-shell" / "fortran"
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError:
+        return _passing_folder()
+    return folder if os.access(folder, os.W_OK) else _passing_folder()
+
+
+@functools.cache
+def _passing_folder() -> Path:
+    """For this run alone, as on a batch node whose home folder is read-only."""
+    folder = tempfile.mkdtemp(prefix="minuit-shell-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return Path(folder)
+
+
+def _is_complete(entry: Path) -> bool:
+    return all((entry / name).is_file() for name in FILES)
+
+
+def _compile(command: list[str], draft: Path, library: Library) -> None:
+    done = _run([*command, "-shared", "-fPIC", _LINKING, "-o", LIBRARY], draft)
+    if done.returncode:
+        raise _refusal(done.stderr, library)
+    (draft / TREE).touch()  # none is written for a file without routines
+    lister = shutil.which("nm")
+    (draft / SYMBOLS).write_text(_run([lister, "-gP", LIBRARY], draft).stdout if lister else "")
+
+
+def _run(command: list[str], folder: Path) -> subprocess.CompletedProcess[str]:
+    return subprocess.run(
+        command,
+        cwd=folder,
+        env=os.environ | {"LC_ALL": "C"},
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        errors="replace",
+        check=False,
+    )
+
+
+def _publish(draft: Path, entry: Path) -> None:
+    """One rename makes the entry appear whole. Of two runs that race, either may win."""
+    if entry.exists() and not _is_complete(entry):  # a cleaner of old files has been here
+        shutil.rmtree(entry, ignore_errors=True)
+    try:
+        draft.rename(entry)
+    except OSError:
+        if not _is_complete(entry):
+            raise
+
+
+def _refusal(messages: str, library: Library) -> InputError:
+    errors = [
+        (re.sub(r" at \([12]\)", "", cause), library.place_of(int(number)))
+        for number, cause in _ERROR.findall(messages)
+        if cause != "(1)"
+    ]
+    if not errors:
+        said = re.sub(rf"{SOURCE_STEM}\.\w+", lambda _: library.name, messages.strip())
+        return InputError(f"gfortran cannot compile {library.name}:\n{said}")
+    (cause, place), *others = list(dict.fromkeys(errors))[: capacity.ERRORS_SHOWN]
+    return InputError("\n".join([cause, *(located(*other) for other in others)]), place)

@@ -1,0 +1,84 @@
+"""Why compiled code did not return, in the user's terms."""
+
+from __future__ import annotations
+
+import re
+import signal
+
+from minuit_shell.errors import CompiledCodeError, InputError, Place
+from minuit_shell.fortran.library import SOURCE_STEM, Library
+
+_UNDEFINED = re.compile(r"undefined symbol: ([\w$]+)")
+_RUN_TIME_ERROR = re.compile(r"Fortran runtime error: (.*)")
+_POSITION = re.compile(r"At line (\d+) of file (\S+)(?: \(unit = (\d+))?")
+_MINUIT_ROUTINE = re.compile(
+    r"MINUIT|MINTIO|MN(INIT|SETI|PARM|PARS|EXCM|COMD|POUT|STAT|EMAT|ERRS|CONT|INTR|INPU)"
+)
+_CARDS_HINT = "; data cards can be read from the command file only at IFLAG = 1"
+
+
+class Halt(CompiledCodeError):  # noqa: N818  (a plain STOP need not be an error)
+    """The Fortran ended its process."""
+
+    is_plain_stop = False
+
+
+def halt_of(status: int, last_words: str, library: Library) -> Halt:
+    """Explain an exit status, with what the code wrote to standard error in its last call."""
+    if missing := _missing_routine(last_words, library):
+        return _placed(*missing)
+    if error := _RUN_TIME_ERROR.search(last_words):
+        return _run_time_error(error[1], last_words, library)
+    name = library.name
+    if status < 0:
+        cause = f"the Fortran of {name} crashed: {signal.strsignal(-status)}"
+        if -status in (signal.SIGSEGV, signal.SIGBUS):
+            cause += "; look for an index beyond the end of an array, or a wrong argument list"
+    else:
+        cause = f"the Fortran of {name} executed STOP" + (f" with status {status}" * (status > 0))
+    halt = Halt(cause, (), last_words.strip())
+    halt.is_plain_stop = status == 0
+    return halt
+
+
+def load_failure(reason: str, library: Library) -> InputError:
+    if missing := _missing_routine(reason, library):
+        return InputError(*missing)
+    return InputError(f"cannot load {library.path}: {reason.removeprefix(library.path + ': ')}")
+
+
+def _run_time_error(cause: str, last_words: str, library: Library) -> Halt:
+    cause = f"Fortran run-time error: {cause}"
+    position = _POSITION.search(last_words)
+    if position is None:
+        return Halt(cause)
+    number, file, unit = position.groups()
+    if unit:
+        cause += f" on unit {unit}" + _CARDS_HINT * (unit == "5" and cause.endswith("End of file"))
+    ours = file.startswith(SOURCE_STEM)
+    return _placed(cause, library.place_of(int(number)) if ours else Place(file, int(number)))
+
+
+def _missing_routine(message: str, library: Library) -> tuple[str, Place | None] | None:
+    undefined = _UNDEFINED.search(message)
+    if undefined is None:
+        return None
+    name = undefined[1].removesuffix("_").upper()
+    if _MINUIT_ROUTINE.fullmatch(name):
+        cause = (
+            f"{name} is a routine of MINUIT itself, and cannot be called from here: X holds the "
+            "parameter values, and SHOW commands or --json give the errors and the status"
+        )
+    else:
+        cause = (
+            f"the routine {name} is missing: add its source, "
+            "or a DIMENSION statement if it is meant to be an array"
+        )
+    use = re.compile(rf"(?![c*])[^!]*\b{re.escape(name)}\b", re.IGNORECASE)
+    return cause, next((line for line in library.lines if use.match(line.text)), None)
+
+
+def _placed(cause: str, place: Place | None) -> Halt:
+    halt = Halt(cause)
+    halt.place = place
+    return halt

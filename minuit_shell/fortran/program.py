@@ -1,0 +1,117 @@
+"""Some COMIS routines, and all that they call, compiled together."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from numpy.typing import NDArray
+
+from minuit_shell import capacity
+from minuit_shell.errors import InputError
+from minuit_shell.fortran.compiler import build
+from minuit_shell.fortran.dialect import Statement
+from minuit_shell.fortran.library import Block, Library
+from minuit_shell.fortran.routines import Routine, Vector, standard, vectors_in
+
+VectorFinder = Callable[[str], NDArray[Any] | None]
+VectorMaker = Callable[[str, tuple[int, ...], bool], object]
+
+VECTOR_PREFIX = "minuit_v_"  # a vector lives in a COMMON block of its own
+
+# Like an interpreter: every operation as written, and variables that keep their values.
+_FLAGS = ("-O0", "-fno-automatic", "-ffixed-line-length-none")
+
+
+class SharedVector(NamedTuple):
+    size: int
+    is_integer: bool
+
+
+class Program(NamedTuple):
+    library: Library
+    blocks: dict[str, Block]
+    vectors: dict[str, SharedVector]
+
+
+def program_of(
+    wanted: Sequence[Routine], known: Mapping[str, Routine], find: VectorFinder
+) -> Program:
+    routines = with_callees(wanted, known)
+    arrays = {v.name: find(v.name.upper()) for routine in routines for v in routine.vectors}
+    vectors = {
+        name: SharedVector(array.size, array.dtype.kind == "i")
+        for name, array in arrays.items()
+        if array is not None
+    }
+    statements = [s for routine in routines for s in _translated(routine, known, arrays)]
+    statements += [Statement("", text, statements[-1].place) for text in _room(vectors)]
+    library = build([statement.as_card() for statement in statements], ".f", _FLAGS)
+    return Program(library, library.blocks(), vectors)
+
+
+def create_vectors(
+    routines: Sequence[Routine], find: VectorFinder, create: VectorMaker | None
+) -> None:
+    """A declaration creates a vector that does not exist, if it gives the size in numbers."""
+    for vector in (vector for routine in routines for vector in routine.vectors):
+        if find(vector.name.upper()) is None:
+            sizes = vector.bounds.split(",")
+            if create is None or not all(size.isdecimal() for size in sizes):
+                raise InputError(f"there is no vector {vector.name.upper()}", vector.place)
+            create(vector.name.upper(), tuple(map(int, sizes)), _is_integer(vector, None))
+
+
+def with_callees(wanted: Sequence[Routine], known: Mapping[str, Routine]) -> list[Routine]:
+    routines = list(wanted)
+    for routine in routines:  # which grows on the way
+        for word in sorted(routine.callees & known.keys()):
+            if known[word] not in routines:
+                routines.append(known[word])
+    return routines
+
+
+def _translated(
+    routine: Routine, known: Mapping[str, Routine], arrays: Mapping[str, NDArray[Any] | None]
+) -> Iterator[Statement]:
+    for statement in standard(routine, known):
+        vectors = vectors_in(statement)
+        if not vectors:
+            yield statement
+        for vector in vectors:
+            array, name = arrays[vector.name], vector.name
+            if not _has_type(routine, name):
+                kind = "integer" if _is_integer(vector, array) else "real"
+                yield statement._replace(text=f"{kind} {name}")
+            storage = f"common /{VECTOR_PREFIX}{name}/ {name}({_bounds(vector, array)})"
+            yield statement._replace(text=storage)
+
+
+def _has_type(routine: Routine, name: str) -> bool:
+    typed = re.compile(rf"(real|integer)(\*4)?([^=]*,)?{name}(,[^=]*)?")
+    return any(typed.fullmatch(statement.code) for statement in routine.statements[1:])
+
+
+def _is_integer(vector: Vector, array: NDArray[Any] | None) -> bool:
+    return vector.name[0] in "ijklmn" if array is None else array.dtype.kind == "i"
+
+
+def _bounds(vector: Vector, array: NDArray[Any] | None) -> str:
+    if vector.bounds or array is None:
+        return vector.bounds
+    shape = list(array.shape)
+    while len(shape) > 1 and shape[-1] == 1:
+        shape.pop()
+    return ",".join(map(str, shape))
+
+
+def _room(vectors: Mapping[str, SharedVector]) -> Iterator[str]:
+    """Make the blocks that we fill as long as we need them, whatever the routines declare."""
+    yield "subroutine minuit_room"
+    yield f"common /pawpar/ singles({capacity.PAWPAR_WORDS})"
+    yield f"double precision doubles({capacity.HCFITD_PARAMETERS + 1})"
+    yield "common /hcfitd/ doubles"
+    for name, vector in vectors.items():
+        yield f"common /{VECTOR_PREFIX}{name}/ v_{name}({vector.size})"
+    yield "end"

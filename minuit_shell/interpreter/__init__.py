@@ -1,0 +1,1 @@
+"""Reading, parsing, echoing and dispatching lines; inputs, units, the journal and UNDO."""

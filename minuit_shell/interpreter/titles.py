@@ -1,0 +1,130 @@
+"""Telling a title from a command, a card or a comment, by the line itself and the one after it.
+
+MINUIT took any first line for the title. So do we, unless the file plainly has none.
+"""
+
+from __future__ import annotations
+
+import os
+import re
+
+from minuit_shell.errors import Place
+from minuit_shell.fcn.loading import find_file, split_source
+from minuit_shell.interpreter.parsing import name_in, text_argument
+from minuit_shell.interpreter.shell import Shell
+from minuit_shell.language.cards import is_card, is_quoted_card, may_be_card
+from minuit_shell.language.fields import (
+    crack,
+    is_classic_comment,
+    is_filler,
+    is_gap,
+    is_silent_comment,
+    unquote,
+)
+from minuit_shell.language.source import Expect
+
+_TITLE_WIDTH = 50
+
+
+def set_title(shell: Shell, title: str) -> None:
+    shell.session.title = title.rstrip()
+    shell.narrator.heading_due = True
+    shell.paper.write(" " + title[:_TITLE_WIDTH], " " + "*" * 78)
+
+
+def title_on_line(shell: Shell, rest: str) -> str | None:
+    """What follows SET TITLE on its own line, unless the next line is the title, as of old."""
+    if unquote(rest) != rest:
+        return unquote(rest)
+    return rest if rest and not _is_prose(shell.inputs.peek(is_silent_comment)) else None
+
+
+def read_announced_title(shell: Shell) -> str:
+    """The line after SET TITLE, whatever it holds."""
+    line = shell.read(Expect.TITLE)
+    while line and stands_before_title(shell, line):
+        line = shell.read(Expect.TITLE)
+    return line.text if line else ""
+
+
+def stands_before_title(shell: Shell, line: Place) -> bool:
+    """Whether a blank line where SET TITLE has announced one is only extra spacing."""
+    following = None if line.text.strip() else shell.inputs.peek(is_filler)
+    return _is_only_prose(following)
+
+
+def is_preamble(shell: Shell, line: Place) -> bool:
+    """Whether a line is a comment or a blank one above the title, and not itself the title."""
+    if is_silent_comment(line.text):
+        return True
+    if not is_gap(line.text):
+        return False
+    following = shell.inputs.peek(is_gap)
+    if is_classic_comment(line.text):
+        return following is not None and (
+            _is_only_prose(following) or names_module(shell, following)
+        )
+    return following is None or not _opens_cards(following.text)
+
+
+def is_title(shell: Shell, line: Place) -> bool:
+    """Whether the first line of a data block is its title, or else a card or a command."""
+    following = shell.inputs.peek(is_filler)
+    after = following.text if following else ""
+    if _has_value(line.text):
+        kind, is_meant = "a card", is_quoted_card(line.text) or _cards_go_on(line.text, after)
+    elif _is_spelled_out(line.text):
+        kind, is_meant = "a command", not _opens_cards(after)
+    else:
+        return True
+    if not is_meant and name_in(line.text) != "PARAMETERS":
+        shell.note(f"the first line is the title, and is not read as {kind}", line)
+    return not is_meant
+
+
+def names_module(shell: Shell, line: Place) -> bool:
+    """Whether a first line is the command FCN, and not a title that starts with that word."""
+    words = crack(line.text)
+    if len(words) < 2 or words[0].text.upper() != "FCN":
+        return False
+    location, _ = split_source(unquote(text_argument(line)))
+    return bool(
+        location.endswith(".py")
+        or find_file(location, (shell.inputs.folder, os.curdir))
+        or (len(words) == 2 and shell.session.runner.function.is_missing)
+    )
+
+
+def _has_value(text: str) -> bool:
+    """A title may begin with a number too, but will hardly end with a value and a step."""
+    fields = crack(text)
+    if len(fields) < 3 or not is_card(text):
+        return False
+    return fields[-1].starts_like_number and (fields[-2].starts_like_number or fields[-2].quoted)
+
+
+def _cards_go_on(text: str, after: str) -> bool:
+    """Whether the next line is a card with a higher number, as none is after "1995 runs 2 3"."""
+    numbers = [re.match(r"\s*(\d{0,9})", line) for line in (text, after)]
+    first, second = (int(number[1] or 0) if number else 0 for number in numbers)
+    return is_card(after) and first < second
+
+
+def _opens_cards(text: str) -> bool:
+    return may_be_card(text) or name_in(text) == "PARAMETERS"
+
+
+def _is_prose(line: Place | None) -> bool:
+    text = line.text if line else ""
+    return bool(text.strip()) and not (may_be_card(text) or _is_spelled_out(text))
+
+
+def _is_only_prose(line: Place | None) -> bool:
+    """Whether it could not even pass for a command by its first three letters."""
+    return line is not None and _is_prose(line) and name_in(line.text) is None
+
+
+def _is_spelled_out(text: str) -> bool:
+    """Whether the first word is a command or its abbreviation, and no mere namesake."""
+    name = name_in(text)
+    return name is not None and name.startswith(crack(text)[0].text.upper())

@@ -1,0 +1,141 @@
+"""The SAVE file: a command file that rebuilds a fit, between a first and a last line of its own."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import re
+from collections.abc import Iterator, Sequence
+
+from minuit_shell.engine.arithmetic import Precision
+from minuit_shell.engine.covariance import rising_matrix
+from minuit_shell.engine.fit import Fit
+from minuit_shell.engine.results import Quality
+from minuit_shell.engine.variable import Variable
+from minuit_shell.errors import InputError, Place
+from minuit_shell.language.cards import Card, is_card, read_card
+from minuit_shell.language.fields import quote, read_number
+from minuit_shell.language.text import PipedLines, plain, read_file
+from minuit_shell.session.constraints import equation
+from minuit_shell.session.definition import default_step
+from minuit_shell.session.runner import Runner
+from minuit_shell.session.snapshot import Snapshot
+
+FORMAT_VERSION = 1
+_FIRST_LINE = "# minuit-shell SAVE file, format "
+_LAST_LINE = "# end of SAVE file"
+_INTERNAL = " # internal "
+_PER_ROW = 4
+
+
+def save_records(state: Snapshot) -> list[str]:
+    settings, parameters = state.fit.settings, state.fit.parameters
+    epsilon = settings.precision.epsilon
+    return [
+        f"{_FIRST_LINE}{FORMAT_VERSION}",
+        *([] if state.title is None else [f"SET TITLE {_quoted(state.title)}"]),
+        "PARAMETERS",
+        *(_card(state.fit, number, name) for number, name in sorted(state.names.items())),
+        "",
+        # The first tells a likelihood from a chi-square, if SET CONFIDENCE has changed the level.
+        *(f"SET ERRORDEF {u!r}" for u in dict.fromkeys([state.sigma_errordef, settings.errordef])),
+        f"SET STRATEGY {settings.strategy}",
+        *([] if settings.precision == Precision() else [f"SET EPSMACHINE {epsilon!r}"]),
+        *([f"FIX {' '.join(map(str, parameters.fixed))}"] if parameters.fixed else []),
+        *(f"CONSTRAIN {equation(each, state.names)}" for each in parameters.constraints),
+        *matrix_records(state),
+        _LAST_LINE,
+    ]
+
+
+def matrix_records(state: Snapshot) -> Iterator[str]:
+    fit = state.fit
+    if not (fit.matrix.quality and fit.free) or not math.isfinite(fit.matrix.elements.sum()):
+        return
+    quality = Quality.FORCED if fit.matrix.shifted else fit.matrix.quality
+    yield f"SET COVARIANCE {len(fit.free)} {quality:d}"
+    # A card puts its parameter on the rising branch of the sine, so the matrix must follow.
+    for slot, row in enumerate(rising_matrix(fit).tolist()):
+        fields = [f"{element:25.16E}" for element in row[: slot + 1]]
+        yield from ("".join(fields[i : i + _PER_ROW]) for i in range(0, len(fields), _PER_ROW))
+
+
+def read_whole(path: str) -> Iterator[Place]:
+    """The lines of a command file. If it is a SAVE file, it must be whole and of a known format."""
+    lines = read_file(path)
+    first = next(lines, None)
+    if first is None:
+        return lines
+    if not is_marked(first):
+        again = itertools.chain([first], lines)
+        return PipedLines(again) if isinstance(lines, PipedLines) else again
+    return iter(_checked([first, *lines]))
+
+
+def is_marked(first: Place) -> bool:
+    """Whether a first line is that of our SAVE files, or what a cut may have left of it."""
+    start = first.text.strip()[: len(_FIRST_LINE)]
+    return bool(start) and _FIRST_LINE.startswith(start)
+
+
+def _checked(lines: Sequence[Place]) -> Sequence[Place]:
+    version = re.match(re.escape(_FIRST_LINE) + r"(\d{1,9})", lines[0].text.strip())
+    if version is None and len(lines) > 1:  # a comment that merely begins like ours
+        return lines
+    if version and int(version[1]) > FORMAT_VERSION:
+        raise InputError(f"format {version[1]} needs a later release of minuit-shell", lines[0])
+    if not any(line.text.strip() == _LAST_LINE for line in lines):
+        raise InputError(f"this SAVE file is cut off: it lacks the line '{_LAST_LINE}'", lines[-1])
+    return lines
+
+
+def _quoted(text: str) -> str:
+    """The reader turns curly quotes into straight ones, so they must be escaped as such."""
+    return quote(plain(text))
+
+
+def _card(fit: Fit, number: int, name: str) -> str:
+    numbers, comment = [fit.parameters.values.item(number - 1)], ""
+    if variable := fit.parameters.find(number):
+        value = variable.bounds.clip(numbers[0])
+        usable = 0 < variable.error < math.inf  # a step of 0 would come back as a constant
+        numbers = [value, variable.error if usable else default_step(value)]
+        if variable.bounds.limited:
+            numbers += [variable.bounds.lower, variable.bounds.upper]
+            if number not in fit.parameters.fixed:
+                comment = f"{_INTERNAL}{_on_rising_branch(variable)!r}"
+    return f"{number:6d} {_quoted(name):12} {' '.join(map(repr, numbers))}{comment}"
+
+
+def _on_rising_branch(variable: Variable) -> float:
+    if not variable.bounds.periodic:
+        return variable.internal if variable.slope >= 0 else -variable.internal
+    angle = math.remainder(variable.internal, math.tau)
+    return angle if abs(angle) <= math.pi / 2 else math.copysign(math.pi, angle) - angle
+
+
+def finish_loading(runner: Runner, lines: Sequence[Place]) -> None:
+    """Check what the lines of a SAVE file have built, and put each point back where it was."""
+    fit = runner.fit
+    has_matrix = fit.matrix.quality and fit.free
+    if has_matrix and not fit.matrix.elements.diagonal().all() and not is_marked(lines[0]):
+        raise InputError("this SAVE file is cut off: its matrix is not complete", lines[-1])
+    # A definition steps off a limit. That is undone, unless the card has been edited.
+    for card, internal in _internal_values(lines):
+        variable = fit.parameters.find(card.number)
+        if variable and abs(variable.bounds.external(internal) - card.value) <= 1e-6 * card.step:
+            variable.internal = internal
+            fit.parameters.set_value(variable, card.value)
+    fit.parameters.complete()
+
+
+def _internal_values(lines: Sequence[Place]) -> Iterator[tuple[Card, float]]:
+    """The cards that give an internal value in their comment, and those values.
+
+    Near a limit the external value does not tell the internal one, on which the matrix depends.
+    """
+    for line in lines:
+        _, mark, comment = line.text.rpartition(_INTERNAL)
+        internal = read_number(comment) if mark and is_card(line.text) else None
+        if internal is not None and math.isfinite(internal) and (card := read_card(line)):
+            yield card, internal
