@@ -1,7 +1,5 @@
 """Writing files so that a failure never harms what was there before."""
 
-from __future__ import annotations
-
 import contextlib
 import errno
 import os

@@ -1,7 +1,5 @@
 """MINUIT as a ``method=`` of ``scipy.optimize.minimize``. SciPy calls us; we never import it."""
 
-from __future__ import annotations
-
 import contextlib
 import inspect
 import sys

@@ -1,7 +1,5 @@
 """Scans, contours and any other points as a line-printer plot."""
 
-from __future__ import annotations
-
 import itertools
 import math
 

@@ -1,7 +1,5 @@
 """The entry point: whatever happens, a short message, the JSON file and an exit status."""
 
-from __future__ import annotations
-
 import contextlib
 import io
 import os

@@ -1,7 +1,5 @@
 """One run of the command: its files, its -c commands and its prompt."""
 
-from __future__ import annotations
-
 import argparse
 import contextlib
 import sys

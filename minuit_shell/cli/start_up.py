@@ -1,7 +1,5 @@
 """Loading numpy and ourselves quickly, since a small batch job spends most of its time on that."""
 
-from __future__ import annotations
-
 import contextlib
 import gc
 import os

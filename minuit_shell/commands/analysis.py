@@ -1,7 +1,5 @@
 """The commands that find errors, and draw the FCN in line-printer plots."""
 
-from __future__ import annotations
-
 import itertools
 
 from minuit_shell.engine.results import LEAST_CONTOUR_POINTS, Status
@@ -10,7 +8,7 @@ from minuit_shell.interpreter.declaration import AMPLE_CALLS, MAXCALLS, Argument
 from minuit_shell.interpreter.registry import command
 from minuit_shell.interpreter.shell import Shell
 from minuit_shell.language.fortran_fields import general
-from minuit_shell.printout.of_solving import diagnosis_lines
+from minuit_shell.printout.of_new_methods import diagnosis_lines
 
 _GROUP = Group.ANALYSIS
 _MOST_POINTS = 101

@@ -1,7 +1,5 @@
 """The commands that load and call the FCN, and those that end a run."""
 
-from __future__ import annotations
-
 from minuit_shell.errors import FcnError, InputError
 from minuit_shell.fcn.failures import USER_FAILURES, failure
 from minuit_shell.fcn.loading import load_definition

@@ -1,7 +1,5 @@
 """The SHOW commands."""
 
-from __future__ import annotations
-
 from minuit_shell.engine.events import Debug
 from minuit_shell.engine.results import Crossing
 from minuit_shell.interpreter.declaration import Group

@@ -1,7 +1,5 @@
 """The commands that read and write files, and the one that reads a matrix."""
 
-from __future__ import annotations
-
 import os
 
 import numpy as np
@@ -25,11 +23,7 @@ from minuit_shell.language.matrix_rows import count_numbers, is_matrix_row, read
 from minuit_shell.language.source import Expect, Source
 from minuit_shell.printout.matrices import matrix_block
 from minuit_shell.printout.tables import Table, parameter_table
-from minuit_shell.session.savefile import (
-    matrix_records,
-    read_whole,
-    save_records,
-)
+from minuit_shell.session.savefile import matrix_records, read_whole, save_records
 
 _GROUP = Group.STORAGE
 _LARGEST_UNIT = 9999

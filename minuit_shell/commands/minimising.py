@@ -1,7 +1,5 @@
 """The commands that look for the minimum."""
 
-from __future__ import annotations
-
 from minuit_shell.errors import InputError
 from minuit_shell.interpreter.declaration import (
     AMPLE_CALLS,

@@ -1,7 +1,5 @@
 """Spellings that were obsolete already in 1996, and still run."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from minuit_shell.commands import display, files, parameters, settings

@@ -1,7 +1,5 @@
 """The commands that define parameters and change their values, limits and freedom."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from minuit_shell.engine.results import Status
@@ -188,9 +186,7 @@ def constrain(shell: Shell, equation: str) -> None:
 
 
 @command(
-    "UNConstrain",
-    Argument("constraint", Kind.WHOLE, "all", many=True),
-    group=Group.PARAMETERS,
+    "UNConstrain", Argument("constraint", Kind.WHOLE, "all", many=True), group=Group.PARAMETERS
 )
 def unconstrain(shell: Shell, numbers: list[int]) -> None:
     """Remove constraints, by their numbers in SHOW CONSTRAINTS. The parameters stay as they are."""

@@ -1,7 +1,5 @@
 """PROFILE, PLOT and SET CONFIDENCE."""
 
-from __future__ import annotations
-
 import os
 
 from minuit_shell.engine.results import Quality

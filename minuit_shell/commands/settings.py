@@ -1,7 +1,5 @@
 """The SET commands that change a setting."""
 
-from __future__ import annotations
-
 from minuit_shell import capacity
 from minuit_shell.commands import display
 from minuit_shell.engine.arithmetic import TENTH

@@ -1,7 +1,5 @@
 """Machine precision, and the corners of IEEE arithmetic that Python floats lack."""
 
-from __future__ import annotations
-
 import math
 import struct
 from typing import NamedTuple

@@ -1,15 +1,12 @@
 """Which variable parameters the methods move, and which follow from the constraints."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np
 
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.error_matrix import ErrorMatrix
-from minuit_shell.engine.parameters import Parameters
-from minuit_shell.engine.variable import Variable
+from minuit_shell.engine.parameters import Parameters, Variable
 
 _PROBES_PER_STEP = 10
 

@@ -1,7 +1,5 @@
 """Limits: the change of variable that lets a minimiser ignore them."""
 
-from __future__ import annotations
-
 import math
 from enum import Enum, auto
 

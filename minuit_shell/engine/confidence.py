@@ -1,7 +1,5 @@
 """Between a confidence level and the rise of a chi-square that encloses it."""
 
-from __future__ import annotations
-
 import math
 
 _BISECTIONS = 200

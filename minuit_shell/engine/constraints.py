@@ -1,7 +1,5 @@
 """Linear constraints, met by solving each for one parameter that then follows the others."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 

@@ -1,15 +1,13 @@
 """Inverting and repairing matrices, and reading errors and correlations from them."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from minuit_shell.engine.arithmetic import THOUSANDTH, Array, all_finite, single, square
 from minuit_shell.engine.eigenvalues import eigenvalues_to
 from minuit_shell.engine.events import Concern, Eigenvalues
 from minuit_shell.engine.fit import Fit
+from minuit_shell.engine.parameters import Variable
 from minuit_shell.engine.results import Quality, Status
-from minuit_shell.engine.variable import Variable
 
 _LEAST_EIGENVALUE = single(1e-6)
 
@@ -103,9 +101,8 @@ def variable_global_correlations(fit: Fit) -> Array:
     own = iter(global_correlations(fit.matrix.elements).tolist())
     overall = {variable.number: next(own) for variable in fit.free}
     tied = {number for terms, _ in fit.parameters.constraints for number, _ in terms}
-    return np.array(
-        [1.0 if v.number in tied else overall[v.number] for v in fit.parameters.variables]
-    )
+    variables = fit.parameters.variables
+    return np.array([1.0 if v.number in tied else overall[v.number] for v in variables])
 
 
 @np.errstate(all="ignore")

@@ -1,7 +1,5 @@
 """Eigenvalues that are only as accurate as MINUIT's were."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

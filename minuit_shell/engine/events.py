@@ -1,7 +1,5 @@
 """The facts that the engine reports as it works. Listeners choose the words."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from enum import Enum, IntEnum, auto
 from typing import NamedTuple

@@ -13,19 +13,11 @@ from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.basis import rebase, transformed
 from minuit_shell.engine.bounds import Bounds, Edge
 from minuit_shell.engine.error_matrix import ErrorMatrix
-from minuit_shell.engine.events import (
-    Concern,
-    Listener,
-    Message,
-    Milestone,
-    Released,
-    Remark,
-)
+from minuit_shell.engine.events import Concern, Listener, Message, Milestone, Released, Remark
 from minuit_shell.engine.objective import Objective
-from minuit_shell.engine.parameters import Parameters, by_number
+from minuit_shell.engine.parameters import Parameters, Variable, by_number
 from minuit_shell.engine.results import Descent, Status, Stop
 from minuit_shell.engine.settings import Settings
-from minuit_shell.engine.variable import Variable
 
 _EDGE_WARNINGS = {
     Edge.OUTSIDE: Concern.BROUGHT_INSIDE,
@@ -116,11 +108,8 @@ class Fit:
             (f.settings, f.fval, f.edm, f.converged, f.descent, f.final_value)
             for f in (self, other)
         ]
-        return (
-            facts[0] == facts[1]
-            and self.parameters.equals(other.parameters)
-            and self.matrix.equals(other.matrix)
-        )
+        same_parts = self.parameters.equals(other.parameters) and self.matrix.equals(other.matrix)
+        return same_parts and facts[0] == facts[1]
 
     def brief_objective(self) -> None:
         self.objective.free_count = len(self.free) + len(self.parameters.dependent)

@@ -1,7 +1,5 @@
 """The one door to the user's FCN."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager

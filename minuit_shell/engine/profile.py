@@ -1,7 +1,5 @@
 """PROFILE: the FCN along one parameter, minimised over the others at each point."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -14,7 +12,7 @@ from minuit_shell.engine.classic.crossing import Allowance
 from minuit_shell.engine.classic.migrad import migrad
 from minuit_shell.engine.events import Advance
 from minuit_shell.engine.fit import Fit
-from minuit_shell.engine.variable import Variable
+from minuit_shell.engine.parameters import Variable
 
 
 class Profile(NamedTuple):
@@ -104,8 +102,5 @@ def _minimise_others(fit: Fit, allowance: Allowance) -> _Sample:
     fit.soft_reset()
     fit.fval = fit.value_at(fit.parameters.point)
     converged = migrad(fit, *allowance).converged if fit.free else math.isfinite(fit.fval)
-    return _Sample(
-        fit.fval,
-        converged,
-        fit.objective.completed(fit.parameters.external_point(fit.parameters.point)),
-    )
+    point = fit.parameters.external_point(fit.parameters.point)
+    return _Sample(fit.fval, converged, fit.objective.completed(point))

@@ -1,7 +1,5 @@
 """Rounding a range to bins of a convenient width, for scans and plots."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

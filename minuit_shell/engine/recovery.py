@@ -1,7 +1,5 @@
 """Leaving a sound state behind when a method is cut short, or starts where the FCN is undefined."""
 
-from __future__ import annotations
-
 import math
 
 from minuit_shell.engine.events import Concern

@@ -1,7 +1,5 @@
 """What the methods return."""
 
-from __future__ import annotations
-
 from enum import Enum, IntEnum, StrEnum, auto
 from typing import NamedTuple
 

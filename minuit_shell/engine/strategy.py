@@ -1,7 +1,5 @@
 """What SET STRATEGY decides about finite differences."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from minuit_shell.engine.arithmetic import TENTH, TWENTIETH, single

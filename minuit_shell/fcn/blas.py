@@ -4,8 +4,6 @@ A threaded BLAS cuts a long sum into one piece for each thread, so its last bits
 number. Workers have one each, lest they crowd the cores, and so must whoever is to agree with them.
 """
 
-from __future__ import annotations
-
 import contextlib
 import ctypes
 import functools

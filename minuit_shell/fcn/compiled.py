@@ -1,7 +1,5 @@
 """Finding the FCN in a Fortran source file or in a shared library."""
 
-from __future__ import annotations
-
 import os
 import re
 import sys

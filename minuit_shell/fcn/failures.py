@@ -1,7 +1,5 @@
 """Reporting what went wrong inside the user's code, without a frame of ours."""
 
-from __future__ import annotations
-
 import os
 import reprlib
 from typing import Any

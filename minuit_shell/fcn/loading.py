@@ -1,7 +1,5 @@
 """Finding an FCN from MODULE[:NAME]."""
 
-from __future__ import annotations
-
 import contextlib
 import importlib.util
 import os

@@ -1,7 +1,5 @@
 """Telling the forms of FCN apart by their arguments."""
 
-from __future__ import annotations
-
 import inspect
 import numbers
 from collections.abc import Callable, Mapping

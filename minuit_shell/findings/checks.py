@@ -1,7 +1,5 @@
 """The signs of trouble that the state of a fit shows, with no call to the FCN."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Iterator
 
@@ -12,8 +10,8 @@ from minuit_shell.engine.covariance import invert
 from minuit_shell.engine.events import Concern, Milestone
 from minuit_shell.engine.fit import Fit
 from minuit_shell.engine.observations import Observation, Trait
+from minuit_shell.engine.parameters import Variable
 from minuit_shell.engine.results import Crossing, Quality, Stop
-from minuit_shell.engine.variable import Variable
 from minuit_shell.findings.finding import Code, Finding, found, listed
 from minuit_shell.findings.history import Trajectory
 from minuit_shell.findings.wording import put_in_words
@@ -68,11 +66,8 @@ class Checks:
             )
 
     def of_edm(self) -> Iterator[Finding]:
-        fit = self._fit
-        if (
-            fit.matrix.quality > Quality.APPROXIMATE
-            and _LARGE_EDM * fit.errordef < fit.edm < math.inf
-        ):
+        fit, quality = self._fit, self._fit.matrix.quality
+        if quality > Quality.APPROXIMATE and _LARGE_EDM * fit.errordef < fit.edm < math.inf:
             yield found(
                 Code.LARGE_EDM,
                 f"the EDM is {fit.edm:.2g}, so the minimum has not been reached; try SOLVE",
@@ -113,11 +108,8 @@ class Checks:
             yield self._too_wide(wide, serious=False)
 
     def of_minos(self) -> Iterator[Finding]:
-        factors = {
-            v: _minos_factor(v)
-            for v in self._fit.parameters.variables
-            if v.error and not v.at_limit
-        }
+        variables = self._fit.parameters.variables
+        factors = {v: _minos_factor(v) for v in variables if v.error and not v.at_limit}
         for least, serious in ((_CROOKED, True), (_SKEWED, False)):
             if names := self._named(v for v, factor in factors.items() if factor > least):
                 message = f"the FCN is not parabolic in {listed(names)}; quote the MINOS errors"
@@ -168,14 +160,10 @@ class Checks:
             return
         columns = [variable.number - 1 for variable in fit.free]
         points, fvals = (np.array(part) for part in zip(*trajectory.iterates, strict=True))
-        moves = (points - fit.parameters.values)[:, columns] / [
-            variable.slope for variable in fit.free
-        ]
+        moves = (points - fit.parameters.values)[:, columns] / [v.slope for v in fit.free]
         rises = (fvals - fit.fval) / fit.errordef
         expected = np.einsum("ij,jk,ik->i", moves, inverse, moves) / fit.errordef
-        least = moves**2 / (
-            fit.matrix.elements.diagonal() * fit.errordef
-        )  # even with the others refitted
+        least = moves**2 / (fit.matrix.elements.diagonal() * fit.errordef)  # with others refitted
         too_steep = (expected < 1) & (rises > 0.1 + 10 * expected)
         too_level = (rises < 1) & (least.max(axis=1) > 1 + 10 * rises)
         if (odd := too_steep | too_level).any():
@@ -191,9 +179,8 @@ class Checks:
         fit = self._fit
         if trajectory.variances is None or fit.matrix.quality is not Quality.ACCURATE:
             return
-        factors = np.exp(
-            np.abs(np.log(fit.matrix.elements.diagonal() / trajectory.variances)) / 2
-        ).tolist()
+        ratios = fit.matrix.elements.diagonal() / trajectory.variances
+        factors = np.exp(np.abs(np.log(ratios)) / 2).tolist()
         by_variable = zip(fit.free, factors, strict=True)
         if names := self._named(v for v, factor in by_variable if factor > _DISCORD):
             yield found(

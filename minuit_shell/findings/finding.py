@@ -1,7 +1,5 @@
 """A finding, and every code that one can have."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from enum import StrEnum
 from typing import NamedTuple

@@ -4,8 +4,6 @@ Nothing here is ever invalidated. A record simply applies while the function, th
 point are those it was made for, so it lapses with any change and returns with UNDO.
 """
 
-from __future__ import annotations
-
 import math
 from collections import deque
 from collections.abc import Callable

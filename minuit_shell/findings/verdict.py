@@ -1,7 +1,5 @@
 """Whether the result can be quoted, judged without calling the FCN."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 
@@ -59,9 +57,7 @@ class Verdict:
             return
 
         trajectory = self._history.trajectory()
-        if (
-            tested and fit.matrix.quality
-        ):  # the FCN's own answer replaces what could only be suspected
+        if tested and fit.matrix.quality:  # the FCN's own answer replaces what was only suspected
             doubts = list(self._compare_errors(tested, names))
         else:
             doubts = [*checks.of_limits(), *checks.of_matrix(), *checks.of_edm()]

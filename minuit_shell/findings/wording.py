@@ -1,7 +1,5 @@
 """The observations of SOLVE and DIAGNOSE, in words."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 

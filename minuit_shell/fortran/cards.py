@@ -1,7 +1,5 @@
 """Data cards that a Fortran FCN reads, as unit 5, from the command file."""
 
-from __future__ import annotations
-
 import sys
 
 from minuit_shell.language.source import Expect, Source

@@ -1,7 +1,5 @@
 """A compiled FCN(NPAR,GIN,F,X,IFLAG,FUTIL) as a five-argument Python FCN."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 

@@ -1,7 +1,5 @@
 """Running gfortran, and keeping what it made."""
 
-from __future__ import annotations
-
 import atexit
 import functools
 import hashlib

@@ -1,7 +1,5 @@
 """Why compiled code did not return, in the user's terms."""
 
-from __future__ import annotations
-
 import re
 import signal
 

@@ -1,7 +1,5 @@
 """A compiled library, and what the compiler and the linker say is in it."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from pathlib import Path

@@ -1,7 +1,5 @@
 """Source text as a list of lines, each of which knows where the user wrote it."""
 
-from __future__ import annotations
-
 import os
 import re
 from collections.abc import Iterable, Iterator

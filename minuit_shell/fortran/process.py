@@ -1,7 +1,5 @@
 """Our end of the worker process: requests go in; replies, output and last words come back."""
 
-from __future__ import annotations
-
 import codecs
 import contextlib
 import marshal

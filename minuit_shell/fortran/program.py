@@ -1,7 +1,5 @@
 """Some COMIS routines, and all that they call, compiled together."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple

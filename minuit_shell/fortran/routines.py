@@ -1,7 +1,5 @@
 """COMIS routines: where each begins and ends, and what it becomes for gfortran."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple

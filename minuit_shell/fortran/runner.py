@@ -1,7 +1,5 @@
 """Running COMIS programs so that they seem to share one memory with each other and with PAW."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Column-wise ntuples from their banks."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass

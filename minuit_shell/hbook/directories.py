@@ -1,7 +1,5 @@
 """The file's table of contents: directories, their keys, and where each cycle is stored."""
 
-from __future__ import annotations
-
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field

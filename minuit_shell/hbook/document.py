@@ -1,7 +1,5 @@
 """A whole file as plain data, ready for JSON."""
 
-from __future__ import annotations
-
 import math
 import os
 from typing import Any

@@ -1,7 +1,5 @@
 """An open HBOOK file."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from enum import StrEnum
 from typing import NamedTuple, Self
@@ -15,13 +13,7 @@ from minuit_shell.hbook.histograms import Histogram1D, Histogram2D
 from minuit_shell.hbook.ntuples import Ntuple
 from minuit_shell.hbook.profiles import Profile
 from minuit_shell.hbook.records import Records
-from minuit_shell.hbook.stored_histograms import (
-    TITLE_1D,
-    TITLE_2D,
-    read_1d,
-    read_2d,
-    read_profile,
-)
+from minuit_shell.hbook.stored_histograms import TITLE_1D, TITLE_2D, read_1d, read_2d, read_profile
 from minuit_shell.hbook.stored_ntuples import ROW_COUNT, Blocks, ntuple_title, read_row_wise
 from minuit_shell.hbook.words import bit_field, damaged
 

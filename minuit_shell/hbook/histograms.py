@@ -1,7 +1,5 @@
 """Histograms in memory, which hold and round their numbers as HBOOK does."""
 
-from __future__ import annotations
-
 import copy
 import math
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """How the items of a column-wise ntuple are packed into words."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from enum import Enum
 

@@ -1,7 +1,5 @@
 """Ntuples as users see them: named columns, each read from the file when it is asked for."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple

@@ -1,7 +1,5 @@
 """Profiles: the mean of y in each bin of x, with HBOOK's rules for its error."""
 
-from __future__ import annotations
-
 import math
 from enum import Enum
 from typing import Any

@@ -1,7 +1,5 @@
 """Projections, slices and bands of a 2-D histogram."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The file as a row of records, whose length and byte order have to be found by trial."""
 
-from __future__ import annotations
-
 import os
 import stat
 from collections.abc import Iterable

@@ -1,7 +1,5 @@
 """Histograms from their banks."""
 
-from __future__ import annotations
-
 import contextlib
 from collections.abc import Iterator
 

@@ -1,7 +1,5 @@
 """Ntuples from their banks: what both layouts share, and the row-wise one."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, partial

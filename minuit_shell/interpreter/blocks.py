@@ -1,7 +1,5 @@
 """The shape of a command file: data blocks, each a title, parameter cards and commands."""
 
-from __future__ import annotations
-
 from minuit_shell.errors import FcnError, InputError, Place
 from minuit_shell.interpreter import titles
 from minuit_shell.interpreter.declaration import Ending

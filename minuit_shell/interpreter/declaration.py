@@ -1,7 +1,5 @@
 """What there is to say about a command. It feeds parsing, HELP, completion and the manual."""
 
-from __future__ import annotations
-
 import inspect
 from collections.abc import Callable
 from enum import Enum, auto

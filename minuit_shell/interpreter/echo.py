@@ -1,7 +1,5 @@
 """The frame in which the printout repeats each command, and the replies to unknown ones."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from minuit_shell.errors import InputError, did_you_mean

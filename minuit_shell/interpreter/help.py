@@ -1,7 +1,5 @@
 """HELP, and the reference page, both from the declarations."""
 
-from __future__ import annotations
-
 import re
 import textwrap
 from collections.abc import Iterator

@@ -1,7 +1,5 @@
 """The stack of inputs that SET INPUT builds."""
 
-from __future__ import annotations
-
 import io
 import os
 from collections.abc import Callable
@@ -10,7 +8,7 @@ from minuit_shell import capacity
 from minuit_shell.errors import InputError, Place
 from minuit_shell.files import is_among
 from minuit_shell.language.source import Expect, Source
-from minuit_shell.printout.paper import Paper
+from minuit_shell.printout.narrator import Paper
 
 
 class FatalInputError(InputError):

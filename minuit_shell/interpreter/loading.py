@@ -1,7 +1,5 @@
 """LOAD: replacing the fit by a saved one, wholly or not at all."""
 
-from __future__ import annotations
-
 import contextlib
 from collections.abc import Iterator
 

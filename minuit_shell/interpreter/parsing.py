@@ -1,7 +1,5 @@
 """From a line to a command and the values of its arguments."""
 
-from __future__ import annotations
-
 import itertools
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -10,7 +8,14 @@ from typing import Any, NamedTuple
 from minuit_shell.errors import InputError, Place
 from minuit_shell.interpreter.declaration import Argument, Command, Kind
 from minuit_shell.interpreter.registry import find_command, is_family
-from minuit_shell.language.fields import Field, crack, fields_in, read_number, without_comment
+from minuit_shell.language.fields import (
+    Field,
+    crack,
+    fields_in,
+    is_filler,
+    read_number,
+    without_comment,
+)
 from minuit_shell.session.views import numbers_named, resolve
 
 _TEXT_WIDTH = 20
@@ -201,3 +206,30 @@ def _read_argument(field: Field, argument: Argument | None, names: Mapping[int, 
     if number is None:
         raise InputError(f"{field.text[:40]} is no number")
     return number
+
+
+_CLOSING = ("STOP", "EXIT", "QUIT", "RETURN")
+
+
+def bad_destinations(shell: object, lines: Iterable[Place]) -> Iterator[InputError]:
+    """The `shell` is only handed on to each command's own check."""
+    title_due = False
+    checked: set[str] = set()
+    for line in lines:
+        if is_filler(line.text):
+            continue
+        command = None if title_due else command_in(line.text)
+        title_due = False
+        if command is None:
+            continue
+        if command.name in _CLOSING:
+            return
+        title_due = command.name == "END" or (
+            command.name == "SET TITLE" and not text_argument(line)
+        )
+        if command.check_destination and line.text not in checked:
+            checked.add(line.text)
+            try:
+                command.check_destination(shell, text_argument(line))
+            except InputError as error:
+                yield InputError(error.cause, line)

@@ -1,7 +1,5 @@
 """The files that commands name: where to read one, and whether one may be written."""
 
-from __future__ import annotations
-
 import os
 
 from minuit_shell.errors import InputError

@@ -1,7 +1,5 @@
 """The line on a terminal's standard error that shows how a long command is getting on."""
 
-from __future__ import annotations
-
 import contextlib
 import math
 import os
@@ -12,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TextIO
 
 from minuit_shell.engine.events import Advance, CallsAhead
-from minuit_shell.printout.paper import Paper
+from minuit_shell.printout.narrator import Paper
 from minuit_shell.session.session import FitSession
 
 _DELAY = 1.0  # seconds before anything is shown
@@ -29,7 +27,7 @@ class Gauge:
         self._session = session
         self._label = label
         self._first_call = session.nfcn
-        self._first_value = session.fval
+        self._first_value = session.readout.raw_fval_and_edm[0]
         self._advance: Advance | None = None
         self._scan: tuple[int, int] | None = None  # its first call, and its number of points
 
@@ -48,11 +46,7 @@ class Gauge:
             session.nfcn - self._first_call if session.nfcn >= self._first_call else session.nfcn
         )
         parts = [self._label, self._bar(), f"{seconds:.0f} s", f"calls {calls}"]
-        values = [
-            v
-            for v in (self._first_value, session.readout.lowest_value)
-            if v is not None and math.isfinite(v)
-        ]
+        values = list(filter(math.isfinite, (self._first_value, session.readout.lowest_value)))
         if values:
             parts.append(f"best {min(values):.8g}")
         if (edm := session.edm) is not None:

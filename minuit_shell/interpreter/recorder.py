@@ -1,7 +1,5 @@
 """What a shell remembers of its past: the steps that UNDO takes back, and the journal."""
 
-from __future__ import annotations
-
 import contextlib
 from collections.abc import Iterator
 

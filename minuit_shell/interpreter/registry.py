@@ -1,7 +1,5 @@
 """Declaring commands, and finding the one that a line asks for."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import TypeVar
 

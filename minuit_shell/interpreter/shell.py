@@ -1,7 +1,5 @@
 """The interpreter that the prompt, command files and `Session.execute` all share."""
 
-from __future__ import annotations
-
 import contextlib
 import itertools
 import sys
@@ -15,11 +13,11 @@ from minuit_shell.files import unwritable
 from minuit_shell.interpreter.declaration import Command, Echo, Ending, Group
 from minuit_shell.interpreter.echo import echo_of, rejection_of
 from minuit_shell.interpreter.inputs import DataCards, FatalInputError, InputStack, check_depth
-from minuit_shell.interpreter.lookahead import bad_destinations
 from minuit_shell.interpreter.parsing import (
     Call,
     UnreadableFieldsError,
     argument_values,
+    bad_destinations,
     command_in,
     parse,
 )

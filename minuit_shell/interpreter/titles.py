@@ -3,8 +3,6 @@
 MINUIT took any first line for the title. So do we, unless the file plainly has none.
 """
 
-from __future__ import annotations
-
 import os
 import re
 

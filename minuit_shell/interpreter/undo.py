@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from minuit_shell.errors import InputError
 from minuit_shell.session.messages import PrintSettings
+from minuit_shell.session.runner import Snapshot
 from minuit_shell.session.session import FitSession
-from minuit_shell.session.snapshot import Snapshot
 
 MOST_STEPS = 1000
 MOST_MATRIX_BYTES = 256 * 2**20
@@ -46,10 +46,8 @@ class UndoStack:
 
     def note(self, text: str, before: Moment) -> None:
         """Remember the state before a command, if the command has changed it."""
-        session = self._session
-        changed_setup = (
-            before.printing != session.messages.printing or before.workers != session.workers
-        )
+        session, printing = self._session, self._session.messages.printing
+        changed_setup = (before.printing, before.workers) != (printing, session.workers)
         if changed_setup or not session.runner.is_as(before.snapshot):
             self._steps.append(_Step(text, before, changed_setup))
             matrix_bytes = before.snapshot.matrix_bytes

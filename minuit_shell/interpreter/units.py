@@ -1,14 +1,12 @@
 """Fortran's numbered units, as SET INPUT, SET OUTPUT and SAVE use them."""
 
-from __future__ import annotations
-
 import contextlib
 import itertools
 from typing import TextIO
 
 from minuit_shell.files import unwritable
 from minuit_shell.language.source import Source
-from minuit_shell.printout.paper import Paper
+from minuit_shell.printout.narrator import Paper
 
 STANDARD_OUTPUT = 6
 _FIRST_SPARE_UNIT = 11

@@ -4,8 +4,6 @@ A card has its name in quotes, or else it is bare. MINUIT read a bare card in fi
 one that does not keep to them is read by its blanks, tabs or commas.
 """
 
-from __future__ import annotations
-
 import itertools
 import re
 from typing import NamedTuple

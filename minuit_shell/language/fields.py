@@ -1,7 +1,5 @@
 """Cracking a line into fields, and reading Fortran numbers."""
 
-from __future__ import annotations
-
 import os
 import re
 from collections.abc import Iterator

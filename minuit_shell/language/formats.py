@@ -1,7 +1,5 @@
 """Fortran formats, for $FORMAT and for reading and writing vectors."""
 
-from __future__ import annotations
-
 import functools
 import itertools
 import math

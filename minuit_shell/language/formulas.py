@@ -3,8 +3,6 @@
 Each of those brings a `Grammar`, and gives the terms their meaning. Nothing is passed to eval.
 """
 
-from __future__ import annotations
-
 import functools
 import re
 from collections.abc import Callable, Iterable, Mapping

@@ -1,7 +1,5 @@
 """Fortran's I, F, E and G output fields."""
 
-from __future__ import annotations
-
 import math
 
 

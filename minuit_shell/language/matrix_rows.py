@@ -1,7 +1,5 @@
 """The rows after SET COVARIANCE: a triangle of numbers, in eleven-column or free format."""
 
-from __future__ import annotations
-
 import itertools
 import math
 import re

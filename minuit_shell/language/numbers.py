@@ -1,7 +1,5 @@
 """Numbers as macros write and show them."""
 
-from __future__ import annotations
-
 import re
 
 import numpy as np

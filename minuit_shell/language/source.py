@@ -1,7 +1,5 @@
 """A stream of input lines that can be looked into."""
 
-from __future__ import annotations
-
 from collections import deque
 from collections.abc import Callable, Iterator
 from enum import Enum, auto

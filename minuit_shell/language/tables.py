@@ -1,7 +1,5 @@
 """Columns of numbers, as programs, editors and spreadsheets save them."""
 
-from __future__ import annotations
-
 import array
 import re
 from collections.abc import Callable, Iterator

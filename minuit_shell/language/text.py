@@ -1,7 +1,5 @@
 """The one reader of text files, whatever editor saved them."""
 
-from __future__ import annotations
-
 import codecs
 import io
 from collections.abc import Iterator

@@ -1,7 +1,5 @@
 """The entries that formulas, cuts and weights make of an ntuple's rows."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Mapping, Sequence
 

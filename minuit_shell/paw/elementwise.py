@@ -1,7 +1,5 @@
 """The operators and functions that SIGMA and ntuple selections apply element by element."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from typing import Any

@@ -1,7 +1,5 @@
 """Formulas in Fortran's notation: the expressions and cuts of ntuples, and functions of x."""
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Mapping, Sequence
 from typing import Any

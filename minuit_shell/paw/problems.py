@@ -1,7 +1,5 @@
 """What can go wrong in a macro."""
 
-from __future__ import annotations
-
 from minuit_shell.errors import InputError
 
 

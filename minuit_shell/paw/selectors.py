@@ -1,7 +1,5 @@
 """The histogram argument of a command: path/id;cycle.part(range)."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable
 from typing import NamedTuple

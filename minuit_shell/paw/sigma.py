@@ -1,7 +1,5 @@
 """SIGMA: arithmetic on whole vectors, in single precision."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable
 

@@ -1,7 +1,5 @@
 """The histograms and ntuples in memory, the open files, and the current directory."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable
 from typing import NamedTuple

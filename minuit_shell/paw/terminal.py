@@ -1,13 +1,11 @@
 """Standard input, for the macros that ask questions."""
 
-from __future__ import annotations
-
 import sys
 
 from minuit_shell import capacity
 from minuit_shell.errors import Place
 from minuit_shell.language.text import plain
-from minuit_shell.printout.paper import Paper
+from minuit_shell.printout.narrator import Paper
 
 
 class Terminal:

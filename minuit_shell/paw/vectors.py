@@ -1,7 +1,5 @@
 """The named vectors of a run, and slices of them."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Sequence

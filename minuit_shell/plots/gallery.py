@@ -1,7 +1,5 @@
 """The results that PLOT can draw, collected as the session reports them."""
 
-from __future__ import annotations
-
 from enum import Enum, auto
 from typing import NamedTuple
 

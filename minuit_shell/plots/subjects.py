@@ -1,7 +1,5 @@
 """From the results of scans, profiles and contours to pictures, with their labels."""
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Iterator, Sequence

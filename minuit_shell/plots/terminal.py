@@ -1,7 +1,5 @@
 """Pictures as lines of text: in Braille dots where the terminal has them, else in ASCII."""
 
-from __future__ import annotations
-
 import contextlib
 import itertools
 import math

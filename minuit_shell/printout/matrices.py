@@ -1,7 +1,5 @@
 """The error matrix, the correlations and the eigenvalues."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 
 from minuit_shell.engine.results import Quality
@@ -33,10 +31,7 @@ def eigenvalue_block(values: Sequence[float]) -> list[str]:
 
 
 def _covariance(session: FitSession, covariance: list[list[float]]) -> list[str]:
-    size, per_line = (
-        len(session.readout.variable),
-        min((session.messages.printing.page_width - 5) // 10, 13),
-    )
+    size, per_line = len(covariance), min((session.messages.printing.page_width - 5) // 10, 13)
     lines = [
         "",
         f" EXTERNAL ERROR MATRIX.    NDIM={max(size, _CLASSIC_DIMENSION):4d}    NPAR={size:3d}"

@@ -1,14 +1,11 @@
 """The words of warnings, debug notes and debug traces."""
 
-from __future__ import annotations
-
 import string
 
 from minuit_shell.engine.events import Concern, Debug, DebugCurve, DebugRows, Message, Remark
 from minuit_shell.language.fortran_fields import exponential, general, integer, text
 from minuit_shell.printout.point_plot import Mark, point_plot
-from minuit_shell.session.events import HeldMessages
-from minuit_shell.session.messages import PrintSettings
+from minuit_shell.session.messages import HeldMessages, PrintSettings
 
 # {n} is the detail as a parameter or slot number; {e} and {g} are its E12.2 and G12.5 forms.
 _WORDING: dict[Concern | Remark, str] = {

@@ -1,7 +1,5 @@
 """What MINOS, the contours and SCAN print, and at which level."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from minuit_shell.engine.events import (

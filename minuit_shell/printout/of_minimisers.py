@@ -1,7 +1,5 @@
 """What MIGRAD, HESSE, SIMPLEX, SEEK and IMPROVE print, and at which level."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from minuit_shell.engine.events import (

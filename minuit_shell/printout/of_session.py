@@ -1,7 +1,5 @@
 """What definitions, limits, calls to the FCN and messages print, and at which level."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from minuit_shell.engine.events import (
@@ -17,7 +15,7 @@ from minuit_shell.language.fortran_fields import exponential, general, text
 from minuit_shell.printout.messages import debug_curve, debug_rows, message_lines
 from minuit_shell.printout.narrator import Narrator, say, tells
 from minuit_shell.printout.tables import NAME_WIDTH, Table, parameter_table, short_name
-from minuit_shell.session.events import (
+from minuit_shell.session.messages import (
     Defined,
     FirstCalls,
     LimitsChanged,

@@ -1,7 +1,5 @@
 """Scans, contours and contour maps, with the lines that go round them."""
 
-from __future__ import annotations
-
 import bisect
 import string
 

@@ -1,7 +1,5 @@
 """The line-printer plot of SCAN and MNCONTOUR."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """The status lines and the parameter table."""
 
-from __future__ import annotations
-
 import math
 from enum import Enum
 

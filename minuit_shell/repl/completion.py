@@ -1,7 +1,5 @@
 """What Tab offers. It follows from the declarations, so a new command needs no mention here."""
 
-from __future__ import annotations
-
 import os
 import re
 from collections import Counter

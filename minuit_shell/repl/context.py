@@ -1,7 +1,5 @@
 """What a half-typed line is about. Pure functions of the text, the declarations and the session."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from minuit_shell.interpreter.declaration import Argument, Command

@@ -1,7 +1,5 @@
 """The line editor. prompt_toolkit only displays what the modules beside this one work out."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Callable, Iterator
 

@@ -1,7 +1,5 @@
 """The part that each piece of a line plays, so that a mistake shows before Enter."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator, Mapping
 from enum import StrEnum

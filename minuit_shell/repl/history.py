@@ -1,7 +1,5 @@
 """The lines typed in earlier sessions, kept in the user's data folder."""
 
-from __future__ import annotations
-
 import contextlib
 import itertools
 import os

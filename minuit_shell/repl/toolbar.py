@@ -1,7 +1,5 @@
 """The two lines under the prompt, as plain text. Neither calls the FCN."""
 
-from __future__ import annotations
-
 from minuit_shell.engine.results import Quality
 from minuit_shell.findings.finding import is_trusted
 from minuit_shell.interpreter.declaration import Command

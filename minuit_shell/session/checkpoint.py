@@ -1,7 +1,5 @@
 """--checkpoint: keeping on disk the state that Ctrl-C would leave, for LOAD after a crash."""
 
-from __future__ import annotations
-
 import contextlib
 import copy
 import os
@@ -19,9 +17,9 @@ from minuit_shell.engine.results import Quality
 from minuit_shell.errors import InputError
 from minuit_shell.files import check_writable, is_among, write_atomically
 from minuit_shell.language.text import read_file
+from minuit_shell.session.runner import Snapshot
 from minuit_shell.session.savefile import is_marked, save_records
 from minuit_shell.session.session import FitSession
-from minuit_shell.session.snapshot import Snapshot
 
 _USUAL_INTERVAL = 1.0  # seconds
 _WORK_PER_WRITING = 50  # unless an interval is given, writing takes at most 2% of the time

@@ -1,7 +1,5 @@
 """Imposing constraints, and refusing with the reason whatever would break them."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection, Mapping, Sequence
 

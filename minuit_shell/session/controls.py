@@ -1,7 +1,5 @@
 """What commands may do to a fit, beyond the public API."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,10 +9,7 @@ from minuit_shell.engine.arithmetic import Precision
 from minuit_shell.engine.covariance import force_positive
 from minuit_shell.engine.error_matrix import ErrorMatrix
 from minuit_shell.engine.events import Caveat, Debug
-from minuit_shell.engine.results import (
-    Quality,
-    Status,
-)
+from minuit_shell.engine.results import Quality, Status
 from minuit_shell.errors import InputError
 from minuit_shell.session.methods import run_minos
 from minuit_shell.session.runner import Runner

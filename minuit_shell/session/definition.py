@@ -1,7 +1,5 @@
 """Checking a parameter's definition, and deriving its first internal steps."""
 
-from __future__ import annotations
-
 import math
 
 from minuit_shell import capacity
@@ -9,9 +7,9 @@ from minuit_shell.engine.arithmetic import TENTH, clamp
 from minuit_shell.engine.bounds import UNBOUNDED, Bounds, make_bounds
 from minuit_shell.engine.events import Concern
 from minuit_shell.engine.fit import Fit
-from minuit_shell.engine.variable import Variable
+from minuit_shell.engine.parameters import Variable
 from minuit_shell.errors import InputError
-from minuit_shell.session.events import Defined
+from minuit_shell.session.messages import Defined
 
 ORIGIN = "PARAM DEF"
 _WIDEST_RANGE = 1e7
@@ -66,11 +64,8 @@ def review_limits(fit: Fit, definition: Defined) -> Bounds:
 
 def new_variable(fit: Fit, definition: Defined, bounds: Bounds) -> Variable:
     """Guess the derivatives by supposing that one step raises the FCN by ERRORDEF."""
-    number, error, resolution = (
-        definition.number,
-        definition.step,
-        fit.settings.precision.resolution,
-    )
+    number, error = definition.number, definition.step
+    resolution = fit.settings.precision.resolution
     internal, value = fit.convert(number, bounds, definition.value, error)
     if bounds.periodic:  # only the sine warns of a step that crosses a limit
         above, _ = fit.convert(number, bounds, value + error, error)

@@ -1,7 +1,5 @@
 """Formulas in the parameters, evaluated with their derivatives carried along."""
 
-from __future__ import annotations
-
 import dataclasses
 import math
 import re

@@ -1,7 +1,5 @@
 """A covariance matrix from the user, full or packed, checked and made internal."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np
@@ -10,8 +8,8 @@ from numpy.typing import ArrayLike
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.error_matrix import ErrorMatrix
 from minuit_shell.engine.fit import Fit
+from minuit_shell.engine.parameters import Variable
 from minuit_shell.engine.results import Quality
-from minuit_shell.engine.variable import Variable
 from minuit_shell.errors import InputError
 
 _ASYMMETRY = 1e-4  # in units of a correlation: enough for a matrix copied from a printout

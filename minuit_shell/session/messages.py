@@ -1,13 +1,51 @@
-"""Handing events to the listeners, and holding back the messages that are switched off."""
-
-from __future__ import annotations
+"""The session's own events, its listeners, and the messages that are held back."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from minuit_shell.engine.events import Listener, Message, Remark
-from minuit_shell.session.events import HeldMessages
+
+
+class Defined(NamedTuple):
+    """A parameter definition, as it was given."""
+
+    number: int
+    name: str
+    value: float
+    step: float
+    limits: tuple[float, float] | None
+
+
+class LimitsChanged(NamedTuple):
+    number: int
+    limits: tuple[float, float] | None
+
+
+class LimitsKept(NamedTuple):
+    """A change to all limits passes over a fixed parameter."""
+
+    number: int
+
+
+class HeldMessages(NamedTuple):
+    """The messages that were stored while their class was switched off."""
+
+    total: int
+    latest: Sequence[Message]
+
+
+class FirstCalls(NamedTuple):
+    done: bool
+
+
+class UnrepeatableValue(NamedTuple):
+    """The FCN gave two values at one point."""
+
+    first: float
+    second: float
+
 
 _KEPT = 10
 

@@ -1,7 +1,5 @@
 """MINUIT's defaults for the methods, and the checks on their arguments."""
 
-from __future__ import annotations
-
 import math
 import numbers
 from collections.abc import Sequence
@@ -18,23 +16,15 @@ from minuit_shell.engine.classic.scan import map_grid, scan
 from minuit_shell.engine.events import Caveat
 from minuit_shell.engine.fit import Fit
 from minuit_shell.engine.observations import Examination
+from minuit_shell.engine.parameters import NO_MINOS_ERROR, Variable
 from minuit_shell.engine.profile import Profile, profile
-from minuit_shell.engine.results import (
-    LEAST_CONTOUR_POINTS,
-    Contour,
-    Grid,
-    MinosError,
-    Scan,
-)
+from minuit_shell.engine.results import LEAST_CONTOUR_POINTS, Contour, Grid, MinosError, Scan
 from minuit_shell.engine.strategy import Strategy
-from minuit_shell.engine.variable import NO_MINOS_ERROR, Variable
 from minuit_shell.errors import InputError
 from minuit_shell.findings.history import History, Record
 from minuit_shell.session.messages import PrintSettings
 from minuit_shell.session.runner import Runner
-from minuit_shell.session.views import (
-    Key,
-)
+from minuit_shell.session.views import Key
 
 _Outcome = TypeVar("_Outcome")
 
@@ -89,10 +79,7 @@ def run_mncontour(runner: Runner, x: Key, y: Key, points: int) -> Contour:
 
 
 def run_scan(
-    runner: Runner,
-    parameter: Key | None,
-    points: int,
-    span: tuple[float, float] | None,
+    runner: Runner, parameter: Key | None, points: int, span: tuple[float, float] | None
 ) -> list[Scan]:
     runner.define_defaults()
     chosen = None if parameter is None else runner.table.axes(parameter)
@@ -139,7 +126,7 @@ def run_profile(
 
 
 def run_diagnose(runner: Runner, maxcalls: int | None, history: History) -> Record[Examination]:
-    from minuit_shell.engine.solve.diagnosis import diagnose
+    from minuit_shell.engine.solve.solver import diagnose
 
     before, first_call = runner.fit.copy(), runner.fit.calls
     try:

@@ -1,7 +1,5 @@
 """The parameter table: names, definitions, limits, and which parameters are free."""
 
-from __future__ import annotations
-
 import contextlib
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -14,14 +12,13 @@ from minuit_shell.engine.bounds import UNBOUNDED, Bounds
 from minuit_shell.engine.constraints import Constraint
 from minuit_shell.engine.events import Caveat, Concern, Milestone
 from minuit_shell.engine.fit import Fit, Stamps
-from minuit_shell.engine.parameters import Parameters
+from minuit_shell.engine.parameters import NO_MINOS_ERROR, Parameters, Variable
 from minuit_shell.engine.results import Quality, Status
-from minuit_shell.engine.variable import NO_MINOS_ERROR, Variable
 from minuit_shell.errors import InputError
 from minuit_shell.session.constraints import axis_obstacle, check_values, impose, lift, renumbered
 from minuit_shell.session.definition import ORIGIN, check_definition, new_variable, review_limits
-from minuit_shell.session.events import Defined, LimitsChanged, LimitsKept
 from minuit_shell.session.formulas import make_constraint, read_constraint
+from minuit_shell.session.messages import Defined, LimitsChanged, LimitsKept
 from minuit_shell.session.names import Names
 from minuit_shell.session.views import ByParameter, Key, Parameter, State, by_columns, resolve
 
@@ -86,10 +83,7 @@ class ParameterTable:
 
     def describe(self) -> list[Parameter]:
         fit = self._fit
-        free, fixed = (
-            {v.number: v for v in group}
-            for group in (fit.parameters.variables, fit.parameters.fixed.values())
-        )
+        free, fixed = {v.number: v for v in fit.parameters.variables}, fit.parameters.fixed
         parameters = []
         for number, name in sorted(self.names.items()):
             variable = free.get(number)
@@ -137,10 +131,8 @@ class ParameterTable:
             fit.remove_free(previous)
         self.names[number] = definition.name
         self.implied.discard(number)
-        if number > len(fit.parameters.values):
-            fit.parameters.values = np.concatenate(
-                [fit.parameters.values, np.zeros(number - len(fit.parameters.values))]
-            )
+        if (missing := number - len(fit.parameters.values)) > 0:
+            fit.parameters.values = np.concatenate([fit.parameters.values, np.zeros(missing)])
         fit.parameters.values[number - 1] = definition.value
         if definition.step > 0:
             variable = new_variable(fit, definition, bounds)
@@ -281,10 +273,8 @@ class ParameterTable:
         """Fix or release these. Any that is so already is passed over."""
         variables = [self.variable(key, State.VARIABLE, State.FIXED) for key in keys]
         self._fit.stamp("FIX" if fix else "RELease")
-        self.change_free_set(
-            (v.number for v in variables if (v.number in self._fit.parameters.fixed) != fix),
-            fix=fix,
-        )
+        fixed = self._fit.parameters.fixed
+        self.change_free_set((v.number for v in variables if (v.number in fixed) != fix), fix=fix)
 
     def _note_change(self, *, released: bool) -> None:
         self._fit.soft_reset()
@@ -308,9 +298,8 @@ class ParameterTable:
             self._fit.resync()
 
     def _fix(self, variable: Variable) -> None:
-        if variable in self._fit.parameters.dependent and not self._fit.parameters.is_determined(
-            variable
-        ):
+        parameters = self._fit.parameters
+        if variable in parameters.dependent and not parameters.is_determined(variable):
             self.axes(variable.number)
         self._fit.fix(variable)
         self._bring_inside(variable)
@@ -340,13 +329,9 @@ class ParameterTable:
         fit = self._fit
         fit.stamp("SET LIM")
         fit.stamps.status = Status.NO_CHANGE
-        targets = (
-            [variable]
-            if variable
-            else sorted([*fit.free, *fit.parameters.fixed.values()], key=lambda v: v.number)
-        )
+        targets = [variable] if variable else [*fit.free, *fit.parameters.fixed.values()]
         changed = False
-        for target in targets:
+        for target in sorted(targets, key=lambda target: target.number):
             if not (bounds.limited or target.bounds.limited):
                 continue
             is_free = fit.parameters.slot_of(target.number) is not None

@@ -1,7 +1,5 @@
 """The value and the error of a function of the parameters, to first order."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from typing import NamedTuple

@@ -1,14 +1,9 @@
 """What the printout, the prompt and the pictures may read of a fit, beyond the public API."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from minuit_shell.engine.arithmetic import Array
-from minuit_shell.engine.covariance import (
-    correlations,
-    variable_global_correlations,
-)
+from minuit_shell.engine.covariance import correlations, variable_global_correlations
 from minuit_shell.engine.events import Debug
 from minuit_shell.engine.fit import Fit
 from minuit_shell.engine.results import Descent

@@ -1,7 +1,5 @@
 """The state of a session as the JSON document of ``--json``."""
 
-from __future__ import annotations
-
 import math
 from typing import Any
 

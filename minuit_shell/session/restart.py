@@ -1,7 +1,5 @@
 """Replacing all the parameters at once, from a start or from an earlier result."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The outcome of a fit, as a value that never changes."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass

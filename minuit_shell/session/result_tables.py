@@ -1,7 +1,5 @@
 """A result for people to read: the same tables as plain text, or as HTML for a notebook."""
 
-from __future__ import annotations
-
 import html
 import math
 from collections.abc import Iterable, Sequence

@@ -1,10 +1,9 @@
 """The session's FCN: binding it to the parameters, and guarding the work that calls it."""
 
-from __future__ import annotations
-
 import contextlib
 import math
 from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,21 +11,49 @@ from minuit_shell.engine.classic.gradient import check_gradient
 from minuit_shell.engine.events import Listener, Milestone
 from minuit_shell.engine.fit import Fit
 from minuit_shell.engine.objective import Flag, Objective
+from minuit_shell.engine.parameters import Variable
 from minuit_shell.engine.recovery import recover
-from minuit_shell.engine.results import (
-    GradientComparison,
-)
-from minuit_shell.engine.variable import Variable
+from minuit_shell.engine.results import GradientComparison
 from minuit_shell.errors import FcnError, InputError
 from minuit_shell.fcn.function import Definition, UserFunction, make_function
 from minuit_shell.session.definition import default_step
-from minuit_shell.session.events import Defined, FirstCalls, UnrepeatableValue
+from minuit_shell.session.messages import Defined, FirstCalls, UnrepeatableValue
 from minuit_shell.session.names import Names
 from minuit_shell.session.parameters import ParameterTable
-from minuit_shell.session.snapshot import Snapshot
-from minuit_shell.session.views import (
-    numbers_named,
-)
+from minuit_shell.session.views import numbers_named
+
+
+class Snapshot(NamedTuple):
+    """All but the page settings and the workers."""
+
+    fit: Fit
+    calls: int
+    names: dict[int, str]
+    implied: set[int]
+    title: str | None
+    definition: Definition
+    usual_errordef: float
+
+    @property
+    def sigma_errordef(self) -> float:
+        return float(self.definition.errordef or self.usual_errordef)
+
+    @property
+    def strategy(self) -> int:
+        return self.fit.settings.strategy
+
+    @property
+    def matrix_bytes(self) -> int:
+        return self.fit.matrix.elements.nbytes
+
+    @property
+    def is_fresh(self) -> bool:
+        """Whether loading the FCN is all that had been done."""
+        settings, origin = self.fit.settings, self.fit.stamps.origin
+        untouched = origin in ("CLEAR", "PARAMETR") and not self.calls and self.title is None
+        usual = (settings.errordef, settings.strategy) == (self.definition.errordef or 1.0, 1)
+        return untouched and usual and self.names.keys() == self.implied
+
 
 # Gets the FROM word and the minimiser's name, and encloses the work.
 Guard = Callable[[str | None, str | None], contextlib.AbstractContextManager[None]]
@@ -231,17 +258,13 @@ class Runner:
 
     def finish(self) -> None:
         """Make the closing IFLAG = 3 call, unless one has been made at this value."""
-        if (
-            self.fit.final_value == self.fit.fval
-            or self.function.is_missing
-            or not self.table.names
-        ):
+        fit = self.fit
+        if fit.final_value == fit.fval or self.function.is_missing or not self.table.names:
             return
         with self.running() as fit:
             fit.notify(Milestone.FINAL_CALL)
-            fit.final_value = fit.objective.signal(
-                fit.parameters.values_within_limits(), Flag.FINISH
-            )
+            point = fit.parameters.values_within_limits()
+            fit.final_value = fit.objective.signal(point, Flag.FINISH)
 
     # Snapshots
 

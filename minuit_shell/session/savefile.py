@@ -1,7 +1,5 @@
 """The SAVE file: a command file that rebuilds a fit, between a first and a last line of its own."""
 
-from __future__ import annotations
-
 import itertools
 import math
 import re
@@ -10,16 +8,15 @@ from collections.abc import Iterator, Sequence
 from minuit_shell.engine.arithmetic import Precision
 from minuit_shell.engine.covariance import rising_matrix
 from minuit_shell.engine.fit import Fit
+from minuit_shell.engine.parameters import Variable
 from minuit_shell.engine.results import Quality
-from minuit_shell.engine.variable import Variable
 from minuit_shell.errors import InputError, Place
 from minuit_shell.language.cards import Card, is_card, read_card
 from minuit_shell.language.fields import quote, read_number
 from minuit_shell.language.text import PipedLines, plain, read_file
 from minuit_shell.session.constraints import equation
 from minuit_shell.session.definition import default_step
-from minuit_shell.session.runner import Runner
-from minuit_shell.session.snapshot import Snapshot
+from minuit_shell.session.runner import Runner, Snapshot
 
 FORMAT_VERSION = 1
 _FIRST_LINE = "# minuit-shell SAVE file, format "

@@ -45,22 +45,13 @@ from minuit_shell.session import methods
 from minuit_shell.session.constraints import equation
 from minuit_shell.session.controls import Controls
 from minuit_shell.session.definition import bounds_between
-from minuit_shell.session.given_covariance import (
-    read_covariance,
-    take_covariance,
-)
+from minuit_shell.session.given_covariance import read_covariance, take_covariance
 from minuit_shell.session.messages import Messages
 from minuit_shell.session.methods import budget, check_strategy, goal, moved, positive_or
 from minuit_shell.session.propagation import Propagated, propagate
 from minuit_shell.session.readout import Readout
 from minuit_shell.session.runner import Runner
-from minuit_shell.session.views import (
-    ByParameter,
-    Key,
-    Parameter,
-    State,
-    minos_errors_of,
-)
+from minuit_shell.session.views import ByParameter, Key, Parameter, State, minos_errors_of
 from minuit_shell.session.workforce import Workforce
 
 if TYPE_CHECKING:  # a batch job needs none of these, so they are imported where they are used
@@ -108,9 +99,8 @@ class FitSession:
     @property
     def covariance(self) -> Array | None:
         """The covariance of the variable parameters, or None if there is no matrix."""
-        return (
-            external_covariance(self._fit) if self._fit.matrix.quality and self._fit.free else None
-        )
+        fit = self._fit
+        return external_covariance(fit) if fit.matrix.quality and fit.free else None
 
     @property
     def covariance_status(self) -> Quality:
@@ -120,10 +110,7 @@ class FitSession:
     @property
     def constraints(self) -> list[str]:
         """The linear constraints, as equations in full precision. The first is number 1."""
-        return [
-            equation(constraint, self.table.names)
-            for constraint in self._fit.parameters.constraints
-        ]
+        return [equation(each, self.table.names) for each in self._fit.parameters.constraints]
 
     @property
     def fval(self) -> float | None:

@@ -1,7 +1,5 @@
 """The many ways to say where a fit starts, all read as one list of `Start`."""
 
-from __future__ import annotations
-
 import math
 import reprlib
 from collections.abc import Iterable, Mapping, Sequence, Set

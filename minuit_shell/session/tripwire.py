@@ -1,7 +1,5 @@
 """Interrupting a command at a given call of the FCN, as a journal replays Ctrl-C."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from minuit_shell.session.runner import Runner

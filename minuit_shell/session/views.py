@@ -1,7 +1,5 @@
 """Read-only pictures of the parameters."""
 
-from __future__ import annotations
-
 import operator
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from enum import StrEnum

@@ -1,7 +1,5 @@
 """What passes between a session and its workers, whatever their kind."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Generator
 from typing import NamedTuple, Protocol

@@ -1,7 +1,5 @@
 """Catching what the FCN prints in a process that is not ours, where other threads print too."""
 
-from __future__ import annotations
-
 import contextlib
 import io
 import sys

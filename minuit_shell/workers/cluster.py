@@ -1,7 +1,5 @@
 """Reaching the workers of a Dask scheduler."""
 
-from __future__ import annotations
-
 import contextlib
 import logging
 import socket

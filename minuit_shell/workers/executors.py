@@ -4,8 +4,6 @@ Its workers cannot be addressed, and may come and go. So a task carries only a k
 does not know the key says so, and the task is sent again with the FCN, which that worker keeps.
 """
 
-from __future__ import annotations
-
 import os
 import queue
 import threading

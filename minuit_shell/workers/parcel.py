@@ -1,7 +1,5 @@
 """The FCN in a form that another process can load."""
 
-from __future__ import annotations
-
 import os
 import pickle
 import sys

@@ -1,7 +1,5 @@
 """Our own worker processes: started once, handed shares of each batch, replaced if they die."""
 
-from __future__ import annotations
-
 import collections
 import contextlib
 import math

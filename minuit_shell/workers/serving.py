@@ -4,8 +4,6 @@ It leads a process group of its own, so Ctrl-C reaches only the session, which d
 Its standard output and error are files, which catch what compiled code prints as well.
 """
 
-from __future__ import annotations
-
 import contextlib
 import ctypes
 import fcntl

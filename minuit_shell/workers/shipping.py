@@ -1,7 +1,5 @@
 """Sending the FCN's module, and the neighbours that it imports, to machines that lack them."""
 
-from __future__ import annotations
-
 import atexit
 import contextlib
 import importlib

@@ -1,7 +1,5 @@
 """Giving a command's batches to workers, so that it goes as it would have gone without them."""
 
-from __future__ import annotations
-
 import contextlib
 import functools
 import math

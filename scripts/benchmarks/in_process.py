@@ -23,7 +23,7 @@ _THE_FCN, _THE_REST = "the FCN", "the session: building it, `define`, events"
 _PARTS = {
     "making the calls": ("function", "objective", "failures"),
     "derivatives along the axes": ("gradient", "probing"),
-    "the point and the line search": ("fit", "bounds", "variable", "line_search", "parabola"),
+    "the point and the line search": ("fit", "bounds", "parameters", "line_search"),
     "MIGRAD's loop and matrix": ("migrad", "metric"),
     "HESSE and its matrix": ("hesse", "covariance", "eigenvalues"),
 }

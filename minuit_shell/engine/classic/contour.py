@@ -1,7 +1,5 @@
 """MNCONTOUR: the line on which the profile over two parameters has risen by ERRORDEF."""
 
-from __future__ import annotations
-
 import math
 
 from minuit_shell.engine.arithmetic import TWENTIETH, divide
@@ -18,8 +16,8 @@ from minuit_shell.engine.events import (
     Milestone,
 )
 from minuit_shell.engine.fit import Fit
+from minuit_shell.engine.parameters import Variable
 from minuit_shell.engine.results import Contour, Crossing, Status
-from minuit_shell.engine.variable import Variable
 
 Point = tuple[float, float]
 

@@ -1,18 +1,16 @@
 """The search behind MINOS and MNCONTOUR: where does the profile rise by ERRORDEF?"""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from minuit_shell.engine.arithmetic import FIFTH, HUNDREDTH, TENTH, divide, single
+from minuit_shell.engine.classic.line_search import Sample, parabola_through
 from minuit_shell.engine.classic.migrad import migrad
-from minuit_shell.engine.classic.parabola import Sample, parabola_through
 from minuit_shell.engine.events import Concern, Debug, DebugCurve, Remark
 from minuit_shell.engine.fit import Fit
+from minuit_shell.engine.parameters import Variable
 from minuit_shell.engine.results import Crossing, Stop
-from minuit_shell.engine.variable import Variable
 
 FARTHEST = 100.0  # along a ray, in units of its direction
 _MOST_POINTS = 15

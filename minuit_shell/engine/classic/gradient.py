@@ -1,15 +1,13 @@
 """First derivatives: numerical, supplied by the FCN, and the comparison of the two."""
 
-from __future__ import annotations
-
 import math
 
 from minuit_shell.engine.arithmetic import FIFTH, TENTH, TWENTIETH, Array, clamp, divide
 from minuit_shell.engine.classic.probing import Probe, probe_axes, retreat
 from minuit_shell.engine.events import Concern, Debug, DebugRows, GradientChecked, Remark
 from minuit_shell.engine.fit import Fit
+from minuit_shell.engine.parameters import Variable
 from minuit_shell.engine.results import GradientComparison
-from minuit_shell.engine.variable import Variable
 
 _CHECK_CYCLES = 6
 _ORIGINS = {Debug.GRADIENT: "MNDERI", Debug.REFINEMENT: "MNHES1"}
@@ -74,9 +72,7 @@ def _to_internal(fit: Fit, external: Array) -> list[float]:
 def take_numerical_gradient(fit: Fit) -> bool:
     logs = _logs(fit, Debug.GRADIENT)
     if logs:
-        again = fit.objective.value(
-            fit.parameters.values
-        )  # the debug option costs a call: classic, and kept
+        again = fit.objective.value(fit.parameters.values)  # an extra call: classic, and kept
         fit.fval = again if math.isfinite(again) else fit.fval
     probes, defined = list(map(_Differences(fit, logs).along, fit.free)), True
     for slot, trouble in enumerate(probe_axes(fit, probes)):

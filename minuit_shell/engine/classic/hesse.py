@@ -1,7 +1,5 @@
 """HESSE: the matrix of second derivatives by finite differences, and its inverse."""
 
-from __future__ import annotations
-
 import functools
 import math
 from enum import Enum, auto
@@ -26,8 +24,8 @@ from minuit_shell.engine.classic.probing import Probe, probe_axes, retreat
 from minuit_shell.engine.covariance import force_positive, invert
 from minuit_shell.engine.events import Caveat, Concern, Debug, DebugRows, Milestone, Remark
 from minuit_shell.engine.fit import Fit
+from minuit_shell.engine.parameters import Variable
 from minuit_shell.engine.results import Quality, Status
-from minuit_shell.engine.variable import Variable
 
 _MOST_WIDENINGS = 4
 _WIDEST_PERIODIC_STEP = single(0.51)
@@ -140,11 +138,8 @@ def _guess_curvature(fit: Fit, variable: Variable) -> float:
 
 def _measure_axis(fit: Fit, variable: Variable) -> Probe[tuple[list[_Cycle], _Trouble]]:
     """Adjust the step until the sagitta is well above rounding and still small."""
-    effort, resolution, periodic = (
-        fit.settings.effort,
-        fit.settings.precision.resolution,
-        variable.bounds.periodic,
-    )
+    effort, resolution = fit.settings.effort, fit.settings.precision.resolution
+    periodic = variable.bounds.periodic
     wanted_sagitta = math.sqrt(resolution) * (abs(fit.fval) + fit.errordef)
     least_step, widest = 8.0 * resolution * abs(variable.internal), 0.5 if periodic else math.inf
     curvature = variable.curvature or _guess_curvature(fit, variable)

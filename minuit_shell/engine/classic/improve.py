@@ -1,7 +1,5 @@
 """IMPROVE: Goldstein and Price's search for a lower minimum than the present one."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 
@@ -79,9 +77,7 @@ class _Quotient:
         fit = self._fit
         if not np.isfinite(points).all():
             return [self(point) for point in points]
-        values = fit.objective.values(
-            np.array([fit.parameters.external_point(point) for point in points])
-        )
+        values = fit.objective.values(np.array(list(map(fit.parameters.external_point, points))))
         return [self._divide(*pair) for pair in zip(points, values.tolist(), strict=True)]
 
     @np.errstate(all="ignore")

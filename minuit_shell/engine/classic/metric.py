@@ -1,7 +1,5 @@
 """The algebra of MIGRAD's matrix. Vectors are lists, and nothing warns of overflow."""
 
-from __future__ import annotations
-
 from operator import mul
 
 import numpy as np

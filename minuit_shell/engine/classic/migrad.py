@@ -1,7 +1,5 @@
 """MIGRAD: Fletcher's variable-metric method, switching between the DFP and BFGS updates."""
 
-from __future__ import annotations
-
 import itertools
 import math
 from enum import Enum, auto

@@ -1,7 +1,5 @@
 """Methods made of other methods: MINIMIZE, and getting ready for an error analysis."""
 
-from __future__ import annotations
-
 from minuit_shell.engine.arithmetic import HUNDREDTH
 from minuit_shell.engine.classic.hesse import hesse
 from minuit_shell.engine.classic.migrad import migrad

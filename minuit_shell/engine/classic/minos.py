@@ -1,7 +1,5 @@
 """MINOS: asymmetric errors from the profile of the FCN."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -21,8 +19,8 @@ from minuit_shell.engine.events import (
     Remark,
 )
 from minuit_shell.engine.fit import Fit
+from minuit_shell.engine.parameters import NO_MINOS_ERROR, Variable
 from minuit_shell.engine.results import Crossing, MinosError, MinosSide, Status
-from minuit_shell.engine.variable import NO_MINOS_ERROR, Variable
 
 BOTH_SIDES = (+1, -1)
 

@@ -5,8 +5,6 @@ that far either side of the point, and at last returns its result. It depends on
 the order in which the axes are served cannot affect the outcome.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from typing import Any, TypeVar

@@ -1,7 +1,5 @@
 """SCAN and CONTOUR: the FCN along one parameter, or over two, with the rest held still."""
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Sequence
@@ -12,9 +10,9 @@ from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.classic.hesse import hesse
 from minuit_shell.engine.events import CallsAhead, Caveat, Milestone
 from minuit_shell.engine.fit import Fit
+from minuit_shell.engine.parameters import Variable
 from minuit_shell.engine.ranges import round_range
 from minuit_shell.engine.results import Grid, Scan, Status
-from minuit_shell.engine.variable import Variable
 
 
 def scan(
@@ -54,9 +52,7 @@ def _scan_one(fit: Fit, variable: Variable, ladder: Array, spacing: float) -> Sc
     result = Scan(variable.number, (fit.parameters.value_of(variable), fit.fval), values, fvals)
     lowest = int(fvals.argmin())
     if fvals[lowest] < fit.fval:
-        fit.parameters.values[variable.number - 1] = ladder[
-            lowest
-        ]  # the resync warns of any overshoot
+        fit.parameters.values[variable.number - 1] = ladder[lowest]  # resync warns of an overshoot
         fit.fval, fit.stamps.status = float(fvals[lowest]), Status.IMPROVED
     fit.resync()
     fit.notify(result)

@@ -1,7 +1,5 @@
 """SEEK, a Metropolis walk, and JUMP, a single random step."""
 
-from __future__ import annotations
-
 import math
 
 from minuit_shell.engine.events import Milestone, SeekEnded, SeekStarted

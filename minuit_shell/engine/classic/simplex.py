@@ -1,7 +1,5 @@
 """SIMPLEX: Nelder and Mead's method, with a parabolic extrapolation."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence
 from enum import Enum, auto

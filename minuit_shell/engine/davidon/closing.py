@@ -1,7 +1,5 @@
 """Stuff: random steps of unit length, which test the minimum and the metric."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from typing import NamedTuple

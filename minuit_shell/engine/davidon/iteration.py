@@ -1,7 +1,5 @@
 """One iteration of the full method: Ready, Aim and Fire, ending in Dress."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """Dress: the metric, its updates, and its determinant."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

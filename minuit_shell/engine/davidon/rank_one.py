@@ -1,7 +1,5 @@
 """One iteration of the simpler method in the report's appendix: a full step, and no search."""
 
-from __future__ import annotations
-
 from minuit_shell.engine.davidon.metric import Metric
 from minuit_shell.engine.davidon.sampling import Sample, Sampler
 

@@ -1,7 +1,5 @@
 """The whole minimisation: descend, test, and hand the metric to the fit."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

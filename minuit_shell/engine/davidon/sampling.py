@@ -1,7 +1,5 @@
 """The function as Davidon's method sees it."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """The end of a descent, examined: a candidate for the answer."""
 
-from __future__ import annotations
-
 import itertools
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """The FCN as a cost over a box, with a budget of calls."""
 
-from __future__ import annotations
-
 import contextlib
 import math
 import random

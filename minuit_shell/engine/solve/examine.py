@@ -1,7 +1,5 @@
 """Measuring the errors at a point, and putting them to the test."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """Writing a result into the fit, in the internal terms from which MINOS and MIGRAD go on."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np
@@ -62,11 +60,8 @@ def _set_derivatives(fit: Fit, shape: Shape, axes: Array) -> None:
     duals = _duals(_internal_axes(fit, shape, shape.fine))
     gradients = duals[:, : len(shape.fine.slopes)] @ shape.fine.slopes * fit.errordef
     widths = 1 / np.minimum(np.linalg.norm(duals, axis=1), np.linalg.norm(_duals(axes), axis=1))
-    probes = (
-        2
-        * widths
-        * math.sqrt(fit.settings.precision.resolution * (abs(fit.fval) / fit.errordef + 1))
-    )
+    noise = fit.settings.precision.resolution * (abs(fit.fval) / fit.errordef + 1)
+    probes = 2 * widths * math.sqrt(noise)
     for variable, gradient, width, probe in zip(fit.free, gradients, widths, probes, strict=True):
         variable.gradient, variable.curvature = float(gradient), float(2 * fit.errordef / width**2)
         if 0 < probe < math.inf:

@@ -1,7 +1,5 @@
 """Levenberg-Marquardt with geodesic acceleration, for an FCN that shows its residuals."""
 
-from __future__ import annotations
-
 import contextlib
 import math
 from collections.abc import Callable

@@ -1,7 +1,5 @@
 """Going down to the nearest minimum, by whichever method makes headway."""
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Callable
 from typing import NamedTuple

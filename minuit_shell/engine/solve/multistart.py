@@ -1,7 +1,5 @@
 """Looking for a lower minimum, by short descents from the dips of scans and from random points."""
 
-from __future__ import annotations
-
 import itertools
 import math
 import random

@@ -1,7 +1,5 @@
 """Nelder and Mead's simplex, for corners and walls, where no quadratic model holds."""
 
-from __future__ import annotations
-
 import contextlib
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Trust-region Newton steps in whitened coordinates, with the limits as an active set."""
 
-from __future__ import annotations
-
 import contextlib
 import math
 from collections.abc import Callable

@@ -1,7 +1,5 @@
 """The test of an error: one error away, with the others refitted, the cost must rise by 1."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

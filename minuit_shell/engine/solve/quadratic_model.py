@@ -4,8 +4,6 @@ Along such axes every step raises the cost alike, however the parameters are sca
 correlated, so that no second derivative is a small difference of large ones.
 """
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

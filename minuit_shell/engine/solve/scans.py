@@ -1,7 +1,5 @@
 """Wide scans along each parameter, for dips from which another minimum may be reached."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

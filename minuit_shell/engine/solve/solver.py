@@ -1,6 +1,4 @@
-"""SOLVE: descend, test the result, look for a better one, and hand the best to the fit."""
-
-from __future__ import annotations
+"""SOLVE descends, tests the result and looks for a better one. DIAGNOSE is that test alone."""
 
 import math
 from collections.abc import Iterator
@@ -20,9 +18,10 @@ from minuit_shell.engine.solve.cost import (
     is_unbounded,
     quietly,
 )
-from minuit_shell.engine.solve.examine import Shape
+from minuit_shell.engine.solve.examine import Shape, examine
 from minuit_shell.engine.solve.handover import install, place
 from minuit_shell.engine.solve.multistart import Multistart
+from minuit_shell.engine.solve.survey import take_survey
 
 _METHOD = "SOLVE"
 _EDM_GOAL = 1e-4  # as MIGRAD's. The descent goes much further if the noise lets it.
@@ -133,19 +132,15 @@ class _Run:
         for singularity in self._singularities:
             if best.is_beaten_by(singularity.sample):
                 slot, value = best.farthest(singularity.sample)
-                harmless = (
-                    self._is_unphysical(singularity, best)
-                    and len(self._singularities) < _MOST_SINGULARITIES
-                )
+                few = len(self._singularities) < _MOST_SINGULARITIES
+                harmless = few and self._is_unphysical(singularity, best)
                 trait = Trait.UNPHYSICAL_ELSEWHERE if harmless else Trait.LOWER_ELSEWHERE
                 yield Observation(trait, (slot,), (value,))
 
     def _is_unphysical(self, singularity: Candidate, best: Candidate) -> bool:
         """Whether some value there has a sign or a size that neither start nor minimum has."""
         ratios = singularity.sample.point / np.array([self._function.start, best.sample.point])
-        least = (
-            0.0 if singularity.has(Trait.AT_WALL) else 1 / _ALIEN
-        )  # a wall at 0 is a sensible one
+        least = 0.0 if singularity.has(Trait.AT_WALL) else 1 / _ALIEN  # a wall at 0 is sensible
         alien = ((ratios < least) | (ratios > _ALIEN)).all(axis=0)
         return is_unbounded(singularity.sample) or bool(alien.any())
 
@@ -176,3 +171,36 @@ def _other_minima(best: Candidate, ends: list[Sample]) -> Iterator[Observation]:
             yield Observation(Trait.SECOND_MINIMUM, (slot,), (gap, value))
         elif not best.is_near(unsigned):
             yield Observation(Trait.TWIN_MINIMUM, (slot,), (value,))
+
+
+# These say something only of a minimum.
+_SHAPES = (Trait.NO_MINIMUM, Trait.FLAT, Trait.NOT_PARABOLIC, Trait.ASYMMETRIC, Trait.CORNER)
+
+
+def diagnose(fit: Fit, budget: int, outset: Outset) -> Examination:
+    """Examine the current point, and leave the fit as it is."""
+    try:
+        with quietly():
+            return _examine_here(CostFunction(fit, budget, outset))
+    except np.linalg.LinAlgError:
+        return Examination((Observation(Trait.ERRATIC),))
+    except OutOfCallsError:
+        return Examination((Observation(Trait.UNVERIFIED),))
+
+
+def _examine_here(function: CostFunction) -> Examination:
+    sample = function.at(function.best.point)
+    if function.failure:
+        raise function.failure
+    if not math.isfinite(sample.cost):
+        return Examination((Observation(Trait.UNDEFINED),))
+    survey = take_survey(function, sample, function.steps)
+    shape = examine(function, sample, survey)
+    examination = Examination(tuple(shape.observations), shape.quotable_errors)
+    fall = sample.cost - function.best.cost
+    if fall <= survey.margin or examination.has(Trait.SADDLE):
+        return examination
+    moves = np.abs(function.best.point - sample.point) / survey.widths
+    lower = Observation(Trait.NOT_MINIMUM, (int(moves.argmax()),), (fall,))
+    others = (seen for seen in shape.observations if seen.trait not in _SHAPES)
+    return Examination((lower, *others), np.full(function.size, math.nan))

@@ -1,7 +1,5 @@
 """Finding how far one must go along each of several lines for the cost to change by so much."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from typing import NamedTuple

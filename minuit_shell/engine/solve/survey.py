@@ -1,7 +1,5 @@
 """A first look round a point: each parameter's scale, any walls, and the FCN's noise."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """The steps that minimise a whitened quadratic model within a trust region of any radius."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -7,11 +7,11 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from minuit_shell.errors import InputError, Place
-from minuit_shell.paw.folders import write_lines
 from minuit_shell.paw.kuip import tree
 from minuit_shell.paw.kuip.arguments import command
 from minuit_shell.paw.kuip.substitution import with_variables
 from minuit_shell.paw.kuip.words import commands_in, continued, unquote, unshield
+from minuit_shell.paw.workspace import write_lines
 
 if TYPE_CHECKING:
     from minuit_shell.paw.interpreter import Paw

@@ -1,7 +1,5 @@
 """Option M: the user's own commands to MINUIT, with the two that PAW adds."""
 
-from __future__ import annotations
-
 import functools
 import re
 from collections.abc import Callable

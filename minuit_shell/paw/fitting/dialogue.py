@@ -1,7 +1,5 @@
 """What PAW says to MINUIT for one fit, and what it prints around that."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from typing import NamedTuple

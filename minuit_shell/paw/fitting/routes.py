@@ -1,7 +1,5 @@
 """PAW's three routes from a fit command to MINUIT, and the way back into its vectors."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from minuit_shell import capacity

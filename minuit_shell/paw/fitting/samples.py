@@ -1,7 +1,5 @@
 """The points of a fit, with the errors that PAW gave them."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """The built-in shapes G, E and Pn, and their sums and products."""
 
-from __future__ import annotations
-
 import re
 from typing import NamedTuple
 

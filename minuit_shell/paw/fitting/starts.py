@@ -1,7 +1,5 @@
 """Start values and steps, rounded as PAW rounded them: they decide MIGRAD's path."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The chi-square and the Poisson likelihood, as FCNs."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from typing import TypeVar

@@ -1,7 +1,5 @@
 """Declaring what a PAW command does, and handing it the words of a line."""
 
-from __future__ import annotations
-
 import inspect
 import re
 from collections.abc import Callable

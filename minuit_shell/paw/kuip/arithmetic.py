@@ -1,7 +1,5 @@
 """The arithmetic, the conditions and the vector references of macros, after substitution."""
 
-from __future__ import annotations
-
 import math
 import operator
 import re

@@ -1,7 +1,5 @@
 """Reading a macro file into lists of steps, with its blocks turned into jumps."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field

@@ -1,7 +1,5 @@
 """Running the steps of one macro."""
 
-from __future__ import annotations
-
 import fnmatch
 import re
 from collections.abc import Callable, Iterator, Sequence

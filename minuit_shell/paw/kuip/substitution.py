@@ -1,7 +1,5 @@
 """Putting the values of variables, aliases and system functions into a line."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Mapping
 

@@ -1,7 +1,5 @@
 """The $functions of a command line."""
 
-from __future__ import annotations
-
 import inspect
 import os
 import time

@@ -1,7 +1,5 @@
 """Finding the command that an abbreviation stands for."""
 
-from __future__ import annotations
-
 import functools
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """The variables of one running macro."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from minuit_shell import capacity

@@ -1,7 +1,5 @@
 """Cutting lines into commands, and commands into words, with due regard to quotes."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 

@@ -1,7 +1,5 @@
 """A record of what has been drawn. Nothing here needs matplotlib."""
 
-from __future__ import annotations
-
 import importlib.util
 import os
 

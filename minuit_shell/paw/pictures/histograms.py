@@ -1,7 +1,5 @@
 """Histograms and their fits as marks on the canvas."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """What a page holds: panels, and the marks in them."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 from typing import NamedTuple
 

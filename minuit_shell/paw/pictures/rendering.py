@@ -1,7 +1,5 @@
 """Pages as matplotlib figures. No text is ever taken for mathematics or markup."""
 
-from __future__ import annotations
-
 import io
 import os
 import warnings
