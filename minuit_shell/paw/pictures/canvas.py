@@ -19,6 +19,7 @@ class Canvas:
         self.title = ""
         self.options: set[str] = set()  # those of OPTION that are on, such as LOGY
         self.y_spans: dict[int, Span] = {}  # set by MINIMUM and MAXIMUM; 0 is for all
+        self.function_points = 100  # bins of FUNCTION/PLOT
         self._pages: list[Page] = []
         self._rows = self._columns = self._next_zone = 1
         self._page_due = True
