@@ -1,18 +1,92 @@
-"""Writing files so that a failure never harms what was there before."""
+"""Writing files so that neither a failure nor a slip of the user harms what was there before."""
 
 import contextlib
 import errno
 import os
 import stat
-from collections.abc import Iterable
+import sys
+from collections.abc import Iterable, Iterator
+from typing import Any
 
 from minuit_shell.errors import InputError
 
 PathLike = str | os.PathLike[str]
 
 
-def write_atomically(path: PathLike, content: str | bytes) -> None:
-    """Replace the file in one step, or raise InputError and leave it as it was."""
+class _Run:
+    """Where a run of the command began, and what it has read and written."""
+
+    def __init__(self) -> None:
+        self.folder = _current_folder()
+        self.inputs: set[str] = set()
+        self.outputs: set[str] = set()
+
+
+_runs: list[_Run] = []
+_is_listening = False
+
+
+@contextlib.contextmanager
+def tracking_run() -> Iterator[None]:
+    """Meanwhile, every file that Python opens for reading is an input: an FCN's data too."""
+    global _is_listening
+    if not _is_listening:  # an audit hook cannot be removed
+        _is_listening = True
+        sys.addaudithook(_note_opening)
+    _runs.append(_Run())
+    try:
+        yield
+    finally:
+        _runs.pop()
+
+
+def _note_opening(event: str, arguments: tuple[Any, ...]) -> None:
+    if event == "open" and _runs and not isinstance(arguments[0], int):
+        with contextlib.suppress(OSError, TypeError, ValueError):
+            path = os.path.abspath(os.fsdecode(arguments[0]))
+            if arguments[2] & os.O_TRUNC:
+                _runs[-1].outputs.add(path)
+            elif not arguments[2] & os.O_WRONLY and os.path.isfile(path):
+                note_input(path)
+
+
+def note_input(path: str) -> None:
+    """For a file that compiled code reads. What the run has written itself is no input."""
+    if _runs and (path := os.path.abspath(path)) not in _runs[-1].outputs:
+        _runs[-1].inputs.add(path)
+
+
+def spare_inputs(path: PathLike) -> None:
+    """Raise InputError if writing this file would replace one that the run has read."""
+    if _runs and os.path.isfile(path) and is_among(os.fspath(path), _runs[-1].inputs.copy()):
+        raise InputError(f"{os.fspath(path)} is an input of this run, and would be overwritten")
+
+
+def starting_folder() -> str:
+    """The current folder as the user knows it, though the FCN may have moved to another."""
+    return _runs[-1].folder if _runs else _current_folder()
+
+
+def as_given(path: str) -> str:
+    """A path from the user, spelled so that it leads where it did when the run began."""
+    has_moved = _runs and _runs[-1].folder != _current_folder()
+    return os.path.join(_runs[-1].folder, path) if path and has_moved else path
+
+
+def _current_folder() -> str:
+    try:
+        return os.getcwd()
+    except OSError:  # it has been deleted
+        return os.curdir
+
+
+def write_atomically(path: PathLike, content: str | bytes, *, updates: bool = False) -> None:
+    """Replace the file in one step, or raise InputError and leave it as it was.
+
+    An input of the run is refused, unless the caller knows that it `updates` that very file.
+    """
+    if not updates:
+        spare_inputs(path)
     data = content.encode(errors="replace") if isinstance(content, str) else content
     try:
         if _is_stream(path):
@@ -20,12 +94,16 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
                 stream.write(data)
         else:
             _replace(os.path.realpath(path), data)
+            if _runs:
+                _runs[-1].outputs.add(os.path.abspath(path))
     except (OSError, ValueError) as error:
         raise unwritable(path, error) from None
 
 
-def check_writable(path: PathLike) -> None:
-    """Raise InputError now if writing the file later is bound to fail."""
+def check_writable(path: PathLike, *, updates: bool = False) -> None:
+    """Raise InputError now if `write_atomically` is bound to fail later."""
+    if not updates:
+        spare_inputs(path)
     try:
         if not _is_stream(path):
             draft = _draft_name(os.path.realpath(path))
@@ -37,7 +115,16 @@ def check_writable(path: PathLike) -> None:
 
 def is_among(path: str, others: Iterable[str]) -> bool:
     """Whether a path leads to the same place as any of the others, through whatever links."""
-    return os.path.realpath(path) in map(os.path.realpath, others)
+    place = _identity(path)
+    return any(_identity(other) == place for other in others)
+
+
+def _identity(path: str) -> object:
+    try:
+        status = os.stat(path)
+    except (OSError, ValueError):
+        return os.path.realpath(path)
+    return status.st_dev, status.st_ino
 
 
 def _is_stream(path: PathLike) -> bool:
