@@ -43,8 +43,11 @@ class Column:
         """All items in one flat array, row after row with the first index running fastest."""
         return self._read().flat
 
+    def items(self) -> Items:
+        return self._read()
 
-@dataclass(frozen=True)
+
+@dataclass(eq=False)
 class Ntuple:
     """A table. Index it by a column's name, in any case; its file must still be open."""
 
