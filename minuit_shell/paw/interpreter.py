@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import os
 from collections.abc import Callable, Sequence
 
@@ -15,7 +16,7 @@ from minuit_shell.paw.kuip.arguments import IMPLEMENTED, TooFewArgumentsError, b
 from minuit_shell.paw.kuip.macros import Macro, read_macros
 from minuit_shell.paw.kuip.runner import Leave, Reach, Runner
 from minuit_shell.paw.kuip.substitution import substitute
-from minuit_shell.paw.kuip.system_functions import SystemFunctions
+from minuit_shell.paw.kuip.system_functions import call_function
 from minuit_shell.paw.kuip.variables import Variables
 from minuit_shell.paw.kuip.words import commands_in, first_word, unquote, with_blanks
 from minuit_shell.paw.problems import FatalMacroError
@@ -42,7 +43,7 @@ class Paw(Workspace):
         super().__init__(shell, plots=plots, allow_shell=allow_shell)
         self.minuit = Minuit(self, self.execute)
         self._application, self._preview = application, preview
-        self._functions = SystemFunctions(self)
+        self._functions = functools.partial(call_function, self, self.calculator)
         self._running: list[Runner] = []
         self._typed_variables = self.variables
         self._loaded: dict[str, tuple[object, list[Macro]]] = {}

@@ -18,6 +18,7 @@ _GRAMMAR = Grammar(
     prefix={"NOT": 5, "+": 8, "-": 8},
     synonyms={f".{word}.": word for word in (*COMPARISONS, "AND", "OR", "NOT")},
 )
+_TEMPORARY_VECTORS = 50  # their names are used in turn
 _ASSIGNMENT = re.compile(r"\s*(\w+)\s*=(.*)")
 
 
@@ -76,6 +77,7 @@ class Sigma:
     def __init__(self, vectors: Vectors, note: Callable[[str], None]) -> None:
         self._vectors, self._note = vectors, note
         self._random = np.random.RandomState(0)  # the one generator whose stream numpy keeps
+        self._temporaries = 0
 
     def run(self, statement: str) -> None:
         found = _ASSIGNMENT.fullmatch(statement)
@@ -85,6 +87,11 @@ class Sigma:
 
     def store(self, name: str, values: Singles) -> None:
         self._vectors.create(name, values.shape).assign(values)
+
+    def store_temporary(self, values: Singles) -> str:
+        self._temporaries = self._temporaries % _TEMPORARY_VECTORS + 1
+        self.store(name := f"?SIG{self._temporaries}", values)
+        return name
 
     def evaluate(self, expression: str) -> Singles:
         with np.errstate(all="ignore"):

@@ -1,12 +1,15 @@
 """What a PAW run holds, and how it reports."""
 
+import contextlib
 import fnmatch
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from typing import Any, Self, TypeVar
 
-from minuit_shell.errors import InputError, MinuitError, Place, located
-from minuit_shell.files import reason_of, write_atomically
+from minuit_shell.errors import MinuitError, Place, located
 from minuit_shell.interpreter.shell import Shell
+from minuit_shell.paw.folders import Folders
+from minuit_shell.paw.folders import write_lines as write_lines
 from minuit_shell.paw.kuip.arithmetic import Calculator
 from minuit_shell.paw.kuip.variables import Variables
 from minuit_shell.paw.pictures.canvas import Canvas
@@ -15,39 +18,10 @@ from minuit_shell.paw.routines import Routines
 from minuit_shell.paw.sigma import Sigma
 from minuit_shell.paw.store import Store
 from minuit_shell.paw.terminal import Terminal
+from minuit_shell.paw.units import Printer, Units
 from minuit_shell.paw.vectors import Vectors
 
-
-class Folders:
-    def __init__(self) -> None:
-        self.current = ""  # as LCDIR has set it; the process itself stays where it is
-        self.macro_path: list[str] = []
-        self.reading: Iterator[Place] | None = None  # the file that VECTOR/READ has left open
-        self.writing: str | None = None  # and that of VECTOR/WRITE
-
-    def destination(self, name: str) -> str:
-        return os.path.join(self.current, os.path.expandvars(os.path.expanduser(name.strip())))
-
-    def find(self, name: str, others: Sequence[str]) -> str:
-        """Look in the current folder, then in `others`. Old macros often shout their file names."""
-        paths = (
-            os.path.join(folder, self.destination(spelling))
-            for spelling in (name, name.lower())
-            for folder in ("", *others)
-        )
-        return next(filter(os.path.exists, paths), self.destination(name))
-
-
-def write_lines(path: str, lines: Sequence[str], *, append: bool = False) -> None:
-    text = "".join(line + "\n" for line in lines)
-    if not append:
-        write_atomically(path, text)
-        return
-    try:
-        with open(path, "a", encoding="utf-8", errors="replace") as stream:
-            stream.write(text)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot write {path}: {reason_of(error)}") from None
+_Part = TypeVar("_Part")
 
 
 class Workspace:
@@ -65,6 +39,8 @@ class Workspace:
         self.globals: dict[str, str] = {}
         self.cuts: dict[str, str] = {}  # by name, such as $1
         self.folders = Folders()
+        self.units = Units()
+        self.printer = Printer(self.paper, self.units)
         self.terminal = Terminal(self.paper)
         self.vectors = Vectors()
         self.calculator = Calculator(self.vectors)
@@ -74,6 +50,21 @@ class Workspace:
         self.canvas = Canvas(plots)
         self.variables = Variables(self.globals)  # of the running macro, or of typed lines
         self._noted: set[str] = set()
+        self._parts: dict[object, Any] = {}
+        self._closing = contextlib.ExitStack()
+        for close in (self.canvas.close, self.routines.close, self.store.close_all):
+            self._closing.callback(close)
+        self.units.when_opened.append(self.routines.connect)
+        self.units.when_closed += [self._close_file, self.routines.disconnect]
+
+    def part(self, make: Callable[[Self], _Part]) -> _Part:
+        """The run's one `make(self)`, made at first use. Any `close` of it is called at the end."""
+        if make not in self._parts:
+            self._parts[make] = made = make(self)
+            if hasattr(made, "close"):
+                self._closing.callback(made.close)
+        part: _Part = self._parts[make]
+        return part
 
     def import_globals(self, names: str) -> None:
         for pattern in names.upper().replace(",", " ").split():
@@ -85,9 +76,14 @@ class Workspace:
         return self.folders.find(name, [*others, os.path.dirname(self.place.file)])
 
     def close(self) -> None:
-        self.store.close_all()
-        self.routines.close()
-        self.canvas.close()
+        """Close every part, the latest first, even if one of them fails."""
+        self._closing.close()
+
+    def _close_file(self, unit: int) -> None:
+        if unit:
+            self.store.close(unit)
+        else:
+            self.store.close_all()
 
     def attempt(self, command: Callable[[], None]) -> bool:
         """Run a command and report its failure. False if the macro should know of one."""
@@ -106,7 +102,8 @@ class Workspace:
 
     def report(self, error: MinuitError) -> None:
         if isinstance(error, PawError):
-            self.paper.write_all(error.printout)
+            for line in error.printout:
+                (self.printer if line.startswith(" ***** ") else self.paper).write(line)
             error.printout = ()  # a strict shell raises it again, through every calling macro
         self.shell.report(error)
 

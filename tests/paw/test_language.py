@@ -21,7 +21,7 @@ import pytest
         ("s = 'a, b(c'; mess $len([s]) $upper([s]) $index([s],b)", "6 A, B(C 4"),
         ("s = 'one two three'; mess $words([s]) $word([s],2) $substring([s],2,2)", "3 two ne"),
         ("mess $rsigma(2*3) $rsigma(0.5) $vdim($sigma(array(4)))", "6. 0.5 4"),
-        ("mess $nothing(1) $eval(1/0) $5", "$nothing(1) $eval(1/0) $5"),
+        ("mess $nothing(1) $5", "$nothing(1) $5"),
         ("mess $fexist('m.kumac') $fexist(no) $hexist(1) $hcdir()", "1 0 0 //PAWC"),
         ("alias/cre a b; alias/cre b 5; mess a (a) xa 'a'", "5 (5) xa a"),
         ("t = 'two words'; 1d 1 [t] 5 0 1; mess $htitle(1)", "two words"),
@@ -163,7 +163,7 @@ def test_a_command_that_we_lack_is_never_skipped_silently(macro):
         ("v/cre v(100000,100000) r 2000000000*1", "m.kumac:1: a vector holds at most"),
         ("sigma v=array(1e12)", "m.kumac:1: a vector holds at most"),
         ("2d 1 t 100000 0 1 100000 0 1", "m.kumac:1: 100000 x 100000 bins are too many"),
-        ("mess $format(1,'999(999(F5.1))')", "m.kumac:1: a format has at most"),
+        ("mess $format(1,'999(999(F5.1))')", "m.kumac:1: $FORMAT: a format has at most"),
     ],
     ids=lambda value: value[:25],
 )

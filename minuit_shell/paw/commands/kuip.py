@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 
 from minuit_shell.errors import InputError
 from minuit_shell.paw.commands.cosmetics import ignore
+from minuit_shell.paw.folders import write_lines
 from minuit_shell.paw.kuip import tree
 from minuit_shell.paw.kuip.arguments import IMPLEMENTED, Rest, command
 from minuit_shell.paw.kuip.runner import Leave, Reach
 from minuit_shell.paw.kuip.words import split_words, unquote, unshield
 from minuit_shell.paw.problems import PawError
-from minuit_shell.paw.workspace import write_lines
 from minuit_shell.version import __version__
 
 if TYPE_CHECKING:

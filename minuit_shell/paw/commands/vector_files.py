@@ -12,12 +12,12 @@ from minuit_shell.language.formats import parse_format
 from minuit_shell.language.tables import matching, read_table
 from minuit_shell.language.text import read_file
 from minuit_shell.paw.commands.vectors import existing
+from minuit_shell.paw.folders import write_lines
 from minuit_shell.paw.kuip.arguments import command
 from minuit_shell.paw.kuip.arithmetic import split_reference
 from minuit_shell.paw.kuip.words import split_list
 from minuit_shell.paw.problems import PawError
 from minuit_shell.paw.vectors import Slice
-from minuit_shell.paw.workspace import write_lines
 
 if TYPE_CHECKING:
     from minuit_shell.paw.interpreter import Paw
