@@ -14,6 +14,7 @@ from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.objective import Flag, Withheld
 from minuit_shell.errors import FcnError, InputError
 from minuit_shell.fcn.failures import USER_FAILURES, as_number, as_numbers, failure
+from minuit_shell.fcn.pointers import ClassicRoutine, routine_in
 from minuit_shell.fcn.signature import Form, NamedArgument, Signature, UserCallable, signature_of
 
 ColumnFinder = Callable[[str], int]
@@ -45,7 +46,10 @@ def make_function(definition: Definition) -> UserFunction:
         if supplied is not None and not callable(supplied):
             raise InputError(f"{role} must be a function, not a {type(supplied).__name__}")
     main = definition.fcn if definition.fcn is not None else definition.residuals
-    signature = Signature(Form.ARRAY) if main is None else signature_of(main)
+    routine = routine_in(definition.fcn)
+    if isinstance(routine, ClassicRoutine):
+        return ClassicFunction(definition, routine)
+    signature = Signature(Form.ARRAY) if main is None or routine else signature_of(main)
     kind = FiveArgumentFunction if signature.form is Form.FIVE_ARGUMENTS else UserFunction
     return kind(definition, signature)
 
@@ -98,7 +102,8 @@ class UserFunction:
         for role in ("fcn", "gradient", "residuals"):
             if (supplied := getattr(self.definition, role)) is not None:
                 signature = self.signature if role == main else signature_of(supplied)
-                self._callers[role] = _caller(supplied, signature, column_of)
+                routine = routine_in(supplied) if role == "fcn" else None
+                self._callers[role] = _caller(routine or supplied, signature, column_of)
         self._fcn = self._callers.get("fcn")
 
     def value(self, point: Array, free_count: int) -> float:
@@ -275,3 +280,17 @@ class FiveArgumentFunction(UserFunction):
         except USER_FAILURES as error:
             raise failure("the FCN", error, point) from error
         return None if result.value is None else as_number("the FCN", result.value, point)
+
+
+class ClassicFunction(FiveArgumentFunction):
+    """The same in compiled code."""
+
+    def __init__(self, definition: Definition, routine: ClassicRoutine) -> None:
+        super().__init__(definition, Signature(Form.FIVE_ARGUMENTS))
+        self._routine = routine
+
+    def signal(self, point: Array, flag: int, free_count: int) -> float | None:
+        value = self._routine.call(point, flag, free_count)
+        if flag == Flag.GRADIENT:
+            self._derivatives = self._routine.derivatives
+        return value
