@@ -33,14 +33,9 @@ An `Axis` has ``bins``, ``low``, ``high``, ``width``, ``edges``, ``centres``, ``
 from minuit_shell.hbook.axis import Axis
 from minuit_shell.hbook.document import dump
 from minuit_shell.hbook.file import HbookFile, Kind
-from minuit_shell.hbook.histograms import (
-    Histogram,
-    Histogram1D,
-    Histogram2D,
-    OneDimensional,
-    bits_for,
-)
+from minuit_shell.hbook.histograms import Histogram, Histogram1D, OneDimensional, bits_for
 from minuit_shell.hbook.ntuples import Column, Ntuple
+from minuit_shell.hbook.planes import Histogram2D
 from minuit_shell.hbook.profiles import Profile, ProfileErrors
 from minuit_shell.hbook.summaries import Moments, StoredFit
 

@@ -80,14 +80,20 @@ class Axis:
         middles = np.arange(self.bins, dtype=np.float32) + np.float32(0.5)
         return middles * self.width + np.float32(self.low)
 
-    def cell_of(self, x: ArrayLike) -> NDArray[np.intp]:
-        """Where each x is filled: 0 is underflow, 1..bins the bins, bins + 1 overflow and NaN."""
+    def cell_of(self, x: ArrayLike, *, prescaled: bool = False) -> NDArray[np.intp]:
+        """Where each x is filled: 0 is underflow, 1..bins the bins, bins + 1 overflow and NaN.
+
+        HFILL multiplies by the bins and divides by the span. HF1 and NTUPLE/PROJECT are
+        `prescaled`: they multiply by the quotient, which may round the other way at an edge.
+        """
         at = singles(x)
         if self._unequal_edges is not None:
             return np.asarray(np.searchsorted(self._unequal_edges, at, side="right"))
         low, span = np.float32(self.low), np.float32(self.high - self.low)
         with np.errstate(all="ignore"):
-            inside = np.minimum((at - low) * np.float32(self.bins) / span + 1, self.bins + 1)
+            bins = np.float32(self.bins)
+            scaled = (at - low) * (bins / span) if prescaled else (at - low) * bins / span
+            inside = np.minimum(scaled + 1, self.bins + 1)
         return np.select([at < low, at < self.high], [0, inside], self.bins + 1).astype(np.intp)
 
     def __len__(self) -> int:

@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 from minuit_shell.files import PathLike
 from minuit_shell.hbook.axis import Axis, singles
 from minuit_shell.hbook.file import HbookFile, Kind
-from minuit_shell.hbook.histograms import Histogram2D, OneDimensional
+from minuit_shell.hbook.histograms import OneDimensional
 from minuit_shell.hbook.ntuples import Array, Column, Ntuple
+from minuit_shell.hbook.planes import Histogram2D
 
 Document = dict[str, Any]
 

@@ -9,8 +9,9 @@ from minuit_shell.files import PathLike
 from minuit_shell.hbook.banks import Bank, head_bank
 from minuit_shell.hbook.column_wise import read_column_wise
 from minuit_shell.hbook.directories import Cycle, Directory, read_directories
-from minuit_shell.hbook.histograms import Histogram1D, Histogram2D
+from minuit_shell.hbook.histograms import Histogram, Histogram1D
 from minuit_shell.hbook.ntuples import Ntuple
+from minuit_shell.hbook.planes import Histogram2D
 from minuit_shell.hbook.profiles import Profile
 from minuit_shell.hbook.records import Records
 from minuit_shell.hbook.stored_histograms import TITLE_1D, TITLE_2D, read_1d, read_2d, read_profile
@@ -30,6 +31,12 @@ class Kind(StrEnum):
 class Heading(NamedTuple):
     kind: Kind
     title: str
+
+
+def heading_of(stored: Histogram | Ntuple) -> Heading:
+    kinds = {Ntuple: Kind.NTUPLE, Histogram2D: Kind.HISTOGRAM_2D, Profile: Kind.PROFILE}
+    found = (kind for form, kind in kinds.items() if isinstance(stored, form))
+    return Heading(next(found, Kind.HISTOGRAM_1D), stored.title)
 
 
 _HISTOGRAM_READERS: dict[Kind, Callable[[Bank], Stored]] = {

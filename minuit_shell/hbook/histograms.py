@@ -2,7 +2,6 @@
 
 import copy
 import math
-from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -45,6 +44,11 @@ class Histogram:
         self.cells: Singles = np.zeros(shape, np.float32)  # with under- and overflow
         self.squares: Singles | None = None  # stored squared errors, of the bins alone
         self._bins = (slice(1, -1),) * len(axes)
+        # These concern pictures alone.
+        self.minimum: float | None = None
+        self.maximum: float | None = None
+        self.normalisation: float | None = None  # the sum that the bins are scaled to
+        self.drawing_options: set[str] = set()  # words of IDOPT, such as LOGY
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -61,6 +65,12 @@ class Histogram:
             return singles(np.sqrt(np.abs(self.contents if self.squares is None else self.squares)))
 
     @property
+    def total(self) -> float:
+        """The sum of the bins, taken one after another in single precision."""
+        with np.errstate(all="ignore"):
+            return float(self.contents.T.cumsum()[-1])
+
+    @property
     def has_errors(self) -> bool:
         return self.squares is not None
 
@@ -69,11 +79,25 @@ class Histogram:
         if self.squares is None:
             self.squares = np.abs(self.contents)
 
+    def enter(self, x: ArrayLike, y: ArrayLike, weights: ArrayLike) -> None:
+        """Fill any kind, as HFILL does. A 1-D histogram ignores y."""
+        raise NotImplementedError
+
+    def set_option(self, word: str) -> None:
+        """As IDOPT does, which reads four letters."""
+        word = word.strip().upper()[:4]
+        if word == "AUTO":
+            self.minimum = self.maximum = None
+        elif word == "LINY":
+            self.drawing_options.discard("LOGY")
+        else:
+            self.drawing_options.add(word)
+
     def put_contents(self, contents: ArrayLike) -> None:
         """Replace the bins and clear under- and overflow. Stored errors stay."""
         given = self._one_for_each_bin(contents)
         self.cells[...] = 0
-        self.cells[self._bins] = self._storable(given)
+        self.cells[self._bins] = self.storable(given)
         are_counts = np.all(np.isfinite(given) & (given >= 0) & (given == np.floor(given)))
         self.entries = int(given.sum(dtype=float)) if are_counts else given.size
 
@@ -122,7 +146,9 @@ class Histogram:
         size = " x ".join(map(str, self.shape))
         return f"<{type(self).__name__} {self.title!r}: {size} bins, {self.entries} entries>"
 
-    def _add(self, cells: tuple[NDArray[np.intp], ...], weights: Singles) -> NDArray[np.bool_]:
+    def _add(
+        self, cells: tuple[NDArray[np.intp], ...], weights: Singles, errors: Singles | None = None
+    ) -> NDArray[np.bool_]:
         """Fill these cells, and tell which of the entries fell into a bin."""
         inside = np.all(
             [(cell >= 1) & (cell <= bins) for cell, bins in zip(cells, self.shape, strict=True)], 0
@@ -130,14 +156,14 @@ class Histogram:
         self.entries += weights.size
         with np.errstate(all="ignore"):
             # One entry after another in single precision: the order decides the last digits.
-            np.add.at(self.cells, cells, self._storable(weights))
-            self.cells[cells] = self._storable(self.cells[cells])
+            np.add.at(self.cells, cells, self.storable(weights))
+            self.cells[cells] = self.storable(self.cells[cells])
             if self.squares is not None:
                 bins = tuple(cell[inside] - 1 for cell in cells)
-                np.add.at(self.squares, bins, weights[inside] ** 2)
+                np.add.at(self.squares, bins, (weights if errors is None else errors)[inside] ** 2)
         return np.asarray(inside)
 
-    def _storable(self, numbers: Singles) -> Singles:
+    def storable(self, numbers: Singles) -> Singles:
         """A packed cell holds a whole number from 0 up, and sticks at its largest."""
         if self.bits == UNPACKED:
             return numbers
@@ -177,6 +203,14 @@ class OneDimensional(Histogram):
         return (self.statistics or self.moments()).rms
 
     @property
+    def equivalent_events(self) -> float:
+        """(Σ|w|)² / Σw² with running statistics, and otherwise the entries."""
+        sums = self.statistics or self.moments()
+        if not self.statistics or not sums.squared_weight:
+            return float(self.entries if sums.weight else 0)
+        return sums.weight**2 / sums.squared_weight
+
+    @property
     def fitted_curve(self) -> Singles:
         """The stored fit at each bin's centre, and 0 where there is none."""
         curve = np.zeros(self.axis.bins, np.float32)
@@ -190,14 +224,20 @@ class OneDimensional(Histogram):
         # The origin and the sum of weights are single. Their last bits steer a fit's start values.
         origin = float(np.float32(axis.low) - axis.width / 2)
         centres = origin + np.arange(1, axis.bins + 1) * float(axis.width)
-        weights = np.abs(self.contents[chosen])
-        with np.errstate(all="ignore"):
-            weight = float(np.cumsum(weights)[-1]) if weights.size else 0.0
-        return replace(Moments().adding(centres[chosen], weights), weight=weight)
+        return Moments().adding(centres[chosen], self.contents[chosen])
 
     def keep_statistics(self) -> None:
         """From now on take mean and RMS from the entries, starting from the present bins."""
         self.statistics = self.statistics or self.moments()
+
+    def set_option(self, word: str) -> None:
+        """STAT starts running statistics from nothing, whatever the bins hold."""
+        if word.strip().upper()[:4] == "STAT":
+            self.statistics = self.statistics or Moments()
+        elif word.strip().upper()[:4] == "NSTA":
+            self.statistics = None
+        else:
+            super().set_option(word)
 
     def put_contents(self, contents: ArrayLike) -> None:
         super().put_contents(contents)
@@ -212,22 +252,24 @@ class OneDimensional(Histogram):
 class Histogram1D(OneDimensional):
     """Sums of weights along one axis."""
 
-    def fill(self, x: ArrayLike, weights: ArrayLike = 1.0) -> None:
-        at, weight = flat_entries(x, weights)
-        inside = self._add((self.axis.cell_of(at),), weight)
+    def fill(
+        self,
+        x: ArrayLike,
+        weights: ArrayLike = 1.0,
+        *,
+        errors: ArrayLike | None = None,
+        prescaled: bool = False,
+    ) -> None:
+        """With `errors`, these are stored in place of the weights. See `Axis.cell_of` too."""
+        at, weight, *given = flat_entries(x, weights, *([] if errors is None else [errors]))
+        if given:
+            self.keep_errors()
+        inside = self._add((self.axis.cell_of(at, prescaled=prescaled),), weight, *given)
         if self.statistics:
             self.statistics = self.statistics.adding(at[inside], weight[inside])
 
-
-class Histogram2D(Histogram):
-    """Sums of weights in a plane."""
-
-    def __init__(self, title: str, x_axis: Axis, y_axis: Axis, bits: int = UNPACKED) -> None:
-        super().__init__(title, (x_axis, y_axis), bits)
-
-    def fill(self, x: ArrayLike, y: ArrayLike, weights: ArrayLike = 1.0) -> None:
-        at_x, at_y, weight = flat_entries(x, y, weights)
-        self._add((self.axes[0].cell_of(at_x), self.axes[1].cell_of(at_y)), weight)
+    def enter(self, x: ArrayLike, y: ArrayLike, weights: ArrayLike) -> None:
+        self.fill(x, weights)
 
 
 def _exchange_axis(axis: Axis) -> dict[str, Any]:

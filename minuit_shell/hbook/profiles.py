@@ -67,15 +67,23 @@ class Profile(OneDimensional):
         kept = (cell >= 1) & (cell <= self.axis.bins)
         kept &= (height >= self.y_low) & (height <= self.y_high)
         cell, height, weight = cell[kept], height[kept], weight[kept]
+        self.uncentre()
         with np.errstate(all="ignore"):
-            if self.is_centred:
-                self.squares += self.cells[1:-1] * self.contents
-                self.is_centred = False
             np.add.at(self.cells, cell, weight * height)
             np.add.at(self.squares, cell - 1, weight * height * height)
             np.add.at(self.weights, cell - 1, weight)
         if self.statistics:
             self.statistics = self.statistics.adding(at[kept], weight)
+
+    def enter(self, x: ArrayLike, y: ArrayLike, weights: ArrayLike) -> None:
+        self.fill(x, y, weights)
+
+    def uncentre(self) -> None:
+        """Make ``squares`` the plain Σwy², to which more can be added."""
+        if self.is_centred:
+            with np.errstate(all="ignore"):
+                self.squares += self.cells[1:-1] * self.contents
+            self.is_centred = False
 
     def put_contents(self, contents: ArrayLike) -> None:
         raise InputError("a profile's contents follow from its entries, and cannot be put")

@@ -6,13 +6,8 @@ from collections.abc import Iterator
 from minuit_shell.errors import InputError
 from minuit_shell.hbook.axis import Axis, Singles, singles
 from minuit_shell.hbook.banks import Bank
-from minuit_shell.hbook.histograms import (
-    UNPACKED,
-    WIDEST_PACKED,
-    Histogram1D,
-    Histogram2D,
-    OneDimensional,
-)
+from minuit_shell.hbook.histograms import UNPACKED, WIDEST_PACKED, Histogram1D, OneDimensional
+from minuit_shell.hbook.planes import Histogram2D
 from minuit_shell.hbook.profiles import Profile, ProfileErrors
 from minuit_shell.hbook.summaries import Moments, StoredFit
 from minuit_shell.hbook.words import WORD_BITS, Words, bit_field, damaged, unpack
@@ -117,7 +112,9 @@ def _reals(bank: Bank, count: int) -> Singles:
 def _add_summaries(histogram: OneDimensional, head: Bank, contents: Bank) -> None:
     histogram.entries = contents.data[_ENTRIES]
     if bit_field(head.data[1], _STATISTICS_BIT):
-        histogram.statistics = Moments(contents.data.real(3), *contents.data.part(5, 4).doubles())
+        weight, squared_weight = contents.data.part(3, 2).reals().tolist()
+        first, second = contents.data.part(5, 4).doubles()
+        histogram.statistics = Moments(weight, first, second, squared_weight)
     if function := contents.link(1):
         histogram.fit = _stored_fit(function, histogram.axis.bins)
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from minuit_shell.hbook.axis import Singles
+from minuit_shell.hbook.axis import Singles, singles
 
 
 @dataclass(frozen=True)
@@ -18,14 +18,16 @@ class Moments:
     weight: float = 0.0
     first: float = 0.0
     second: float = 0.0
+    squared_weight: float = 0.0  # Σw²
 
     def adding(self, x: ArrayLike, weights: ArrayLike) -> Moments:
         with np.errstate(all="ignore"):
             at, size = np.asarray(x, dtype=float), np.abs(np.asarray(weights, dtype=float))
             return Moments(
-                self.weight + float(size.sum()),
+                _single_sum(self.weight, size),
                 self.first + float((size * at).sum()),
                 self.second + float((size * at * at).sum()),
+                _single_sum(self.squared_weight, size * size),
             )
 
     @property
@@ -38,6 +40,11 @@ class Moments:
         if not self.weight:
             return 0.0
         return math.sqrt(abs(self.second / self.weight - self.mean * self.mean))
+
+
+def _single_sum(start: float, terms: ArrayLike) -> float:
+    """One term after another in single precision, in which HBOOK keeps the sums of weights."""
+    return float(singles(np.append(start, terms)).cumsum()[-1])
 
 
 @dataclass(frozen=True, eq=False)

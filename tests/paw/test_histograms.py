@@ -34,7 +34,8 @@ def bins(printed):
         ("subtract 1 2 3 2 0.5 e", [0, 18], [20**0.5, 6]),
         ("multiply 1 2 3 ! ! e", [64, 0], [1280**0.5, 0]),
         ("divide 1 2 3 ! ! e", [0.25, 0], [0.25 * (1 / 4 + 1 / 16) ** 0.5, 0]),
-        ("divide 1 2 3 ! ! b", [0.25, 0], [(0.25 * 0.75 / 16) ** 0.5, 0]),
+        ("divide 1 2 3 ! ! b", [0.25, 0], [0.5, 0]),
+        ("divide 1 2 3 ! ! e; divide 1 2 3 ! ! b", [0.25, 0], [(0.25 * 0.75 / 16) ** 0.5, 0]),
     ],
 )
 def test_histograms_are_combined_with_their_errors(bins, command, contents, errors):
@@ -42,7 +43,9 @@ def test_histograms_are_combined_with_their_errors(bins, command, contents, erro
 
 
 def test_errors_that_are_not_propagated_are_remarked_on(macro):
-    assert "m.kumac:3: note: without option E" in macro(PAIR + "subtract 1 2 3").stderr
+    assert (
+        "m.kumac:3: note: as in PAW, the result's errors" in macro(PAIR + "subtract 1 2 3").stderr
+    )
 
 
 @pytest.mark.parametrize(
@@ -52,7 +55,7 @@ def test_errors_that_are_not_propagated_are_remarked_on(macro):
         ("proy 1", "1.proy", [3, 7, 11, 15]),
         ("slix 1 2", "1.slix.2", [12, 14]),
         ("banx 1 1 3", "1.banx.1", [8, 10]),
-        ("h/copy 1.proy(2:3) 2", "2", [7, 11]),
+        ("proy 1; h/project 1; h/copy 1.proy(2:3) 2", "2", [7, 11]),
     ],
 )
 def test_projections_sum_the_bins(bins, booking, part, contents):

@@ -1,46 +1,29 @@
-"""HBOOK files and their directories, and Fortran's units."""
+"""HBOOK files, and directories in them and in memory."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
 from minuit_shell.errors import InputError
-from minuit_shell.hbook import Histogram2D, Kind, Ntuple
-from minuit_shell.paw.commands.histograms import warn_of_replacement
+from minuit_shell.hbook.listings import directory_listing
+from minuit_shell.hbook.store import MEMORY
 from minuit_shell.paw.kuip.arguments import command
-from minuit_shell.paw.store import Directory
+from minuit_shell.paw.selectors import Selector
 
 if TYPE_CHECKING:
     from minuit_shell.paw.interpreter import Paw
 
-_MARKS = {Kind.HISTOGRAM_2D: "2", Kind.NTUPLE: "N"}
-
 
 @command("HISTOGRAM/FILE")
 def open_file(paw: Paw, unit: int, name: str, record_length: int = 0, options: str = "") -> None:
-    """Open an HBOOK file for reading as //LUNn, and go there. The record length is detected."""
-    if "N" in options.upper():
-        raise InputError("minuit-shell reads HBOOK files, but cannot make a new one")
+    """Open an HBOOK file as //LUNn, and go there. Option N makes a new one, U allows changes.
+
+    The record length of an existing file is detected.
+    """
     if unit < 0:
         raise InputError("a unit number cannot be negative")
-    paw.store.open(unit, paw.find_file(name))
-
-
-@command("FORTRAN/FILE")
-def open_unit(paw: Paw, unit: int, name: str, status: str = "") -> None:
-    """Connect a unit to a file, for METAFILE or for Fortran routines to read and write."""
-    path = paw.find_file(name) if status.upper() == "OLD" else paw.folders.destination(name)
-    paw.routines.connect(unit, path, status.upper())
-
-
-@command("FORTRAN/CLOSE")
-def close(paw: Paw, unit: int) -> None:
-    """Close a unit, or with 0 all. Histograms that have been read stay in memory."""
-    if unit:
-        paw.store.close(unit)
-    else:
-        paw.store.close_all()
-    paw.routines.disconnect(unit)
+    path = paw.folders.destination(name) if "N" in options.upper() else paw.find_file(name)
+    paw.store.open(unit, path, options, record_words=record_length)
 
 
 @command("ZEBRA/RZ/CDIR")
@@ -52,12 +35,22 @@ def change_directory(paw: Paw, path: str = "") -> None:
         paw.paper.write(f" Current Working Directory = {paw.store.directory}")
 
 
+@command("ZEBRA/RZ/MDIR")
+def make_directory(paw: Paw, name: str) -> None:
+    """Make a directory under the current one, in memory or in a file."""
+    paw.store.make_directory(name)
+
+
+@command("ZEBRA/RZ/DDIR")
+def delete_directory(paw: Paw, name: str) -> None:
+    """Delete a directory, with all that it holds."""
+    paw.store.delete_directory(name)
+
+
 @command("HISTOGRAM/LIST")
 def list_histograms(paw: Paw, options: str = "") -> None:
-    """List the current directory. Option 1, 2 or N chooses a kind, and S sorts."""
-    kinds = set(options.upper()) & set("12N") or set("12N")
-    rows = [row for row in _contents(paw, paw.store.directory) if row[1] in kinds]
-    _print(paw, paw.store.directory, sorted(rows) if "S" in options.upper() else rows)
+    """List the current directory. Option 1, 2 or N chooses a kind, S sorts, T lists the tree."""
+    paw.printer.write_all(directory_listing(paw.store, paw.store.directory, options))
 
 
 @command("NTUPLE/LIST")
@@ -67,41 +60,41 @@ def list_ntuples(paw: Paw) -> None:
 
 
 @command("ZEBRA/RZ/LDIR")
-def list_directory(paw: Paw, path: str = "") -> None:
-    """List a directory, and the directories in it."""
-    directory = paw.store.locate(path)
-    _print(paw, directory, _contents(paw, directory))
-    if file := paw.store.files.get(directory.top):
-        inner = (name.rpartition("/") for name in file.directories[1:])
-        names = (name for parent, _, name in inner if parent == directory.inner.rstrip("/"))
-        paw.paper.write_all(f"{'':11} (D)   {name}" for name in names)
+def list_directory(paw: Paw, path: str = "", options: str = "") -> None:
+    """List a directory, and the directories in it. The path // lists the open files."""
+    store = paw.store
+    if path.strip() == "//":
+        names = {MEMORY: "COMMON /PAWC/ in memory"} | {t: f.name for t, f in store.files.items()}
+        paw.printer.write_all(f" //{top:15} {name}" for top, name in names.items())
+        return
+    directory = store.locate(path)
+    paw.printer.write_all(directory_listing(store, directory, options))
+    if not directory.is_in_memory and "T" not in options.upper():
+        paw.printer.write_all(f"{'':11} (D)   {d.levels[-1]}" for d in store.children(directory))
 
 
 @command("HISTOGRAM/HIO/HRIN")
 def read_in(paw: Paw, identifier: str, cycle: int = 0, offset: int = 0) -> None:
     """Copy a histogram, or with 0 all of the directory, into memory as ID+IOFSET."""
-    selector = paw.store.selector(
-        identifier.replace("*", "0") if identifier.endswith("*") else identifier
-    )
-    directory = paw.store.locate(selector.path)
-    if directory.top not in paw.store.files:
-        raise InputError("HRIN reads from a file; open one with HISTO/FILE, or CD into it")
-    everything = paw.store.files[directory.top].identifiers(directory.inner)
-    for number in [selector.identifier] if selector.identifier else everything:
-        warn_of_replacement(paw, number + offset, "HRIN")
-        paw.store.read(directory, number, selector.cycle or cycle, number + offset)
+    chosen = _one_or_all(paw, identifier)
+    paw.store.read_in(chosen.identifier, chosen.cycle or cycle, offset, chosen.path)
 
 
-def _contents(paw: Paw, directory: Directory) -> list[tuple[int, str, str]]:
-    """The identifier, the mark of the kind and the title of each object."""
-    if file := paw.store.files.get(directory.top):
-        headings = {n: file.heading(n, directory.inner) for n in file.identifiers(directory.inner)}
-        return [(n, _MARKS.get(kind, "1"), title) for n, (kind, title) in headings.items()]
-    marks = {Histogram2D: "2", Ntuple: "N"}
-    return [(n, marks.get(type(kept), "1"), kept.title) for n, kept in paw.store.memory.items()]
+@command("HISTOGRAM/HIO/HROUT")
+def write_out(paw: Paw, identifier: str, options: str = "") -> None:
+    """Write an object of memory, or with 0 all, into the current file as a new cycle.
+
+    Option T takes the directories below too.
+    """
+    paw.store.write_out(_one_or_all(paw, identifier).identifier, tree="T" in options.upper())
 
 
-def _print(paw: Paw, directory: Directory, rows: list[tuple[int, str, str]]) -> None:
-    name = directory if directory == Directory() else ""
-    listed = (f"{identifier:11d} ({mark})   {title}" for identifier, mark, title in rows)
-    paw.paper.write("", "", f" ===> Directory : {name}", *listed)
+@command("HISTOGRAM/HIO/HSCRATCH")
+def scratch(paw: Paw, identifier: str) -> None:
+    """Delete all cycles of an object from the current file; 0 deletes all of the directory."""
+    chosen = _one_or_all(paw, identifier)
+    paw.store.scratch(chosen.identifier, chosen.cycle or 0, chosen.path)
+
+
+def _one_or_all(paw: Paw, identifier: str) -> Selector:
+    return paw.store.selector(identifier[:-1] + "0" if identifier.endswith("*") else identifier)

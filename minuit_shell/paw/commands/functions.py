@@ -8,20 +8,20 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from minuit_shell.engine.arithmetic import Array
-from minuit_shell.hbook import Axis, Histogram1D, Histogram2D
+from minuit_shell.errors import InputError
+from minuit_shell.hbook import Axis, Histogram1D, Histogram2D, OneDimensional, StoredFit
 from minuit_shell.hbook.axis import Singles, singles
-from minuit_shell.paw.commands.histograms import book, one_or_all
 from minuit_shell.paw.formulas import Formulas
 from minuit_shell.paw.kuip.arguments import Rest, command
 from minuit_shell.paw.kuip.words import unquote_outside
 from minuit_shell.paw.pictures.histograms import draw_histogram
-from minuit_shell.paw.pictures.pages import CURVE_POINTS, Line
 
 if TYPE_CHECKING:
     from minuit_shell.paw.interpreter import Paw
 
-_COORDINATES = re.compile(r"\(x(,y)?\)$", re.IGNORECASE)
-_ERRORS_ON = re.compile(r"(HBARX|HBAR2)\s*\((.*)\)", re.IGNORECASE)
+_PLOTTED_FUNCTION = 12345
+_COORDINATES = re.compile(r"\(x(,y(,z)?)?\)$", re.IGNORECASE)
+_ERRORS_ON = re.compile(r"(HBAR[XY2])\s*\((.*)\)", re.IGNORECASE)
 
 
 @command("FORTRAN/CALL")
@@ -32,18 +32,27 @@ def call(paw: Paw, routine: Rest) -> None:
     """
     errors_on = _ERRORS_ON.fullmatch(unquote_outside(routine))
     if errors_on and not paw.routines.names_routine(errors_on[1]):
-        for histogram in one_or_all(paw, errors_on[2]):
-            histogram.keep_errors()
+        paw.store.keep_errors(paw.calculator.whole(errors_on[2]), errors_on[1].upper())
     else:
         paw.routines.call(routine, paw.calculator)
 
 
 @command("FUNCTION/PLOT")
-def plot(paw: Paw, function: str, low: float, high: float, options: str = "") -> None:
-    """Draw a formula in x, or a user function."""
-    x = singles(np.linspace(low, high, CURVE_POINTS))
-    line = Line(x, _values(paw, function, x))
-    paw.canvas.panel(function, same="S" in options.upper()).marks.append(line)
+def plot(paw: Paw, function: str, low: float, high: float, options: str = "C") -> None:
+    """Draw a formula in x, or a user function. It stays in memory as histogram 12345."""
+    letters = options.strip().upper()
+    paw.store.delete(_PLOTTED_FUNCTION)
+    style = letters + "C" * (letters in ("", "S"))
+    tabulate_1d(paw, _PLOTTED_FUNCTION, function, paw.canvas.function_points, low, high, style)
+
+
+@command("HISTOGRAM/OPERATIONS/FUNCTION")
+def attach(paw: Paw, identifier: str, function: str) -> None:
+    """Store a formula in x, or a user function, with a 1-D histogram, in place of a fit."""
+    histogram = paw.store.to_change(identifier)
+    if not isinstance(histogram, OneDimensional):
+        raise InputError("only a 1-D histogram can store a function")
+    histogram.fit = StoredFit(1, singles(_defined(paw, function, histogram.axis.centres)))
 
 
 @command("FUNCTION/FUN1")
@@ -58,7 +67,7 @@ def tabulate_1d(
 ) -> None:
     """Book a histogram that holds a function of x at the centres of its bins, and draw it."""
     histogram = Histogram1D(function, Axis(bins, low, high))
-    histogram.put_contents(_defined(_values(paw, function, histogram.axis.centres)))
+    histogram.put_contents(_defined(paw, function, histogram.axis.centres))
     _keep(paw, identifier, histogram, options)
 
 
@@ -73,29 +82,32 @@ def tabulate_2d(
     y_bins: int = 40,
     y_low: float = 0,
     y_high: float = 1,
-    options: str = "COL",
+    options: str = "SURF",
 ) -> None:
     """Book a 2-D histogram that holds a function of x and y, and draw it."""
     histogram = Histogram2D(function, Axis(x_bins, x_low, x_high), Axis(y_bins, y_low, y_high))
     grid = np.meshgrid(*(axis.centres for axis in histogram.axes))
     points = np.column_stack([coordinates.ravel() for coordinates in grid])
-    histogram.put_contents(_defined(_values(paw, function, points)))
+    histogram.put_contents(_defined(paw, function, points))
     _keep(paw, identifier, histogram, options)
 
 
 def _keep(paw: Paw, identifier: int, histogram: Histogram1D | Histogram2D, options: str) -> None:
-    book(paw, identifier, histogram, "HBFUN")
+    histogram.entries = histogram.contents.size
+    paw.store.book(identifier, histogram, "HBFUN")
     if options.strip():
         draw_histogram(paw.canvas, histogram, identifier, options.upper())
 
 
-def _values(paw: Paw, function: str, points: Singles) -> Array:
+def function_values(paw: Paw, function: str, points: Singles) -> Array:
+    """Of a formula or a routine, at points that are values of x, or rows of x, y and z."""
     name = _COORDINATES.sub("", function)
     if paw.routines.names_routine(name):
         return paw.routines.function(name).values(points, np.zeros(0))
-    named = dict(zip("XY", points.reshape(len(points), -1).T, strict=False))
+    named = dict(zip("XYZ", points.reshape(len(points), -1).T, strict=False))
     return np.zeros(len(points)) + Formulas(paw.vectors, named).evaluate(function)
 
 
-def _defined(values: Array) -> Array:
+def _defined(paw: Paw, function: str, points: Singles) -> Array:
+    values = function_values(paw, function, points)
     return np.where(np.isfinite(values), values, 0)

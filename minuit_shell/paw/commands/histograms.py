@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from minuit_shell.errors import InputError
@@ -19,10 +20,12 @@ from minuit_shell.hbook import (
     ProfileErrors,
     bits_for,
 )
-from minuit_shell.hbook.axis import Singles
+from minuit_shell.hbook.axis import Singles, singles
+from minuit_shell.hbook.booked_ntuples import BookedNtuple
+from minuit_shell.hbook.listings import bin_listing, summary
+from minuit_shell.hbook.operations import cut_out, rebin
 from minuit_shell.paw.commands.vectors import existing
 from minuit_shell.paw.kuip.arguments import command
-from minuit_shell.paw.problems import hbook_error
 from minuit_shell.paw.store import Stored
 from minuit_shell.paw.vectors import Slice
 
@@ -41,7 +44,9 @@ def book_1d(
     largest: float = 0,
 ) -> None:
     """Book a histogram of equal bins. A VALMAX of 1 or more packs them as whole numbers."""
-    book(paw, identifier, Histogram1D(title, Axis(bins, low, high), bits_for(largest)), "HBOOK1")
+    paw.store.book(
+        identifier, Histogram1D(title, Axis(bins, low, high), bits_for(largest)), "HBOOK1"
+    )
 
 
 @command("HISTOGRAM/CREATE/BINS")
@@ -53,7 +58,7 @@ def book_unequal(
     if not 0 < bins < len(values):
         raise InputError(f"{bins} bins need {bins + 1} edges, and {edges} has {len(values)}")
     axis = Axis.from_edges(values[: bins + 1])
-    book(paw, identifier, Histogram1D(title, axis, bits_for(largest)), "HBOOKB")
+    paw.store.book(identifier, Histogram1D(title, axis, bits_for(largest)), "HBOOKB")
 
 
 @command("HISTOGRAM/CREATE/2DHISTO")
@@ -71,7 +76,7 @@ def book_2d(
 ) -> None:
     """Book a 2-D histogram."""
     axes = Axis(x_bins, x_low, x_high), Axis(y_bins, y_low, y_high)
-    book(paw, identifier, Histogram2D(title, *axes, bits_for(largest)), "HBOOK2")
+    paw.store.book(identifier, Histogram2D(title, *axes, bits_for(largest)), "HBOOK2")
 
 
 @command("HISTOGRAM/CREATE/PROFILE")
@@ -89,60 +94,95 @@ def book_profile(
     """Book a profile. Its errors are those of the mean, or with option S the spread."""
     modes = {"S": ProfileErrors.SPREAD, "I": ProfileErrors.INTEGER}
     mode = modes.get(options.strip().upper()[:1], ProfileErrors.MEAN)
-    book(paw, identifier, Profile(title, Axis(bins, low, high), y_low, y_high, mode), "HBPROF")
+    paw.store.book(identifier, Profile(title, Axis(bins, low, high), y_low, y_high, mode), "HBPROF")
 
 
 def book(paw: Paw, identifier: int, stored: Stored, routine: str) -> None:
-    if paw.store.keeps_statistics and isinstance(stored, OneDimensional):
-        stored.keep_statistics()
-    warn_of_replacement(paw, identifier, routine)
-    paw.store.put(identifier, stored)
-
-
-def warn_of_replacement(paw: Paw, identifier: int, routine: str) -> None:
-    if identifier in paw.store.memory:
-        words = "Already existing histogram replaced"
-        paw.paper.write(f" *** WARNING in {routine} : {words} : ID={identifier:8d}")
+    paw.store.book(identifier, stored, routine)
 
 
 @command("HISTOGRAM/COPY")
-def copy(paw: Paw, source: str, identifier: int, title: str = "") -> None:
-    """Copy a histogram, or the bins within its range, or a projection."""
-    histogram, selector = paw.store.histogram(source)
+def copy(paw: Paw, source: str, target: str, title: str = "") -> None:
+    """Copy a histogram, the bins within its range, or a projection. The copy lands beside it."""
+    histogram, selector = paw.store.histogram(source, keep=False)
     if selector.has_range:
-        twin = _cut_out(histogram, selector.bins(histogram.axes, paw.note))
+        twin: Histogram = cut_out(histogram, selector.bins(histogram.axes, paw.note))
     else:
         twin = histogram.copy()
+    if selector.part:
+        twin.title, twin.squares = source.upper(), None
+    if histogram.has_errors and not twin.has_errors:
+        paw.note("as in PAW, the copy of a range or a projection loses the stored errors")
     twin.title = title if title.strip() else twin.title
-    warn_of_replacement(paw, identifier, "HCOPY")
-    paw.store.put(identifier, twin)
+    place = paw.store.selector(target)
+    directory = paw.store.locate(place.path or selector.path)
+    paw.store.book_copy(place.identifier, twin, "HCOPY", directory)
 
 
 @command("HISTOGRAM/DELETE")
 def delete(paw: Paw, identifiers: str) -> None:
-    """Remove a histogram from memory; 0 or * removes all."""
+    """Remove a histogram from memory; 0 or * removes all of the directory."""
     for text in identifiers.replace(",", " ").split():
-        identifier = 0 if text == "*" else paw.store.selector(text).identifier
-        if identifier and identifier not in paw.store.memory:
-            paw.note(f"there is no {identifier} in memory to delete")
-        for doomed in [identifier] if identifier else list(paw.store.memory):
-            paw.store.delete(doomed)
+        chosen = paw.store.selector("0" if text == "*" else text)
+        if chosen.identifier and not chosen.path and chosen.identifier not in paw.store.memory:
+            paw.note(f"there is no {chosen.identifier} in memory to delete")
+        paw.store.delete(chosen.identifier, paw.store.locate(chosen.path))
 
 
 @command("HISTOGRAM/OPERATIONS/RESET")
 def reset(paw: Paw, identifier: str, title: str = "") -> None:
-    """Empty a histogram; 0 empties all."""
-    for histogram in one_or_all(paw, identifier):
+    """Empty a histogram with its projections, or an ntuple of memory; 0 empties all histograms."""
+    known = paw.store.memory.get(paw.store.selector(identifier.replace("*", "0")).identifier)
+    if isinstance(known, BookedNtuple):
+        known.clear()
+        return
+    for histogram in paw.store.each_to_change(identifier):
         histogram.reset()
         histogram.title = title if title.strip() else histogram.title
 
 
 @command("HISTOGRAM/SET/IDOPT")
 def set_option(paw: Paw, identifier: str, option: str) -> None:
-    """STAT takes mean and RMS from later entries. The other options concern printing."""
-    for histogram in one_or_all(paw, identifier):
-        if option.upper() == "STAT" and isinstance(histogram, OneDimensional):
-            histogram.keep_statistics()
+    """STAT takes mean and RMS from later entries alone. AUTO undoes MINIMUM and MAXIMUM."""
+    for histogram in paw.store.each_to_change(identifier):
+        is_from_bins = isinstance(histogram, OneDimensional) and not histogram.statistics
+        if option.upper().startswith("STAT") and is_from_bins and histogram.entries:
+            paw.note("as in PAW, mean and RMS now leave out the entries made before IDOPT STAT")
+        histogram.set_option(option)
+
+
+@command("HISTOGRAM/SET/MINIMUM")
+def minimum(paw: Paw, identifier: str, value: float | None = None) -> None:
+    """Set the lower end of the vertical axis, for one histogram or with 0 all."""
+    for histogram in paw.store.each_to_change(identifier):
+        histogram.minimum = value
+
+
+@command("HISTOGRAM/SET/MAXIMUM")
+def maximum(paw: Paw, identifier: str, value: float | None = None) -> None:
+    """Set the upper end of the vertical axis, for one histogram or with 0 all."""
+    for histogram in paw.store.each_to_change(identifier):
+        histogram.maximum = value
+
+
+@command("HISTOGRAM/SET/NORMALIZE_FACTOR")
+def normalise(paw: Paw, identifier: str, total: float = 1) -> None:
+    """Scale a histogram's pictures to this sum, or with 0 no longer. Its numbers stay."""
+    for histogram in paw.store.each_to_change(identifier):
+        histogram.normalisation = total or None
+
+
+@command("HISTOGRAM/HIO/PRINT")
+def print_(paw: Paw, identifier: str, options: str = "") -> None:
+    """Print the statistics of a histogram, or with 0 of all, and without option S the bins."""
+    texts = [identifier]
+    if identifier.strip() in ("0", "*"):
+        known = paw.store.memory.items()
+        texts = [f"{paw.store.memory_directory}/{n}" for n, h in known if isinstance(h, Histogram)]
+    for histogram, selector in map(paw.store.histogram, texts):
+        paw.printer.write_all(summary(selector.identifier, histogram))
+        if "S" not in options.upper():
+            paw.printer.write_all(bin_listing(histogram))
 
 
 @command("VECTOR/HFILL")
@@ -153,15 +193,21 @@ def fill(paw: Paw, vectors: str, identifier: str) -> None:
     fill_histogram(paw.store.to_change(identifier), [column[:size] for column in columns], 1.0)
 
 
-def fill_histogram(histogram: Histogram, columns: Sequence[ArrayLike], weights: ArrayLike) -> None:
-    """The columns come in the order of y%x."""
-    if isinstance(histogram, Histogram1D) and len(columns) == 1:
-        histogram.fill(columns[0], weights)
-    elif isinstance(histogram, Histogram2D | Profile) and len(columns) == 2:
-        histogram.fill(columns[1], columns[0], weights)
-    else:
+def fill_histogram(
+    histogram: Histogram,
+    columns: Sequence[ArrayLike],
+    weights: ArrayLike,
+    *,
+    prescaled: bool = False,
+) -> None:
+    """The columns come in the order of y%x. For `prescaled`, see `Axis.cell_of`."""
+    if len(columns) != (1 if isinstance(histogram, Histogram1D) else 2):
         wanted = "one variable" if isinstance(histogram, Histogram1D) else "two variables, y%x"
         raise InputError(f"this histogram is filled with {wanted}")
+    if isinstance(histogram, Histogram1D):
+        histogram.fill(columns[0], weights, prescaled=prescaled)
+    else:
+        histogram.enter(columns[1], columns[0], weights)
 
 
 @command("HISTOGRAM/PUT_VECT/CONTENTS")
@@ -187,7 +233,13 @@ def get_contents(paw: Paw, identifier: str, vector: str) -> None:
 @command("HISTOGRAM/GET_VECT/ERRORS")
 def get_errors(paw: Paw, identifier: str, vector: str) -> None:
     """Copy the errors into an existing vector."""
-    _get(paw, identifier, vector, lambda histogram: histogram.errors)
+    chosen = paw.store.selector(identifier)
+    whole = paw.store.fetch(chosen)
+    if chosen.part and isinstance(whole, Histogram2D) and whole.axes_with_errors == {"Y"}:
+        paw.note("as in PAW, GET/ERRORS shows the errors of HBARY only if HBARX was called too")
+        _get(paw, identifier, vector, lambda line: singles(np.sqrt(np.abs(line.contents))))
+    else:
+        _get(paw, identifier, vector, lambda histogram: histogram.errors)
 
 
 @command("HISTOGRAM/GET_VECT/ABSCISSA")
@@ -200,6 +252,31 @@ def get_abscissa(paw: Paw, identifier: str, vector: str) -> None:
 def get_function(paw: Paw, identifier: str, vector: str) -> None:
     """Copy the stored fit, at the centres of the bins, into an existing vector."""
     _get(paw, identifier, vector, lambda histogram: _line(histogram).fitted_curve)
+
+
+@command("HISTOGRAM/GET_VECT/REBIN")
+def get_groups(
+    paw: Paw,
+    identifier: str,
+    x: str,
+    y: str,
+    ex: str,
+    ey: str,
+    count: int = 100,
+    first: int = 1,
+    last: int = 100,
+    options: str = "",
+) -> None:
+    """Put N equal groups of bins into existing vectors: their means, or with option N sums."""
+    histogram = _line(paw.store.histogram(identifier).histogram)
+    groups = rebin(histogram, count, first, last, sums="N" in options.upper())
+    vectors = [_with_room(paw, identifier, name, len(groups.x)) for name in (x, y, ex, ey)]
+    if dropped := (min(last, histogram.axis.bins) - max(first, 1) + 1) % len(groups.x):
+        paw.note(
+            f"as in PAW, the last {dropped} of these bins make no whole group, and are dropped"
+        )
+    for vector, values in zip(vectors, groups, strict=True):
+        vector.assign(values)
 
 
 def _get(paw: Paw, identifier: str, vector: str, part: Callable[[Histogram], Singles]) -> None:
@@ -220,7 +297,7 @@ def _with_room(paw: Paw, identifier: str, vector: str, size: int) -> Slice:
     if chosen.size < size:
         cause = f"{vector} has {chosen.size} elements, too few for {size} bins"
         number = paw.store.selector(identifier).identifier
-        raise hbook_error("PAHVEC", "Vector size too small", number, cause)
+        raise paw.store.error("PAHVEC", "Vector size too small", number, cause)
     return chosen
 
 
@@ -228,23 +305,3 @@ def _line(histogram: Histogram) -> OneDimensional:
     if not isinstance(histogram, OneDimensional):
         raise InputError("this command needs a 1-D histogram")
     return histogram
-
-
-def one_or_all(paw: Paw, identifier: str) -> list[Histogram]:
-    if identifier.strip() not in ("0", "*"):
-        return [paw.store.to_change(identifier)]
-    return [stored for stored in paw.store.memory.values() if isinstance(stored, Histogram)]
-
-
-def _cut_out(histogram: Histogram, bins: tuple[slice, ...]) -> Histogram:
-    axes = []
-    for axis, span in zip(histogram.axes, bins, strict=True):
-        edges = axis.edges[span.start : span.stop + 1]
-        equal = Axis(len(edges) - 1, edges[0], edges[-1])
-        axes.append(Axis.from_edges(edges) if axis.is_unequal else equal)
-    title = histogram.title
-    part = Histogram1D(title, axes[0]) if len(axes) == 1 else Histogram2D(title, axes[0], axes[1])
-    part.put_contents(histogram.contents[bins])
-    if histogram.has_errors:
-        part.put_errors(histogram.errors[bins])
-    return part

@@ -1,4 +1,4 @@
-"""Arithmetic on histograms, and projections."""
+"""Arithmetic on histograms, smoothing, comparing, and projections."""
 
 from __future__ import annotations
 
@@ -6,15 +6,20 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from minuit_shell.engine.arithmetic import Array
 from minuit_shell.errors import InputError
-from minuit_shell.hbook import Histogram, Profile
-from minuit_shell.hbook.axis import singles
-from minuit_shell.hbook.histograms import ratio
+from minuit_shell.hbook import Histogram, Histogram1D, Histogram2D, OneDimensional, Profile
+from minuit_shell.hbook.listings import comparison_report
+from minuit_shell.hbook.operations import Operation, kolmogorov_test
+from minuit_shell.hbook.smoothing import smoothed
+from minuit_shell.hbook.summaries import StoredFit
 from minuit_shell.paw.kuip.arguments import command
+from minuit_shell.paw.pictures.histograms import draw_histogram
+from minuit_shell.paw.store import as_plane
 
 if TYPE_CHECKING:
     from minuit_shell.paw.interpreter import Paw
+
+_SIGNS = {"ADD": "+", "SUBTRACT": "-", "MULTIPLY": "*", "DIVIDE": "/"}
 
 
 def _declare_operation(name: str) -> None:
@@ -23,105 +28,155 @@ def _declare_operation(name: str) -> None:
         paw: Paw,
         first: str,
         second: str,
-        target: int,
+        target: str,
         c1: float = 1,
         c2: float = 1,
         options: str = "",
     ) -> None:
-        """Combine C1*ID1 with C2*ID2 bin by bin, into ID3.
+        """Combine C1*ID1 with C2*ID2 bin by bin, into ID3. A new ID3 starts as a copy of ID1.
 
-        Option E stores the errors of independent histograms, and B binomial ones for DIVIDE.
+        Option E makes ID3 store errors. With B, those that it stores of a quotient are binomial.
         """
-        a, b = (_whole(paw, text) for text in (first, second))
-        known = paw.store.memory.get(target)
-        result = known if isinstance(known, Histogram) else a.copy()
-        if isinstance(result, Profile) or not a.shape == b.shape == result.shape:
-            raise InputError("the three histograms must have equally many bins, and be no profiles")
-        if a.axes != b.axes:
-            paw.note(
-                "the histograms have different edges, and are combined bin by bin all the same"
-            )
-        with np.errstate(all="ignore"):
-            cells = _combined(name, c1 * a.values(flow=True), c2 * b.values(flow=True))
-            binomial = name == "DIVIDE" and "B" in options.upper()
-            variances = _binomial(a, b, c1, c2) if binomial else _propagated(name, a, b, c1, c2)
-        entries = a.entries + b.entries
-        keeps_errors = binomial or "E" in options.upper() or result.has_errors
-        keeps_errors |= a.has_errors and b.has_errors
-        if not (keeps_errors or np.allclose(variances, np.abs(_inner(cells)))):
-            paw.note("without option E, the result's errors are just the roots of its contents")
-        _overwrite(result, cells, variances if keeps_errors else None, entries)
-        if result is known:
-            paw.store.mark_changed(target)
-        else:
-            paw.store.put(target, result)
+        letters = options.strip().upper()
+        if set(letters[1:]) & set("EB"):
+            paw.note(f"as in PAW, only the first letter of the option {letters} counts")
+        operation = Operation(_SIGNS[name], c1, c2, is_binomial=letters[:1] == "B")
+        a, b = _whole(paw, first), _whole(paw, second)
+        identifier = paw.store.selector(target).identifier
+        combine(paw, operation, a, b, identifier, stores_errors=letters[:1] == "E")
 
 
-for _name in ("ADD", "SUBTRACT", "MULTIPLY", "DIVIDE"):
+for _name in _SIGNS:
     _declare_operation(_name)
 
 
+def combine(
+    paw: Paw, operation: Operation, a: Histogram, b: Histogram, target: int, *, stores_errors: bool
+) -> None:
+    """Put the result into memory, with a note wherever PAW's way of doing so misleads."""
+    result = known = paw.store.memory.get(target)
+    if result is None:
+        result = a.copy()
+    if not isinstance(result, Histogram):
+        raise InputError(f"{target} is an ntuple, and cannot take the result")
+    operation.check(a, b, result)
+    if stores_errors:
+        result.keep_errors()
+    if doubt := _doubt_about(operation, a, b, result):
+        paw.note(doubt)
+    operation.apply(a, b, result)
+    if known is None:
+        paw.store.put(target, result)
+    paw.store.mark_changed(target)
+
+
+def _doubt_about(operation: Operation, a: Histogram, b: Histogram, result: Histogram) -> str:
+    sign, c1, c2, is_binomial = operation
+    is_plain_sum = sign == "+" and {c1, c2} <= {0, 1}
+    if a.axes != b.axes:
+        return "the histograms have different edges, and are combined bin by bin all the same"
+    if isinstance(result, Profile):
+        habit = "as in PAW, the sums of the profiles are combined, and not their means"
+        return "" if is_plain_sum else f"{habit}; the result's errors have no meaning"
+    if not result.has_errors:
+        roots = np.abs(operation.contents(a.contents, b.contents))
+        if not np.allclose(operation.squared_errors(a, b), roots):
+            cure = "CALL HBARX for the first input" if is_binomial else "give option E"
+            return f"as in PAW, the result's errors are just the roots of its contents; {cure}"
+    elif sign == "/" and is_binomial and c1 != c2:
+        return "as in PAW, binomial errors are those of the scaled quotient, as if it were a share"
+    elif a is b and c1 and c2:
+        return "as in PAW, the errors are those of two independent histograms, though they are one"
+    if isinstance(result, OneDimensional) and result.statistics and sign != "+":
+        return "as in PAW, the result's running mean and RMS are those of the sum of the inputs"
+    return ""
+
+
 def _whole(paw: Paw, text: str) -> Histogram:
-    histogram, selector = paw.store.histogram(text)
-    if isinstance(histogram, Profile) or selector.has_range:
-        raise InputError("histograms are combined whole, and profiles not at all")
+    histogram, selector = paw.store.histogram(text, keep=False)
+    if selector.has_range:
+        raise InputError("this command takes whole histograms; HISTO/COPY cuts out a range")
     return histogram
 
 
-def _combined(name: str, x: Array, y: Array) -> Array:
-    if name == "DIVIDE":
-        return ratio(x, y)
-    return x * y if name == "MULTIPLY" else x + y if name == "ADD" else x - y
+def _plain(histogram: Histogram) -> Histogram1D:
+    if not isinstance(histogram, Histogram1D):
+        raise InputError("minuit-shell can do this only for a 1-D histogram")
+    return histogram
 
 
-def _propagated(name: str, a: Histogram, b: Histogram, c1: float, c2: float) -> Array:
-    x, y = c1 * a.values(), c2 * b.values()
-    of_x, of_y = c1 * c1 * a.variances(), c2 * c2 * b.variances()
-    if name in ("ADD", "SUBTRACT"):
-        return of_x + of_y
-    of_product = of_x * y * y + of_y * x * x
-    return of_product if name == "MULTIPLY" else ratio(of_product, y**4)
+@command("HISTOGRAM/OPERATIONS/SMOOTH")
+def smooth(paw: Paw, identifier: str, options: str = "2M") -> None:
+    """Smooth a 1-D histogram by running medians, which is option Q, and draw it unless N.
+
+    Option 1 replaces the contents. 2, the default, stores the result as the function.
+    """
+    letters = options.upper()
+    if "Q" not in letters:
+        raise InputError("minuit-shell smooths only by running medians; give option Q")
+    histogram = _plain(paw.store.to_change(identifier))
+    curve, entries = smoothed(histogram.contents), histogram.entries
+    if "1" in letters:
+        histogram.put_contents(curve)
+        histogram.entries = entries
+    else:
+        histogram.fit = StoredFit(1, curve)
+    if "N" not in letters:
+        draw_histogram(paw.canvas, histogram, paw.store.selector(identifier).identifier, "")
 
 
-def _binomial(passed: Histogram, tried: Histogram, c1: float, c2: float) -> Array:
-    """((1 − 2ε)·σ₁² + ε²·σ₂²) / n₂², which for plain counts is ε(1 − ε) / n₂."""
-    share = ratio(passed.values(), tried.values())
-    spread = np.abs((1 - 2 * share) * passed.variances() + share**2 * tried.variances())
-    return ratio(c1 * c1 * spread, (c2 * tried.values()) ** 2)
+@command("HISTOGRAM/OPERATIONS/DIFF")
+def compare(paw: Paw, first: str, second: str, options: str = "D") -> None:
+    """Kolmogorov's test of two shapes. D prints it; U and O include under- and overflow."""
+    letters = options.strip().upper()
+    if unknown := set(letters) - set("DUO "):
+        raise InputError(f"DIFF has the options D, U and O here, not {''.join(sorted(unknown))}")
+    a, b = (_plain(_whole(paw, text)) for text in (first, second))
+    if any(not np.allclose(h.variances(), np.abs(h.values())) for h in (a, b)):
+        raise InputError("minuit-shell can compare only unweighted histograms")
+    found = kolmogorov_test(a, b, underflow="U" in letters, overflow="O" in letters)
+    if "D" in letters:
+        identifiers = [paw.store.selector(text).identifier for text in (first, second)]
+        paw.printer.write_all(comparison_report(identifiers[0], identifiers[1], letters, found))
 
 
-def _inner(cells: Array) -> Array:
-    return cells[(slice(1, -1),) * cells.ndim]
-
-
-def _overwrite(result: Histogram, cells: Array, variances: Array | None, entries: int) -> None:
-    result.reset()
-    result.put_contents(_inner(cells))  # rounds them, if the bins are packed
-    outside = np.pad(np.zeros(result.shape, bool), 1, constant_values=True)
-    result.cells[outside] = singles(cells[outside])
-    result.entries = entries
-    if variances is not None:
-        result.put_errors(np.sqrt(variances))
-
-
-@command("HISTOGRAM/CREATE/PROX", "HISTOGRAM/CREATE/PROY", "HISTOGRAM/PROJECT")
+@command("HISTOGRAM/PROJECT")
 def project(paw: Paw, identifier: str) -> None:
-    """Make the projections of a 2-D histogram available, as id.PROX and id.PROY."""
-    if identifier.strip() != "0":
-        paw.store.projections(identifier)
+    """Add the bins of a 2-D histogram to its projections, slices and bands."""
+    for plane in _planes(paw, identifier):
+        lines = [line for lines in plane.projections.values() for line in lines]
+        if any(line.entries for line in lines):
+            paw.note("as in PAW, PROJECT adds to what the projections, slices and bands hold")
+        elif plane.has_errors and lines:
+            paw.note("as in PAW, the stored errors of the bins do not reach the projections")
+        plane.project()
 
 
-def _declare_parts(letter: str) -> None:
+def _planes(paw: Paw, identifier: str) -> list[Histogram2D]:
+    if identifier.strip() in ("0", "*"):
+        return [h for h in paw.store.one_or_all(0) if isinstance(h, Histogram2D)]
+    return [as_plane(paw.store.to_change(identifier))]
+
+
+def _declare_projections(letter: str) -> None:
+    @command(f"HISTOGRAM/CREATE/PRO{letter}")
+    def book_projection(paw: Paw, identifier: str) -> None:
+        """Book id.PROX or id.PROY of a 2-D histogram, for later entries or HISTO/PROJECT."""
+        for plane in _planes(paw, identifier):
+            plane.book_projection(letter)
+
     @command(f"HISTOGRAM/CREATE/SLI{letter}")
     def book_slices(paw: Paw, identifier: str, count: int) -> None:
-        """Cut a 2-D histogram into slices, named id.SLIX.n or id.SLIY.n."""
-        paw.store.projections(identifier).book_slices(letter, count)
+        """Book slices of a 2-D histogram, named id.SLIX.n or id.SLIY.n."""
+        for plane in _planes(paw, identifier):
+            plane.book_slices(letter, count)
 
     @command(f"HISTOGRAM/CREATE/BAN{letter}")
     def book_band(paw: Paw, identifier: str, low: float, high: float) -> None:
-        """Project the bins whose centres lie in a band, as id.BANX.n or id.BANY.n."""
-        paw.store.projections(identifier).book_band(letter, low, high)
+        """Book one more band of a 2-D histogram, named id.BANX.n or id.BANY.n."""
+        for plane in _planes(paw, identifier):
+            plane.book_band(letter, low, high)
 
 
-_declare_parts("X")
-_declare_parts("Y")
+_declare_projections("X")
+_declare_projections("Y")

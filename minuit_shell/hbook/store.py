@@ -1,0 +1,385 @@
+"""HBOOK's world: histograms and ntuples in directories, in memory and in open files.
+
+Commands and library routines share these methods. "Memory" is the memory directory that was
+current last. What fails raises `InputError`, after HBOOK's own line if it had one.
+"""
+
+import itertools
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple, Protocol
+
+from minuit_shell.errors import InputError
+from minuit_shell.hbook.file import HbookFile, Heading, heading_of
+from minuit_shell.hbook.histograms import Histogram, OneDimensional
+from minuit_shell.hbook.ntuples import Ntuple
+from minuit_shell.hbook.output import OutputFile, checked_name
+from minuit_shell.hbook.planes import Histogram2D
+
+Stored = Histogram | Ntuple
+
+MEMORY = "PAWC"
+_NEWEST_CYCLE = 999  # and anything above it
+
+
+class Directory(NamedTuple):
+    top: str = MEMORY  # or LUNn, or a name that HROPEN or CHAIN gave
+    levels: tuple[str, ...] = ()
+
+    @property
+    def inner(self) -> str:
+        return "/" + "/".join(self.levels)
+
+    @property
+    def is_in_memory(self) -> bool:
+        return self.top == MEMORY
+
+    def child(self, name: str) -> "Directory":
+        return Directory(self.top, (*self.levels, name))
+
+    def holds(self, other: "Directory") -> bool:
+        """Whether the other is this directory, or lies below it."""
+        return (other.top, other.levels[: len(self.levels)]) == self
+
+    def __str__(self) -> str:
+        return "/".join([f"//{self.top}", *self.levels])
+
+
+class Source(Protocol):
+    """What stands behind a top directory: an `HbookFile`, or a chain of them."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def directories(self) -> list[str]: ...
+    def identifiers(self, directory: str) -> list[int]: ...
+    def heading(self, identifier: int, directory: str) -> Heading: ...
+    def read(self, identifier: int, directory: str, cycle: int | None) -> Stored: ...
+    def close(self) -> None: ...
+
+
+@dataclass
+class _Folder:
+    """One directory of memory."""
+
+    objects: dict[int, Stored] = field(default_factory=dict)  # in order of creation
+    origins: dict[int, tuple[Source, Directory]] = field(default_factory=dict)  # if read
+    changed: set[int] = field(default_factory=set)  # booked, filled or fitted: no file replaces it
+
+
+class Store:
+    def __init__(self, printout: Callable[[str], None], note: Callable[[str], None]) -> None:
+        self.printout, self.note = printout, note  # a line of HBOOK's; advice of our own
+        self.files: dict[str, Source] = {}  # by the name of their top directory
+        self.keeps_statistics = False  # OPTION HSTA
+        self.memory_directory = self._directory = Directory()
+        self._folders = {Directory(): _Folder()}
+        self._tops: dict[int, str] = {}  # by unit
+
+    def error(self, routine: str, words: str, identifier: int, cause: str) -> InputError:
+        """Print HBOOK's line, and return the error to raise."""
+        self.printout(f" ***** ERROR in {routine} : {words} : ID={identifier:8d}")
+        return InputError(cause)
+
+    # Directories
+
+    @property
+    def directory(self) -> Directory:
+        """The current one. Set it to what `locate` gives."""
+        return self._directory
+
+    @directory.setter
+    def directory(self, directory: Directory) -> None:
+        self._directory = directory
+        if directory.is_in_memory:
+            self.memory_directory = directory
+
+    def locate(self, path: str) -> Directory:
+        """The directory that a path leads to from the current one."""
+        directory = self._path(path)
+        if directory.top in self.files:
+            self.files[directory.top].identifiers(directory.inner)
+        elif directory not in self._folders:
+            tops = ", ".join(f"//{name}" for name in (MEMORY, *self.files))
+            raise InputError(f"there is no directory {directory}; open are {tops}")
+        return directory
+
+    def make_directory(self, name: str) -> Directory:
+        """Under the current one, in a file if that is current."""
+        *above, last = name.strip().rstrip("/").rsplit("/", 1)
+        parent = self.locate(above[0]) if above else self.directory
+        directory = parent.child(checked_name(last))
+        if directory in self.children(parent):
+            self.note(f"{directory} exists already, and stays as it is")
+        elif directory.is_in_memory:
+            self._folders[directory] = _Folder()
+        else:
+            self._output(parent, "MDIR").make_directory(directory.inner)
+        return directory
+
+    def delete_directory(self, name: str) -> None:
+        """With all that it holds."""
+        doomed = self.locate(name)
+        if doomed.holds(self.directory):
+            raise InputError(f"{doomed} cannot be deleted from within")
+        if not doomed.is_in_memory:
+            self._output(doomed, "DDIR").delete_directory(doomed.inner)
+        elif doomed.levels:
+            self._folders = {d: f for d, f in self._folders.items() if not doomed.holds(d)}
+            if self.memory_directory not in self._folders:
+                self.memory_directory = Directory()
+
+    def children(self, parent: Directory) -> list[Directory]:
+        """The directories directly below one, in order of creation."""
+        known = list(self._folders)
+        if not parent.is_in_memory:
+            paths = self.files[parent.top].directories[1:]
+            known = [Directory(parent.top, tuple(path.split("/")[1:])) for path in paths]
+        return [d for d in known if d.levels and d.levels[:-1] == parent.levels]
+
+    def tree(self, top: Directory) -> Iterator[Directory]:
+        """A directory and all below it, depth first."""
+        yield top
+        for child in self.children(top):
+            yield from self.tree(child)
+
+    def identifiers(self, directory: Directory) -> list[int]:
+        if directory.is_in_memory:
+            return list(self._folders[directory].objects)
+        return self.files[directory.top].identifiers(directory.inner)
+
+    def heading(self, identifier: int, directory: Directory) -> Heading:
+        if directory.is_in_memory:
+            return heading_of(self._folders[directory].objects[identifier])
+        return self.files[directory.top].heading(identifier, directory.inner)
+
+    def _path(self, path: str) -> Directory:
+        top, levels = self.directory.top, list(self.directory.levels)
+        steps = re.findall(r"\\|[^/\\]+", path.strip().upper())
+        if path.strip().startswith("//") and steps:
+            top, levels = steps.pop(0), []
+        for step in steps:
+            levels = levels[:-1] if step in ("\\", "..") else [*levels, step]
+        return Directory(top, tuple(levels))
+
+    # Files
+
+    def open(
+        self, unit: int, path: str, options: str = "", *, top: str = "", record_words: int = 0
+    ) -> None:
+        """Open a file as //top or //LUNn, and go there. N makes a new one, U allows changes."""
+        unit = unit or next(n for n in itertools.count(1) if n not in self._tops)
+        top, letters = top.strip().upper() or f"LUN{unit}", options.upper()
+        self.unmount(self._tops.get(unit, top))
+        self.unmount(top)
+        file: HbookFile
+        if "N" in letters:
+            file = OutputFile.create(path, top, record_words)
+        else:
+            file = OutputFile.update(path, top) if "U" in letters else HbookFile(path)
+        self.mount(top, file)
+        self._tops[unit], self.directory = top, Directory(top)
+
+    def close(self, unit: int) -> None:
+        if unit in self._tops:
+            self.directory = Directory()
+            self.unmount(self._tops[unit])
+
+    def close_all(self) -> None:
+        """Close every unit, though one may fail."""
+        if self._tops:
+            try:
+                self.close(next(iter(self._tops)))
+            finally:
+                self.close_all()
+
+    def mount(self, top: str, source: Source) -> None:
+        """Make //top a directory."""
+        if top == MEMORY:
+            raise InputError(f"//{MEMORY} is the name of memory")
+        self.unmount(top)
+        self.files[top] = source
+
+    def unmount(self, top: str) -> None:
+        """Close what stands behind //top, if anything. Histograms that were read stay."""
+        source = self.files.pop(top, None)
+        if source is None:
+            return
+        self._tops = {unit: name for unit, name in self._tops.items() if name != top}
+        if self.directory.top == top:
+            self.directory = Directory()
+        for directory, folder in self._folders.items():
+            for identifier, (origin, _) in list(folder.origins.items()):
+                if origin is source and isinstance(folder.objects[identifier], Ntuple):
+                    self.delete(identifier, directory)  # its rows were never in memory
+        source.close()
+
+    def read_in(self, identifier: int, cycle: int = 0, offset: int = 0, path: str = "") -> None:
+        """HRIN: copy an object, or with 0 all of the directory, into memory."""
+        directory = self.locate(path)
+        if directory.is_in_memory:
+            raise InputError("HRIN reads from a file; open one with HISTO/FILE, or CD into it")
+        for number in [identifier] if identifier else self.identifiers(directory):
+            if number + offset in self._folder().changed:
+                self.note(
+                    f"as in PAW, HRIN leaves {number + offset} as it is, since it was booked or "
+                    "changed in memory; delete it first, or give an offset"
+                )
+            else:
+                stored = self.read(directory, number, cycle)
+                self.book_copy(number + offset, stored, "HRIN")
+                self._mark_read(number + offset, directory)
+
+    def read(self, directory: Directory, identifier: int, cycle: int | None = None) -> Stored:
+        """An object of a file, without a place in memory."""
+        if identifier not in self.identifiers(directory):
+            raise self._unknown(identifier, str(directory))
+        chosen = cycle if cycle and cycle < _NEWEST_CYCLE else None
+        return self.files[directory.top].read(identifier, directory.inner, chosen)
+
+    def write_out(self, identifier: int, *, tree: bool = False) -> int:
+        """HROUT: write an object of memory, or with 0 all, into the current directory.
+
+        With `tree`, the directories below follow. The result is the last cycle's number.
+        """
+        if self.directory.is_in_memory:
+            cause = "HROUT writes into a file; open one with option N or U, or CD into it"
+            raise self.error("HROUT", "Current Directory must be a RZ file", identifier, cause)
+        file, source, cycle = self._output(self.directory, "HROUT"), self.memory_directory, 0
+        if identifier and not tree:
+            self.in_memory(identifier, "HROUT")
+        with file.changing():
+            for directory in self.tree(source) if tree else [source]:
+                levels = self.directory.levels + directory.levels[len(source.levels) :]
+                inner = Directory(self.directory.top, levels).inner
+                file.make_directory(inner)
+                for number, stored in self._folders[directory].objects.items():
+                    if identifier in (0, number):
+                        cycle = file.write(number, stored, inner)
+        return cycle
+
+    def write(self, directory: Directory, identifier: int, stored: Stored) -> int:
+        """Write an object into any directory of a file, and return its cycle's number."""
+        return self._output(directory, "writing").write(identifier, stored, directory.inner)
+
+    def scratch(self, identifier: int, cycle: int = 0, path: str = "") -> None:
+        """HSCRATCH: delete an object's cycles from the file; with 0, all of the directory."""
+        directory = self.locate(path)
+        file = self._output(directory, "HSCRATCH")
+        with file.changing():
+            for number in [identifier] if identifier else self.identifiers(directory):
+                file.delete(number, directory.inner, cycle or None)
+
+    def _output(self, directory: Directory, action: str) -> OutputFile:
+        file = self.files.get(directory.top)
+        if not isinstance(file, OutputFile):
+            what = f"{file.name} is open for reading only" if file else f"{directory} is memory"
+            raise InputError(f"{action} needs a file opened with option N or U, and {what}")
+        return file
+
+    # Memory
+
+    @property
+    def memory(self) -> dict[int, Stored]:
+        """By identifier, in order of creation. Change it through `book`, `put` and `delete`."""
+        return self._folder().objects
+
+    def in_memory(self, identifier: int, routine: str = "HGETID") -> Stored:
+        if identifier not in self.memory:
+            raise self._unknown(identifier, "memory", routine)
+        return self.memory[identifier]
+
+    def one_or_all(self, identifier: int) -> list[Histogram]:
+        """A histogram of memory, or with 0 all of them, for a change."""
+        chosen = {identifier: self.in_memory(identifier)} if identifier else self.memory
+        return [stored for stored in chosen.values() if isinstance(stored, Histogram)]
+
+    def book(self, identifier: int, stored: Stored, routine: str) -> None:
+        """Enter a new object. It replaces an older one with a warning in the routine's name."""
+        if self.keeps_statistics and isinstance(stored, OneDimensional):
+            stored.keep_statistics()
+        self.book_copy(identifier, stored, routine)
+
+    def book_copy(
+        self, identifier: int, stored: Stored, routine: str, directory: Directory | None = None
+    ) -> None:
+        """Like `book`, for an object that stays as it is."""
+        if identifier in self._folder(directory).objects:
+            words = "Already existing histogram replaced"
+            self.printout(f" *** WARNING in {routine} : {words} : ID={identifier:8d}")
+        self.put(identifier, stored, directory)
+
+    def put(self, identifier: int, stored: Stored, directory: Directory | None = None) -> None:
+        """Enter an object silently."""
+        if not 0 < abs(identifier) < 2**31:
+            raise InputError(f"{identifier} cannot be an identifier")
+        self.delete(identifier, directory)
+        self._folder(directory).objects[identifier] = stored
+        self.mark_changed(identifier, directory)
+
+    def mark_changed(self, identifier: int, directory: Directory | None = None) -> None:
+        """After filling or fitting: from now on, no file replaces it."""
+        if identifier in self._folder(directory).objects:
+            self._folder(directory).changed.add(identifier)
+
+    def delete(self, identifier: int, directory: Directory | None = None) -> None:
+        """0 deletes all of the directory. An unknown identifier is ignored."""
+        folder = self._folder(directory)
+        for doomed in [identifier] if identifier else list(folder.objects):
+            folder.objects.pop(doomed, None)
+            folder.origins.pop(doomed, None)
+            folder.changed.discard(doomed)
+
+    def keep_errors(self, identifier: int, routine: str) -> None:
+        """HBARX, HBARY or HBAR2, for one histogram or with 0 all."""
+        for histogram in self.one_or_all(identifier):
+            if isinstance(histogram, Histogram2D) and routine != "HBAR2":
+                histogram.keep_projection_errors(routine[-1])
+            elif routine == ("HBAR2" if isinstance(histogram, Histogram2D) else "HBARX"):
+                histogram.keep_errors()
+
+    def find(
+        self, identifier: int, path: str = "", cycle: int | None = None, *, keep: bool = True
+    ) -> Stored:
+        """As PAW's commands do: from the directory's file, unless memory's copy was worked on.
+
+        What is read stays in memory, unless `keep` is false.
+        """
+        directory = self.locate(path)
+        folder = self._folder(directory)
+        if directory.is_in_memory:
+            if identifier not in folder.objects:
+                raise self._unknown(identifier, str(directory) if directory.levels else "memory")
+            return folder.objects[identifier]
+        if not path and identifier not in self.identifiers(directory):
+            if identifier not in folder.objects:
+                raise self._unknown(identifier, f"memory or in {directory}")
+            if identifier not in folder.changed:
+                self.note(f"{directory} has no {identifier}; the one in memory is used")
+            return folder.objects[identifier]
+        if identifier in folder.changed and not path and not cycle:
+            if folder.origins.get(identifier) != (self.files[directory.top], directory):
+                self.note(
+                    f"as in PAW, the {identifier} in memory is used, not that of {directory}; "
+                    f"write {directory}/{identifier} to read the file's"
+                )
+            return folder.objects[identifier]
+        stored = self.read(directory, identifier, cycle)
+        if keep:
+            self.put(identifier, stored)
+            self._mark_read(identifier, directory)
+        return stored
+
+    def _folder(self, directory: Directory | None = None) -> _Folder:
+        """A file's directory stands for memory, where its objects are worked on."""
+        is_named = directory is not None and directory.is_in_memory
+        return self._folders[directory if directory and is_named else self.memory_directory]
+
+    def _mark_read(self, identifier: int, directory: Directory) -> None:
+        self._folder().changed.discard(identifier)
+        self._folder().origins[identifier] = self.files[directory.top], directory
+
+    def _unknown(self, identifier: int, where: str, routine: str = "HGETID") -> InputError:
+        cause = f"there is no histogram or ntuple {identifier} in {where}"
+        return self.error(routine, "Unknown histogram", identifier, cause)
