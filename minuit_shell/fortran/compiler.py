@@ -10,7 +10,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from minuit_shell import capacity
@@ -19,7 +19,7 @@ from minuit_shell.files import reason_of
 from minuit_shell.fortran.library import FILES, LIBRARY, SOURCE_STEM, SYMBOLS, TREE, Library
 from minuit_shell.language.text import read_file
 
-_FLAGS = (
+FLAGS = (
     "-w",
     "-std=legacy",
     "-fdollar-ok",
@@ -33,12 +33,8 @@ _FLAGS = (
     "-fdiagnostics-color=never",
     "-fno-diagnostics-show-caret",
 )
-# A routine that is missing must matter only if it is called.
-_LINKING = (
-    "-Wl,-undefined,dynamic_lookup"
-    if sys.platform == "darwin"
-    else "-Wl,-z,lazy,-Bsymbolic-functions"
-)
+# A routine that is missing must matter only if it is called, and a library's own names come first.
+LINKING = "-Wl,-undefined,dynamic_lookup" if sys.platform == "darwin" else "-Wl,-z,lazy,-Bsymbolic"
 _ERROR = re.compile(
     rf"^{SOURCE_STEM}\.\w+:(\d+):(?:[\d-]+:)?\s*(?:fatal )?error: (.*)", re.IGNORECASE | re.M
 )
@@ -52,22 +48,30 @@ _NO_COMPILER = (
 def build(lines: Sequence[Place], suffix: str, flags: Sequence[str]) -> Library:
     """Compile a listing into a shared library, unless the cache has it."""
     text = "".join(line.text + "\n" for line in lines).encode(errors="replace")
-    compiler = _compiler()
-    command = [compiler, *_FLAGS, *flags, SOURCE_STEM + suffix]
-    recipe = repr((_identity(compiler), command, _LINKING)).encode(errors="replace")
+    command = [gfortran(), *FLAGS, *flags, SOURCE_STEM + suffix]
+
+    def make(draft: Path) -> None:
+        (draft / command[-1]).write_bytes(text)
+        _compile(command, draft, Library("", lines))
+
+    recipe = repr((command, LINKING)).encode(errors="replace") + text
+    return Library(str(cache_entry(recipe, make, FILES) / LIBRARY), lines)
+
+
+def cache_entry(recipe: bytes, make: Callable[[Path], None], files: Sequence[str]) -> Path:
+    """The folder of these files. If the cache lacks it, `make` is given an empty one to fill."""
+    key = hashlib.sha256(repr(_identity(gfortran())).encode() + recipe).hexdigest()[:32]
     try:
-        entry = _cache_folder() / hashlib.sha256(recipe + text).hexdigest()[:32]
-        library = Library(str(entry / LIBRARY), lines)
-        if not _is_complete(entry):
+        entry = _cache_folder() / key
+        if not _is_complete(entry, files):
             with tempfile.TemporaryDirectory(prefix="draft-", dir=entry.parent) as scratch:
                 draft = Path(scratch, "entry")
                 draft.mkdir()
-                (draft / command[-1]).write_bytes(text)
-                _compile(command, draft, library)
-                _publish(draft, entry)
+                make(draft)
+                _publish(draft, entry, files)
     except OSError as error:
         raise InputError(f"cannot compile Fortran: {reason_of(error)}") from None
-    return library
+    return entry
 
 
 def support_library() -> Library:
@@ -77,7 +81,7 @@ def support_library() -> Library:
     return build(lines, ".f90", ["-O1"])
 
 
-def _compiler() -> str:
+def gfortran() -> str:
     found = shutil.which("gfortran")
     if found is None:
         raise InputError(_NO_COMPILER)
@@ -110,20 +114,20 @@ def _passing_folder() -> Path:
     return Path(folder)
 
 
-def _is_complete(entry: Path) -> bool:
-    return all((entry / name).is_file() for name in FILES)
+def _is_complete(entry: Path, files: Sequence[str]) -> bool:
+    return all((entry / name).is_file() for name in files)
 
 
 def _compile(command: list[str], draft: Path, library: Library) -> None:
-    done = _run([*command, "-shared", "-fPIC", _LINKING, "-o", LIBRARY], draft)
+    done = run_tool([*command, "-shared", "-fPIC", LINKING, "-o", LIBRARY], draft)
     if done.returncode:
         raise _refusal(done.stderr, library)
     (draft / TREE).touch()  # none is written for a file without routines
     lister = shutil.which("nm")
-    (draft / SYMBOLS).write_text(_run([lister, "-gP", LIBRARY], draft).stdout if lister else "")
+    (draft / SYMBOLS).write_text(run_tool([lister, "-gP", LIBRARY], draft).stdout if lister else "")
 
 
-def _run(command: list[str], folder: Path) -> subprocess.CompletedProcess[str]:
+def run_tool(command: list[str], folder: Path) -> subprocess.CompletedProcess[str]:
     return subprocess.run(
         command,
         cwd=folder,
@@ -135,14 +139,14 @@ def _run(command: list[str], folder: Path) -> subprocess.CompletedProcess[str]:
     )
 
 
-def _publish(draft: Path, entry: Path) -> None:
+def _publish(draft: Path, entry: Path, files: Sequence[str]) -> None:
     """One rename makes the entry appear whole. Of two runs that race, either may win."""
-    if entry.exists() and not _is_complete(entry):  # a cleaner of old files has been here
+    if entry.exists() and not _is_complete(entry, files):  # a cleaner of old files has been here
         shutil.rmtree(entry, ignore_errors=True)
     try:
         draft.rename(entry)
     except OSError:
-        if not _is_complete(entry):
+        if not _is_complete(entry, files):
             raise
 
 

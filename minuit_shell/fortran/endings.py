@@ -2,6 +2,7 @@
 
 import re
 import signal
+from collections.abc import Sequence
 
 from minuit_shell.errors import CompiledCodeError, InputError, Place
 from minuit_shell.fortran.library import SOURCE_STEM, Library
@@ -23,7 +24,7 @@ class Halt(CompiledCodeError):  # noqa: N818  (a plain STOP need not be an error
 
 def halt_of(status: int, last_words: str, library: Library) -> Halt:
     """Explain an exit status, with what the code wrote to standard error in its last call."""
-    if missing := _missing_routine(last_words, library):
+    if missing := _undefined(last_words, library):
         return _placed(*missing)
     if error := _RUN_TIME_ERROR.search(last_words):
         return _run_time_error(error[1], last_words, library)
@@ -40,7 +41,7 @@ def halt_of(status: int, last_words: str, library: Library) -> Halt:
 
 
 def load_failure(reason: str, library: Library) -> InputError:
-    if missing := _missing_routine(reason, library):
+    if missing := _undefined(reason, library):
         return InputError(*missing)
     return InputError(f"cannot load {library.path}: {reason.removeprefix(library.path + ': ')}")
 
@@ -57,11 +58,13 @@ def _run_time_error(cause: str, last_words: str, library: Library) -> Halt:
     return _placed(cause, library.place_of(int(number)) if ours else Place(file, int(number)))
 
 
-def _missing_routine(message: str, library: Library) -> tuple[str, Place | None] | None:
+def _undefined(message: str, library: Library) -> tuple[str, Place | None] | None:
     undefined = _UNDEFINED.search(message)
-    if undefined is None:
-        return None
-    name = undefined[1].removesuffix("_").upper()
+    return undefined and missing_routine(undefined[1].removesuffix("_").upper(), library.lines)
+
+
+def missing_routine(name: str, lines: Sequence[Place]) -> tuple[str, Place | None]:
+    """What to say, and the first line that uses the name."""
     if _MINUIT_ROUTINE.fullmatch(name):
         cause = (
             f"{name} is a routine of MINUIT itself, and cannot be called from here: X holds the "
@@ -73,7 +76,7 @@ def _missing_routine(message: str, library: Library) -> tuple[str, Place | None]
             "or a DIMENSION statement if it is meant to be an array"
         )
     use = re.compile(rf"(?![c*])[^!]*\b{re.escape(name)}\b", re.IGNORECASE)
-    return cause, next((line for line in library.lines if use.match(line.text)), None)
+    return cause, next((line for line in lines if use.match(line.text)), None)
 
 
 def _placed(cause: str, place: Place | None) -> Halt:

@@ -13,6 +13,7 @@ from minuit_shell.engine.arithmetic import Array
 from minuit_shell.errors import InputError, Place
 from minuit_shell.fcn.failures import USER_FAILURES, as_number, as_numbers, failure
 from minuit_shell.fcn.loading import run_module
+from minuit_shell.fortran.cernlib.generators import Generators
 from minuit_shell.hbook.axis import Singles
 from minuit_shell.language.text import lines_of
 from minuit_shell.paw.kuip.arithmetic import Calculator
@@ -21,7 +22,7 @@ from minuit_shell.paw.problems import PawError
 from minuit_shell.paw.vectors import Vector, Vectors
 
 if TYPE_CHECKING:
-    from minuit_shell.fortran import Comis
+    from minuit_shell.fortran.comis import Comis
 
 _FILE = re.compile(r"(.*?)\.(py|f|for|ftn|fortran|f77|c?sl)", re.IGNORECASE)
 _CALL = re.compile(r"([^()]*)(?:\((.*)\))?")
@@ -50,6 +51,8 @@ class Routines:
         self._vectors, self._find_file = vectors, find_file
         self._python: dict[str, Callable[..., Any]] = {}
         self._comis: Comis | None = None
+        self.generators = Generators()
+        self.quest = np.zeros(100, np.int32)  # COMMON /QUEST/
         self._units_due: dict[int, tuple[str, str]] = {}  # opened only once Fortran is to run
         self._units_open: set[int] = set()
 
@@ -160,7 +163,7 @@ class Routines:
             self._python.pop(name.lower(), None)
 
     def _fortran(self) -> Comis:
-        from minuit_shell.fortran import Comis
+        from minuit_shell.fortran.comis import Comis
 
         self._comis = self._comis or Comis(
             self._vectors.get,

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from minuit_shell.errors import FcnError, InputError
-from minuit_shell.fortran import Comis
+from minuit_shell.fortran.comis import Comis
 from minuit_shell.language.text import lines_of
 
 pytestmark = pytest.mark.usefixtures("gfortran")
