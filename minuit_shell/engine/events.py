@@ -200,6 +200,10 @@ class SeekEnded(NamedTuple):
     failures: int
 
 
+class ScanOutsideLimits(NamedTuple):
+    number: int
+
+
 class MinosSkipped(NamedTuple):
     number: int
 

@@ -70,12 +70,20 @@ def run_minos(
         return minos(fit, chosen, budget(fit, maxcalls), sides)
 
 
-def run_mncontour(runner: Runner, x: Key, y: Key, points: int) -> Contour:
+def run_mncontour(
+    runner: Runner,
+    x: Key,
+    y: Key,
+    points: int,
+    *,
+    tolerance: float | None = None,
+    stamp: bool = True,
+) -> Contour:
     axes = two_axes(runner, x, y)
     if points < LEAST_CONTOUR_POINTS:
         raise InputError(f"a contour needs at least {LEAST_CONTOUR_POINTS} points, not {points}")
-    with runner.running("MNContou", axes=axes) as fit:
-        return trace_contour(fit, *axes, points)
+    with runner.running("MNContou" if stamp else None, axes=axes) as fit:
+        return trace_contour(fit, *axes, points, tolerance)
 
 
 def run_scan(

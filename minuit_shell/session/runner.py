@@ -72,7 +72,7 @@ class Runner:
         self.guards: list[Guard] = []  # the outermost first
         self.on_new_function: Callable[[], None] | None = None
         self.usual_errordef = 1.0  # whichever of 0.5 and 1 was set last
-        self._initialised = False  # whether the FCN has had its IFLAG = 1 call
+        self.initialised = False  # whether the FCN has had its IFLAG = 1 call
         self._bound_names: dict[int, str] | None = None
         self._adopt_function_settings()
 
@@ -93,7 +93,7 @@ class Runner:
         function, reloaded = make_function(definition), self.function.definition
         _check_errordef(definition)
         self.function = self.fit.objective.function = function
-        self._initialised, self._bound_names = False, None
+        self.initialised, self._bound_names = False, None
         self.fit.settings.uses_fcn_gradient &= function.has_gradient
         self.fit.full_reset()
         # A reload must not undo SET ERRORDEF, unless the module's own value was edited.
@@ -186,9 +186,9 @@ class Runner:
             fit.objective.forget_lowest()
             fit.mark_sound()
             try:
-                if self.function.keeps_state and not self._initialised:
+                if self.function.keeps_state and not self.initialised:
                     fit.objective.signal(fit.parameters.values_within_limits(), Flag.INITIALISE)
-                    self._initialised = True
+                    self.initialised = True
                 fit.choose_axes(*axes)
                 yield fit
             except BaseException as error:
@@ -222,7 +222,7 @@ class Runner:
 
     def call(self, flag: int) -> float | None:
         """Call the FCN with any IFLAG. One above 5 says that the function has changed."""
-        self._initialised |= flag == Flag.INITIALISE
+        self.initialised |= flag == Flag.INITIALISE
         with self.running("CALl fcn") as fit:
             value = fit.objective.signal(fit.parameters.values_within_limits(), flag)
         if flag == Flag.FINISH:
@@ -237,7 +237,7 @@ class Runner:
 
     def make_first_calls(self) -> None:
         """Begin a data block: IFLAG = 1, then IFLAG = 4, and a third call if the two disagree."""
-        self._initialised, self.fit.final_value = True, None
+        self.initialised, self.fit.final_value = True, None
         with self.running() as fit:
             fit.notify(FirstCalls(done=False))
             fit.parameters.publish()

@@ -22,9 +22,12 @@ from minuit_shell.engine.results import Contour, Crossing, Status
 Point = tuple[float, float]
 
 
-def trace_contour(fit: Fit, x: Variable, y: Variable, count: int) -> Contour:
+def trace_contour(
+    fit: Fit, x: Variable, y: Variable, count: int, tolerance: float | None = None
+) -> Contour:
     """Find the four extreme points by MINOS, then keep splitting the longest chord."""
-    allowance = Allowance(100 * (count + 5) * (len(fit.free) + 1), TWENTIETH * fit.errordef)
+    tolerance = TWENTIETH * fit.errordef if tolerance is None else tolerance
+    allowance = Allowance(100 * (count + 5) * (len(fit.free) + 1), tolerance)
     first_call = fit.calls
     prepare_minimum(fit, *allowance)
     centre, fval = (fit.parameters.value_of(x), fit.parameters.value_of(y)), fit.fval

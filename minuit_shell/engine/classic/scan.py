@@ -8,7 +8,7 @@ import numpy as np
 
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.classic.hesse import hesse
-from minuit_shell.engine.events import CallsAhead, Caveat, Milestone
+from minuit_shell.engine.events import CallsAhead, Caveat, Milestone, ScanOutsideLimits
 from minuit_shell.engine.fit import Fit
 from minuit_shell.engine.parameters import Variable
 from minuit_shell.engine.ranges import round_range
@@ -31,7 +31,7 @@ def scan(
             low, high = sorted(map(bounds.clip, span or (bounds.lower, bounds.upper)))
             spacing = (high - low) / (points - 1)
             if low >= high:
-                fit.notify(Milestone.SCAN_OUTSIDE_LIMITS)
+                fit.notify(ScanOutsideLimits(variable.number))
                 continue
             if count < points:
                 fit.notify(Caveat.SCAN_CUT_SHORT)
