@@ -50,6 +50,17 @@ def _note_opening(event: str, arguments: tuple[Any, ...]) -> None:
                 note_input(path)
 
 
+@contextlib.contextmanager
+def unnoticed() -> Iterator[None]:
+    """What is opened meanwhile is no input of the run."""
+    known = _runs[-1].inputs.copy() if _runs else set()
+    try:
+        yield
+    finally:
+        if _runs:
+            _runs[-1].inputs = known
+
+
 def note_input(path: str) -> None:
     """For a file that compiled code reads. What the run has written itself is no input."""
     if _runs and (path := os.path.abspath(path)) not in _runs[-1].outputs:
@@ -58,8 +69,9 @@ def note_input(path: str) -> None:
 
 def spare_inputs(path: PathLike) -> None:
     """Raise InputError if writing this file would replace one that the run has read."""
-    if _runs and os.path.isfile(path) and is_among(os.fspath(path), _runs[-1].inputs.copy()):
-        raise InputError(f"{os.fspath(path)} is an input of this run, and would be overwritten")
+    path = as_given(os.fspath(path))
+    if _runs and os.path.isfile(path) and is_among(path, _runs[-1].inputs.copy()):
+        raise InputError(f"{path} is an input of this run, and would be overwritten")
 
 
 def starting_folder() -> str:
@@ -69,7 +81,7 @@ def starting_folder() -> str:
 
 def as_given(path: str) -> str:
     """A path from the user, spelled so that it leads where it did when the run began."""
-    has_moved = _runs and _runs[-1].folder != _current_folder()
+    has_moved = _runs and not os.path.isabs(path) and _runs[-1].folder != _current_folder()
     return os.path.join(_runs[-1].folder, path) if path and has_moved else path
 
 
@@ -85,6 +97,7 @@ def write_atomically(path: PathLike, content: str | bytes, *, updates: bool = Fa
 
     An input of the run is refused, unless the caller knows that it `updates` that very file.
     """
+    path = as_given(os.fspath(path))
     if not updates:
         spare_inputs(path)
     data = content.encode(errors="replace") if isinstance(content, str) else content
@@ -102,6 +115,7 @@ def write_atomically(path: PathLike, content: str | bytes, *, updates: bool = Fa
 
 def check_writable(path: PathLike, *, updates: bool = False) -> None:
     """Raise InputError now if `write_atomically` is bound to fail later."""
+    path = as_given(os.fspath(path))
     if not updates:
         spare_inputs(path)
     try:
@@ -115,8 +129,8 @@ def check_writable(path: PathLike, *, updates: bool = False) -> None:
 
 def is_among(path: str, others: Iterable[str]) -> bool:
     """Whether a path leads to the same place as any of the others, through whatever links."""
-    place = _identity(path)
-    return any(_identity(other) == place for other in others)
+    place = _identity(as_given(path))
+    return any(_identity(as_given(other)) == place for other in others)
 
 
 def _identity(path: str) -> object:

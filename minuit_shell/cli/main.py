@@ -1,7 +1,10 @@
 """The entry point: whatever happens, a short message, the JSON file and an exit status."""
 
+import argparse
 import contextlib
+import importlib
 import io
+import itertools
 import os
 import re
 import signal
@@ -10,8 +13,8 @@ from collections.abc import Callable, Sequence
 from enum import IntEnum
 
 from minuit_shell.cli.start_up import quick_imports
-from minuit_shell.errors import MinuitError, internal_error, wants_tracebacks
-from minuit_shell.files import reason_of, write_atomically
+from minuit_shell.errors import InputError, MinuitError, internal_error, wants_tracebacks
+from minuit_shell.files import as_given, reason_of, spare_inputs, tracking_run, write_atomically
 
 
 class Exit(IntEnum):
@@ -40,23 +43,43 @@ def _early_workers(words: Sequence[str]) -> contextlib.AbstractContextManager[No
 
 def _run(words: Sequence[str]) -> int:
     with quick_imports():
-        from minuit_shell.cli.options import check_json_destination, parse_options
-        from minuit_shell.cli.run import Run
-        from minuit_shell.session.report import to_json
+        importlib.import_module("minuit_shell.cli.run")
+        from minuit_shell.cli.options import parse_options
 
     options = parse_options(words)
     _prepare_process()
+    with tracking_run():
+        return _perform(options)
+
+
+def _perform(options: argparse.Namespace) -> int:
+    from minuit_shell.cli.options import check_json_destination
+    from minuit_shell.cli.run import Run
+    from minuit_shell.session.report import to_json
+
     if options.json and (refusal := _attempt(lambda: check_json_destination(options))):
         return refusal
     run = Run(options)
     status = _attempt(run.perform)
     if options.json:
-        saved = _attempt(lambda: write_atomically(options.json, to_json(run.report())))
+        saved = _attempt(lambda: _write_json(options.json, to_json(run.report())))
         status = status or saved
     closed = _attempt(run.close)
     if status or closed or run.shell.failed:
         return status or closed or Exit.FAILURE
     return Exit.SUCCESS if run.converged else Exit.NOT_CONVERGED
+
+
+def _write_json(path: str, text: str) -> None:
+    """If its file has turned out to be an input, the result must still not be lost."""
+    try:
+        spare_inputs(path)
+    except InputError as error:
+        names = (f"{path}.{number}.json" for number in itertools.count(1))
+        other = next(name for name in names if not os.path.lexists(as_given(name)))
+        write_atomically(other, text)
+        raise InputError(f"{error.cause}; --json has written {other} instead") from None
+    write_atomically(path, text)
 
 
 def _prepare_process() -> None:

@@ -12,7 +12,7 @@ from minuit_shell.cli.start_up import keeps_to_one_blas_thread
 from minuit_shell.engine.results import Stop
 from minuit_shell.fcn.blas import one_blas_thread
 from minuit_shell.fcn.loading import load_definition
-from minuit_shell.interpreter.blocks import RULE, run_file
+from minuit_shell.interpreter.blocks import BAD_CARD, RULE, run_file
 from minuit_shell.interpreter.declaration import Ending
 from minuit_shell.interpreter.inputs import FatalInputError
 from minuit_shell.language.source import Source
@@ -56,7 +56,7 @@ class Run:
             endings = [self._run_job(job) for job in jobs]
         except FatalInputError as error:
             if not prompting:
-                self.shell.paper.write("", f"{_TERMINATED} BY {error.reason}")
+                self.shell.paper.write_all(_fatal_termination(error.reason))
                 raise
             self.shell.report(error)
         if prompting:
@@ -112,7 +112,13 @@ class Run:
 
     def _termination(self, ending: Ending) -> list[str]:
         if ending is Ending.END_OF_DATA:
-            return ["", f"{_TERMINATED} BY END-OF-DATA ON PRIMARY INPUT FILE."]
+            return [f"{_TERMINATED} BY END-OF-DATA ON PRIMARY INPUT FILE."]
         if ending is Ending.RETURN:
             return [f"{_TERMINATED} AND RETURNS TO USER PROGRAM."]
         return [f"{_TERMINATED} BY MINUIT COMMAND: {self.shell.closing_words}"]
+
+
+def _fatal_termination(reason: str) -> list[str]:
+    if reason == BAD_CARD:
+        return [" ERROR IN PARAMETER DEFINITION", f"{_TERMINATED} : {reason}"]
+    return ["", f"{_TERMINATED} BY {reason}"]

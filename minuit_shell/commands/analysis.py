@@ -66,10 +66,12 @@ def mncontour(shell: Shell, x: int, y: int, points: int) -> None:
     It takes 4 to 101 points.
     """
     axes = _axes(shell, x, y)
-    if 0 < points < LEAST_CONTOUR_POINTS:
-        shell.paper.write(f" MNCONTOUR NEEDS AT LEAST {LEAST_CONTOUR_POINTS} POINTS.  IGNORED.")
+    if axes is None:
+        shell.paper.write(" INVALID PARAMETER NUMBERS.")
+    elif 0 < points < LEAST_CONTOUR_POINTS:
+        shell.paper.write(" LESS THAN FOUR POINTS REQUESTED.")
         shell.complain(f"a contour needs at least {LEAST_CONTOUR_POINTS} points", 2)
-    elif axes:
+    else:
         shell.session.mncontour(*axes, _capped(shell, points) if points > 0 else 20)
         return
     shell.session.controls.stamp(status=Status.USER_ERROR)
@@ -91,6 +93,10 @@ def contour(shell: Shell, x: int, y: int, width: float, cells: int) -> None:
     """
     if axes := _axes(shell, x, y):
         shell.session.contour(*axes, width, cells)
+    elif x == 0:
+        shell.paper.write(f"{shell.call.text:20.20}:  NO PARAMETERS REQUESTED")
+    else:
+        shell.paper.write(" INVALID PARAMETER NUMBER(S) REQUESTED.  IGNORED.", "")
 
 
 @command(
@@ -143,7 +149,6 @@ def _axes(shell: Shell, x: int, y: int) -> tuple[int, int] | None:
         shell.complain("name two different variable parameters", 1)
     elif _is_variable(shell, x, 0) and _is_variable(shell, y, 1):
         return x, y
-    shell.paper.write(" INVALID PARAMETER NUMBER(S) REQUESTED.  IGNORED.", "")
     return None
 
 

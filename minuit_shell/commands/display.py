@@ -196,7 +196,6 @@ def show_debug(shell: Shell) -> None:
 
 
 @command("SHOw SHOw")
-@command("SHOw SET")
 def list_options(shell: Shell) -> None:
     """List the classic options of SHOW."""
     shell.paper.write_all(option_list(Group.SHOW))
@@ -222,3 +221,9 @@ def show_workers(shell: Shell) -> None:
         shell.paper.write(f" NUMBER OF WORKERS IS{session.workers:5d}")
     if session.workforce.obstacle and (session.executor is not None or session.workers > 1):
         shell.paper.write(" THEY ARE NOT USED FOR THIS FCN.")
+
+
+@command("SHOw SET")
+def list_set_options(shell: Shell) -> None:
+    """List the classic options of SET."""
+    shell.paper.write_all(option_list(Group.SET))

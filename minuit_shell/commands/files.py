@@ -8,13 +8,13 @@ from minuit_shell.commands import display
 from minuit_shell.engine.objective import Flag
 from minuit_shell.engine.results import Quality
 from minuit_shell.errors import InputError, Place
-from minuit_shell.files import check_writable, write_atomically
+from minuit_shell.files import as_given, check_writable, spare_inputs, write_atomically
 from minuit_shell.interpreter.blocks import run_file
 from minuit_shell.interpreter.declaration import Argument, Echo, Group, Kind
 from minuit_shell.interpreter.inputs import READ_ERROR, FatalInputError
-from minuit_shell.interpreter.journal import Reference
+from minuit_shell.interpreter.journal import Reference, is_journal
 from minuit_shell.interpreter.loading import load_fit, unheard
-from minuit_shell.interpreter.paths import destination, locate, spare_inputs
+from minuit_shell.interpreter.paths import destination, locate, spare_sources
 from minuit_shell.interpreter.registry import command
 from minuit_shell.interpreter.shell import Shell
 from minuit_shell.interpreter.units import STANDARD_OUTPUT
@@ -23,16 +23,26 @@ from minuit_shell.language.matrix_rows import count_numbers, is_matrix_row, read
 from minuit_shell.language.source import Expect, Source
 from minuit_shell.printout.matrices import matrix_block
 from minuit_shell.printout.tables import Table, parameter_table
-from minuit_shell.session.savefile import matrix_records, read_whole, save_records
+from minuit_shell.session.savefile import is_save_file, matrix_records, read_whole, save_records
 
 _GROUP = Group.STORAGE
 _LARGEST_UNIT = 9999
 
 
+def _save_destination(shell: Shell, name: str) -> str:
+    return destination(shell, name, is_save_file)
+
+
+def _journal_destination(shell: Shell, name: str) -> str:
+    return destination(shell, name, is_journal)
+
+
 def _output_destination(shell: Shell, rest: str) -> tuple[int | None, str]:
     """The printout needs no draft, so a writable file will do in a folder that is not."""
     unit, path = _unit_and_file(rest or str(STANDARD_OUTPUT))
-    spare_inputs(shell, path)
+    path = as_given(path)
+    spare_sources(shell, path)
+    spare_inputs(path)
     if path and not (os.path.isfile(path) and os.access(path, os.W_OK)):
         check_writable(path)
     return unit, path
@@ -44,7 +54,7 @@ def _output_destination(shell: Shell, rest: str) -> tuple[int | None, str]:
     group=_GROUP,
     origin="SAVe",
     example="SAVE fit.sav",
-    check_destination=destination,
+    check_destination=_save_destination,
 )
 def save(shell: Shell, name: str) -> None:
     """Write the fit to a file, in full precision.
@@ -52,19 +62,18 @@ def save(shell: Shell, name: str) -> None:
     It keeps the title, the parameters with their limits, which of them are fixed, ERRORDEF, the
     strategy and the covariance. The file is a command file, and replaces any of that name.
     """
-    path = destination(shell, name) or shell.units.save_path
+    path = _save_destination(shell, name) or shell.units.save_path
     if path is None:
-        shell.paper.write(" UNIT  7 IS NOT OPENED.", " SAVE HAS WRITTEN NOTHING.")
+        shell.paper.write(" UNIT  7 IS NOT OPENED.", " UNIT   7 IS NOT OPENED.")
         raise InputError("SAVE needs a file name, as in SAVE fit.sav")
     state = shell.session.runner.snapshot()
     records, matrix = save_records(state), list(matrix_records(state))
-    write_atomically(path, "\n".join(records) + "\n")
-    shell.units.save_path = path
-    shell.paper.write(
-        f" CURRENT VALUES SAVED ON UNIT  7: {path}", f"{len(records):6d} RECORDS WRITTEN"
-    )
+    write_atomically(path, "\n".join(records) + "\n", updates=is_save_file(path))
+    shell.units.save_path = os.path.abspath(path)
+    shell.paper.write(f" CURRENT VALUES WILL BE SAVED ON UNIT  7: {path}", "")
     if matrix:
-        shell.paper.write(f" INCLUDING{len(matrix):5d} RECORDS FOR THE COVARIANCE MATRIX.")
+        shell.paper.write(f"{len(records):6d} RECORDS WRITTEN TO UNIT   7:{path[:45]}")
+        shell.paper.write(f" INCLUDING{len(matrix):5d} RECORDS FOR THE COVARIANCE MATRIX.", "")
     else:
         shell.paper.write(" THERE IS NO COVARIANCE MATRIX TO SAVE.")
 
@@ -168,10 +177,13 @@ def _open_input(shell: Shell, unit: int | None, name: str, rewind: bool) -> Sour
     else:
         shell.paper.write(f" UNIT{number:3d} IS NOT OPENED.")
         if not name:
+            shell.paper.write(" NO FILE NAME GIVEN IN COMMAND.")
             raise InputError(f"unit {number} is not open, so it needs a file name")
         path = locate(shell, name)
     if shell.inputs.is_reading(path):
         raise InputError(f"{path} is being read already, so it would include itself")
+    if not os.path.exists(path):
+        shell.paper.write(f" SYSTEM IS UNABLE TO OPEN FILE:{name}")
     source = Source(read_whole(path), path, number)
     if unit is not None:
         units[unit] = source
@@ -202,7 +214,7 @@ def _matrix_rows(shell: Shell, count: int) -> list[Place]:
     group=Group.STORAGE,
     example="JOURNAL today.mnc",
     journalled=False,
-    check_destination=destination,
+    check_destination=_journal_destination,
 )
 def journal(shell: Shell, name: str) -> None:
     """Write the commands so far as a command file that reproduces the run.
@@ -210,10 +222,10 @@ def journal(shell: Shell, name: str) -> None:
     It begins with the FCN and the files that were run. A refused command becomes a comment, and
     an interrupted one stops at the same call. The file replaces any of that name.
     """
-    path = destination(shell, name)
+    path = _journal_destination(shell, name)
     if not path:
         raise InputError("JOURNAL needs a file name, as in JOURNAL today.mnc")
-    write_atomically(path, shell.recorder.journal.text_for(path))
+    write_atomically(path, shell.recorder.journal.text_for(path), updates=is_journal(path))
     if shell.level >= 0:
         shell.paper.write(f" JOURNAL WRITTEN TO {path}")
     for changed in shell.recorder.journal.changed_files():

@@ -33,7 +33,7 @@ _declare("PRIntout", "PRINTOUT", "SET PRInt", settings.set_print)
 _declare("ERRordef", "ERROR DEF", "SET ERRdef", settings.set_errordef)
 _declare("GRAdient", "GRADIENT", "SET GRAd", settings.set_gradient)
 _declare("LIMits", "LIMITS", "SET LIMits", parameters.set_limits)
-_declare("MATout", "MATOUT", "SHOw COVar", display.show_covariance)
+_declare("MATout", "MATOUT", "SHOW COVar", display.show_covariance)
 _declare("PUNch", "PUNCH", "SAVE", files.save)
 
 
@@ -41,8 +41,8 @@ _declare("PUNch", "PUNCH", "SAVE", files.save)
 def covariance(shell: Shell) -> None:
     """Refused, since its rows had another layout than those of SET COVARIANCE."""
     shell.paper.write(
-        ' THE "COVARIANCE" COMMAND IS OBSOLETE.',
-        " A MATRIX IS NOW READ IN ANOTHER FORMAT,",
-        ' BY THE COMMAND "SET COVARIANCE".',
+        ' THE "COVARIANCE" COMMAND IS OSBSOLETE.',
+        " THE COVARIANCE MATRIX IS NOW SAVED IN A DIFFERENT FORMAT",
+        ' WITH THE "SAVE" COMMAND AND READ IN WITH:"SET COVARIANCE"',
     )
     raise InputError("use SET COVARIANCE to read a matrix, or SHOW COVARIANCE to see it")

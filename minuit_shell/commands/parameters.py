@@ -116,11 +116,11 @@ def set_limits(shell: Shell, number: int, first: float, second: float) -> None:
     state = session.table.state_of(number)
     if number and state not in (State.VARIABLE, State.FIXED):
         if 0 < number <= _CLASSIC_COUNT or number in session.table.names:
-            shell.paper.write(_refusal(shell, number))
+            shell.paper.write(f" PARAMETER{number:4d} IS NOT VARIABLE.")
         _complain_of_kind(shell, number, 0)
         return
     if state is State.FIXED:
-        shell.paper.write(f" PARAMETER{number:4d} IS FIXED. ITS LIMITS ARE CHANGED ALL THE SAME.")
+        shell.paper.write(f" REQUEST TO CHANGE LIMITS ON FIXED PARAMETER:{number:3d}")
     if first != second:
         if len(shell.call.numbers) == 2:
             shell.note("the missing limit is taken as 0; write inf for none")

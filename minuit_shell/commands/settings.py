@@ -5,8 +5,7 @@ from minuit_shell.commands import display
 from minuit_shell.engine.arithmetic import TENTH
 from minuit_shell.engine.events import Debug
 from minuit_shell.errors import InputError
-from minuit_shell.interpreter.declaration import Argument, Echo, Group, Kind
-from minuit_shell.interpreter.echo import option_list
+from minuit_shell.interpreter.declaration import Argument, Echo, Kind
 from minuit_shell.interpreter.registry import command
 from minuit_shell.interpreter.shell import Shell
 from minuit_shell.interpreter.titles import read_announced_title, set_title, title_on_line
@@ -144,13 +143,6 @@ def set_debug(shell: Shell, option: int) -> None:
 def set_no_debug(shell: Shell, option: int) -> None:
     """Switch a debug option off; -1 is all."""
     _switch_debug(shell, shell.session.readout.debug - _debug_options(shell, option))
-
-
-@command("SET SHOw")
-@command("SET SET")
-def list_options(shell: Shell) -> None:
-    """List the classic options of SET."""
-    shell.paper.write_all(option_list(Group.SET))
 
 
 def _set_mode(shell: Shell, interactive: bool) -> None:

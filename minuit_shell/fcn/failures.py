@@ -13,6 +13,8 @@ from minuit_shell.errors import CompiledCodeError, FcnError
 USER_FAILURES = (Exception, SystemExit)
 
 _PACKAGE_FOLDER = os.path.dirname(os.path.dirname(__file__)) + os.sep
+# A compiled module gives its file by a relative name.
+_OWN_FRAMES = (_PACKAGE_FOLDER, "minuit_shell" + os.sep, "<frozen importlib")
 
 
 def user_traceback(error: BaseException) -> str:
@@ -24,7 +26,7 @@ def user_traceback(error: BaseException) -> str:
         link.stack[:] = [
             frame
             for frame in link.stack
-            if not frame.filename.startswith((_PACKAGE_FOLDER, "<frozen importlib"))
+            if not frame.filename.startswith(_OWN_FRAMES)
             and os.path.basename(os.path.dirname(frame.filename)) != "importlib"
         ]
         link = link.__cause__ or link.__context__
@@ -43,7 +45,7 @@ def failure(role: str, error: BaseException, point: Array) -> BaseException:
 
 def as_number(role: str, result: Any, point: Array) -> float:
     if isinstance(result, np.ndarray) and result.size == 1:
-        result = result.item()
+        result = _unmasked(result).item()
     if not isinstance(result, str | bytes | bool | complex | np.bool_ | np.complexfloating):
         try:
             return float(result)
@@ -54,10 +56,16 @@ def as_number(role: str, result: Any, point: Array) -> float:
     raise FcnError(f"{role} returned {reprlib.repr(result)}, which is no number", point.tolist())
 
 
+def _unmasked(result: Any) -> Any:
+    """What numpy has masked is undefined, whatever number lies under the mask."""
+    is_masked = isinstance(result, np.ndarray) and np.any(getattr(result, "mask", False))
+    return result.astype(np.float64).filled(np.nan) if is_masked else result
+
+
 def as_numbers(role: str, result: Any, point: Array, lengths: tuple[int, ...] = ()) -> Array:
     """A flat float array, of one of the given lengths if there are any."""
     try:
-        array = np.asarray(result)
+        array = np.asarray(_unmasked(result))
     except (TypeError, ValueError):
         array = np.asarray(None)
     if array.dtype.kind not in "fiu":

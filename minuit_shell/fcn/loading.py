@@ -11,10 +11,13 @@ from types import ModuleType
 from minuit_shell.errors import InputError, did_you_mean
 from minuit_shell.fcn.failures import USER_FAILURES, user_traceback
 from minuit_shell.fcn.function import Definition
-from minuit_shell.files import reason_of
+from minuit_shell.fcn.neighbours import Neighbours, loading_afresh
+from minuit_shell.fcn.signature import Form, UserCallable, gradient_of, signature_of
+from minuit_shell.files import as_given, reason_of, starting_folder
 
 _DEFAULT_NAME = "fcn"
 _COMPANIONS = ("gradient", "residuals", "fcn_many", "standard")
+_FOLDERS_AT_LOADING: dict[str, str] = {}
 _FORTRAN_SOURCE = re.compile(r"\.(f|for|ftn|fpp|f77|f90|f95|f03|f08)$", re.IGNORECASE)
 _SHARED_LIBRARY = re.compile(r"\.(so(\.\d+)*|dylib)$")
 
@@ -22,14 +25,22 @@ _SHARED_LIBRARY = re.compile(r"\.(so(\.\d+)*|dylib)$")
 def load_definition(source: str, folders: Sequence[str] = ()) -> Definition:
     """Run the module afresh. Files are looked for in `folders`, then in the current folder."""
     location, name = split_source(source)
-    searched = list(dict.fromkeys(os.path.abspath(folder) for folder in (*folders, os.curdir)))
+    searched = list(dict.fromkeys(os.path.abspath(as_given(f)) for f in (*folders, os.curdir)))
     path = find_file(location, searched)
     if _FORTRAN_SOURCE.search(location) or _SHARED_LIBRARY.search(location):
         if path is None:
             raise InputError(f"cannot find the FCN file {location} in {' or '.join(searched)}")
         return _compiled_definition(path, name)
-    module = run_module(path) if path else _import(location, searched)
+    if (start := starting_folder()) != os.path.abspath(os.curdir):  # the FCN before has left it
+        os.chdir(start)
+    module = run_module(path) if path else _import_afresh(location, searched)
+    _FOLDERS_AT_LOADING[f"{path or location}:{name}"] = start
     return _definition_in(module, name, path or location)
+
+
+def folder_at_loading(source: str | None) -> str:
+    """The current folder as the module found it, from which a worker must load it too."""
+    return _FOLDERS_AT_LOADING.get(source or "") or os.getcwd()
 
 
 def split_source(source: str) -> tuple[str, str]:
@@ -40,7 +51,7 @@ def split_source(source: str) -> tuple[str, str]:
 def find_file(location: str, folders: Sequence[str]) -> str | None:
     location = os.path.expanduser(location)
     paths = (
-        os.path.join(folder, location + suffix) for folder in folders for suffix in ("", ".py")
+        as_given(os.path.join(folder, location + end)) for folder in folders for end in ("", ".py")
     )
     return next((os.path.abspath(path) for path in paths if os.path.isfile(path)), None)
 
@@ -55,8 +66,9 @@ def run_module(path: str) -> ModuleType:
     module = ModuleType(_free_module_name(path))
     module.__file__ = path
     sys.modules[module.__name__] = module  # dataclasses and pickle look for it there
-    _make_importable(os.path.dirname(path))
-    with _reporting_failure(path):
+    folder = os.path.dirname(os.path.realpath(path))
+    vars(module)["__builtins__"] = Neighbours(folder).builtins
+    with loading_afresh(folder), _reporting_failure(path):
         exec(compile(source, path, "exec", dont_inherit=True), vars(module))
     return module
 
@@ -72,17 +84,14 @@ def _free_module_name(path: str) -> str:
     return "minuit_fcn_" + "".join(c if c.isalnum() else "_" for c in os.path.basename(path))
 
 
-def _make_importable(folder: str) -> None:
-    """An FCN module may import its neighbours, as a script would."""
-    if folder not in sys.path:
-        sys.path.append(folder)
+def _import_afresh(name: str, folders: Sequence[str]) -> ModuleType:
+    with loading_afresh(*folders):
+        return _import(name, folders)
 
 
 def _import(name: str, folders: Sequence[str]) -> ModuleType:
     spec = None
     if all(part.isidentifier() for part in name.split(".")) and not name.endswith(".py"):
-        for folder in folders:
-            _make_importable(folder)
         with _reporting_failure(name), contextlib.suppress(ModuleNotFoundError):
             spec = importlib.util.find_spec(name)
     if spec is None:
@@ -109,8 +118,8 @@ def _reporting_failure(location: str) -> Iterator[None]:
 def _definition_in(module: ModuleType, name: str, location: str) -> Definition:
     fcn = getattr(module, name, None)
     found = {role: getattr(module, role, None) for role in _COMPANIONS}
-    # `from numpy import *` brings in a gradient that has nothing to do with the FCN.
-    companions = {role: f for role, f in found.items() if callable(f) and not _is_numpy(f)}
+    main = fcn if callable(fcn) and name != "residuals" else None
+    companions = {role: f for role, f in found.items() if callable(f) and _suits(role, f, main)}
     if name == "residuals":
         fcn = None
     elif name != _DEFAULT_NAME and hasattr(module, _DEFAULT_NAME) and fcn is not module.fcn:
@@ -126,7 +135,7 @@ def _definition_in(module: ModuleType, name: str, location: str) -> Definition:
     errordef = getattr(fcn, "errordef", getattr(module, "errordef", None))
     return Definition(
         fcn,
-        companions.get("gradient"),
+        companions.get("gradient") or gradient_of(fcn),
         companions.get("residuals"),
         companions.get("fcn_many"),
         errordef,
@@ -135,8 +144,18 @@ def _definition_in(module: ModuleType, name: str, location: str) -> Definition:
     )
 
 
-def _is_numpy(function: object) -> bool:
-    return str(getattr(function, "__module__", "")).partition(".")[0] == "numpy"
+def _suits(role: str, function: UserCallable, fcn: UserCallable | None) -> bool:
+    """Whether it is a companion of the FCN, and not a helper that happens to have the name."""
+    if str(getattr(function, "__module__", "")).partition(".")[0] == "numpy":
+        return False  # `from numpy import *` brings in a gradient
+    signature = signature_of(function)
+    needed = {argument.name for argument in signature.arguments if argument.default is None}
+    if role == "standard":
+        return not needed and signature.form is not Form.ARRAY
+    if role == "fcn_many":
+        return not needed
+    own = signature_of(fcn).arguments if fcn else ()
+    return not own or needed <= {argument.name for argument in own}
 
 
 def _hint(module: ModuleType, name: str) -> str:

@@ -12,7 +12,7 @@ from minuit_shell.language.fortran_fields import integer
 from minuit_shell.language.source import Expect, Source
 
 RULE = " " + "*" * 75
-_BAD_CARD = "FATAL ERROR IN PARAMETER DEFINITIONS."
+BAD_CARD = "FATAL ERROR IN PARAMETER DEFINITIONS."
 _BAD_FCN = "ERROR IN USER FUNCTION."
 
 
@@ -128,7 +128,8 @@ def _define(shell: Shell, line: Place) -> bool:
         is_defined = shell.define_card(line)
     except InputError as error:
         if not shell.conversing:
-            raise FatalInputError(error.cause, error.place or line, _BAD_CARD) from None
+            raise FatalInputError(error.cause, error.place or line, BAD_CARD) from None
+        shell.paper.write(" FORMAT ERROR.  IGNORED.  ENTER AGAIN.")
         shell.report(error, line)
         return True
     if not is_defined and line.text.strip() and line.text.lstrip()[0] not in "+-.0":

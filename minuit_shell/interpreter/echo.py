@@ -27,7 +27,7 @@ def rejection_of(call: Call) -> tuple[list[str], InputError | None]:
     words, family = call.text.strip(), family_of(call.text)
     if not words:
         error = InputError("this line has numbers but no command") if call.numbers else None
-        return [" BLANK COMMAND IGNORED."], error
+        return [f"{'':11}BLANK COMMAND IGNORED."], error
     if family is None:
         lines = [f"{'':11}UNKNOWN COMMAND IGNORED:{words}"]
         if is_classic_comment(call.line.text):

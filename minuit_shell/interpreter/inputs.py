@@ -81,7 +81,10 @@ class InputStack:
                 return line
             if line is None and not self.redirected:
                 return None
-            self.announce_end()
+            if line is None:
+                self.announce_end()
+            else:
+                self.announce_end("*EOF ENCOUNTERED")
             if self.redirected:
                 self.pop()
 
@@ -93,11 +96,11 @@ class InputStack:
         """The lines to come, of all sources that have not been surveyed yet."""
         return [line for source in reversed(self._sources) for line in source.survey()]
 
-    def announce_end(self) -> None:
-        self._paper.write(f" END OF DATA ON UNIT NO.{self.current.unit:3d}")
+    def announce_end(self, cause: str = "END OF DATA") -> None:
+        self._paper.write(f" {cause} ON UNIT NO.{self.current.unit:3d}")
         if not self.redirected:
             self._paper.write(
-                " TWO CONSECUTIVE EOFs ON PRIMARY INPUT FILE WILL TERMINATE EXECUTION."
+                " TWO CONSECUTIVE EOFs ON PRIMARY INPUT FILE WILL TERMINATE EXECUTION.", ""
             )
 
     @staticmethod

@@ -10,9 +10,11 @@ from typing import NamedTuple
 
 from minuit_shell.errors import InputError, Place
 from minuit_shell.fcn.loading import split_source
+from minuit_shell.files import as_given
 from minuit_shell.interpreter.inputs import READ_ERROR, FatalInputError
 from minuit_shell.language.fields import is_silent_comment, quote
 from minuit_shell.language.source import Expect
+from minuit_shell.language.text import first_line
 from minuit_shell.session.savefile import save_records
 from minuit_shell.session.session import FitSession
 
@@ -126,12 +128,12 @@ class Journal:
     def replace_by_file(self, mark: Mark, path: str) -> None:
         """Refer to a command file instead of the lines that were read from it since `mark`."""
         del self._entries[mark.entries :]
-        self._add(*mark.lead_in, Reference("RUN", os.path.abspath(path)))
+        self._add(*mark.lead_in, Reference("RUN", os.path.abspath(as_given(path))))
         self._at_heading = False
 
     def depend_on(self, path: str) -> None:
         if stamp := stamp_of(path):
-            self._files_read.setdefault(os.path.realpath(path), stamp)
+            self._files_read.setdefault(os.path.realpath(as_given(path)), stamp)
 
     def _add(self, *lines: Line) -> None:
         self._entries.append(_Entry(list(lines)))
@@ -163,9 +165,9 @@ class Journal:
         return [path for path, stamp in self._files_read.items() if stamp_of(path) != stamp]
 
     def text_for(self, path: str) -> str:
-        if os.path.realpath(path) in self._files_read:
+        if os.path.realpath(as_given(path)) in self._files_read:
             raise InputError(f"the journal needs {path}, and would overwrite it")
-        folder = os.path.dirname(os.path.abspath(path))
+        folder = os.path.dirname(os.path.abspath(as_given(path)))
         lines = [
             f"{_FIRST_LINE}{FORMAT_VERSION}",
             *self._fcn,
@@ -191,6 +193,11 @@ def format_of(line: Place) -> int | None:
     return int(version[0]) if version else None
 
 
+def is_journal(path: str) -> bool:
+    first = first_line(path)
+    return first is not None and format_of(first) is not None
+
+
 def check_format(line: Place) -> None:
     if (version := format_of(line)) and version > FORMAT_VERSION:
         cause = f"journal format {version} needs a later release of minuit-shell"
@@ -199,7 +206,7 @@ def check_format(line: Place) -> None:
 
 def stamp_of(path: str) -> Stamp:
     try:
-        status = os.stat(path)
+        status = os.stat(as_given(path))
     except (OSError, ValueError):
         return None
     return status.st_mtime_ns, status.st_size

@@ -27,7 +27,9 @@ def load_fit(session: FitSession, path: str) -> None:
             session.title = None
             if is_ours:  # an old file says nothing of the precision
                 session.controls.reset_precision()
-            Shell(session, Gallery(session), None, None, strict=True).run(Source(iter(lines), path))
+            shell = Shell(session, Gallery(session), None, None, strict=True)
+            shell.loading = True
+            shell.run(Source(iter(lines), path))
             if not (session.table.names or is_ours):
                 raise InputError(f"{path} defines no parameter, so it is no SAVE file")
             finish_loading(session.runner, lines)

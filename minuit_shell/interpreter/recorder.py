@@ -9,7 +9,7 @@ from minuit_shell.interpreter.journal import Journal, check_format, format_of, s
 from minuit_shell.interpreter.parsing import text_argument
 from minuit_shell.interpreter.undo import Moment, UndoStack
 from minuit_shell.language.cards import Card, is_card
-from minuit_shell.language.fields import file_name, quote
+from minuit_shell.language.fields import as_field, file_name
 from minuit_shell.language.source import Expect, Source
 from minuit_shell.session.session import FitSession
 
@@ -80,8 +80,9 @@ class Recorder:
         """A card on its own must not run on from an earlier block of cards when it is replayed."""
         if line is self._latest_command and not self._has_heading:
             numbers = card.numbers if card.limits[0] is not None else card.numbers[:2]
-            fields = " ".join([str(card.number), quote(card.name), *map(repr, numbers)])
-            self.journal.restate(line, f"PARAMETERS {fields}")
+            name, exact = as_field(card.name)
+            fields = " ".join([str(card.number), name, *map(repr, numbers)])
+            self.journal.restate(line, f"PARAMETERS {fields}{exact}")
 
     def note_ending(self, line: Place, ending: Ending, skip: bool) -> None:
         if ending is not Ending.NEXT_BLOCK or not self._has_heading:

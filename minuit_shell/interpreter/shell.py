@@ -24,12 +24,14 @@ from minuit_shell.interpreter.parsing import (
 from minuit_shell.interpreter.progress import Progress, SharedPaper
 from minuit_shell.interpreter.recorder import Recorder
 from minuit_shell.interpreter.units import Units
-from minuit_shell.language.cards import is_card, read_card
-from minuit_shell.language.fields import is_classic_comment, is_silent_comment
+from minuit_shell.language.cards import Card, UnreadableNumberError, is_card, read_card
+from minuit_shell.language.fields import exact_text, is_classic_comment, is_silent_comment
 from minuit_shell.language.source import Expect, Source
 from minuit_shell.plots.gallery import Gallery
 from minuit_shell.printout.advice import CAVEATS
 from minuit_shell.printout.narrator import Narrator
+from minuit_shell.printout.of_session import EQUAL_LIMITS, number_rejected
+from minuit_shell.session.messages import Defined
 from minuit_shell.session.session import FitSession
 from minuit_shell.session.workforce import WorkerNote
 
@@ -67,6 +69,7 @@ class Shell:
         self.strict = strict
         self.failed = False  # whether any error has been reported
         self.interactive = False  # MINUIT's own mode, as SET INTERACTIVE sets it
+        self.loading = False  # whether the lines are those of a SAVE file
         self.in_heading = False  # whether a data block's title or cards are being read
         self.intercept: Callable[[Place], bool] | None = None  # true for a line that it has run
         self.enter_paw: Callable[[str], None] | None = None  # set by whoever offers PAW
@@ -243,14 +246,33 @@ class Shell:
 
     def define_card(self, line: Place) -> bool:
         """Define the parameter on a card. False if the line ends the parameter block instead."""
-        card = read_card(line)
+        try:
+            card = read_card(line)
+        except UnreadableNumberError as error:
+            self._announce_unreadable(error.field)
+            raise
         if card:
             if card.doubt:
                 self.note(card.doubt, line)
+            card = card._replace(name=exact_text(card.name, line.text))
+            self._announce_rejection(card)
+            # A saved card tells all; on any other, limits that the FCN declares fill a gap.
+            define = self.session.runner.define if self.loading else self.session.define
             lower, upper = card.limits
-            self.session.define(card.name, card.value, card.step, lower, upper, card.number)
+            define(card.name, card.value, card.step, lower, upper, card.number)
             self.recorder.note_card(line, card)
         return card is not None
+
+    def _announce_unreadable(self, field: str) -> None:
+        self.paper.write(f' FORMAT ERROR IN NUMERIC FIELD: "{field[:19].upper()}"')
+
+    def _announce_rejection(self, card: Card) -> None:
+        lower, upper = card.limits
+        if not 0 < card.number <= capacity.PARAMETER_NUMBER:
+            self.paper.write_all(number_rejected(card.number))
+        elif card.step > 0 and lower is not None and lower == upper:
+            self.narrator(Defined(card.number, card.name, card.value, card.step, (lower, lower)))
+            self.paper.write_all(EQUAL_LIMITS)
 
     def _parse(self, line: Place) -> Call:
         if is_classic_comment(line.text):
@@ -262,7 +284,7 @@ class Shell:
             return parse(line, self.session.table.names)
         except UnreadableFieldsError as error:
             for field in error.fields:
-                self.paper.write(f' FORMAT ERROR IN NUMERIC FIELD: "{field.text[:19].upper()}"')
+                self._announce_unreadable(field.text)
             self.paper.write(" COMMAND CANNOT BE INTERPRETED")
             raise
 

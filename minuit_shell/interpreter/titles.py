@@ -13,6 +13,7 @@ from minuit_shell.interpreter.shell import Shell
 from minuit_shell.language.cards import is_card, is_quoted_card, may_be_card
 from minuit_shell.language.fields import (
     crack,
+    exact_text,
     is_classic_comment,
     is_filler,
     is_gap,
@@ -25,7 +26,8 @@ _TITLE_WIDTH = 50
 
 
 def set_title(shell: Shell, title: str) -> None:
-    shell.session.title = title.rstrip()
+    latest = shell.inputs.latest
+    shell.session.title = exact_text(title.rstrip(), latest.text if latest else "")
     shell.narrator.heading_due = True
     shell.paper.write(" " + title[:_TITLE_WIDTH], " " + "*" * 78)
 

@@ -4,7 +4,7 @@ import contextlib
 import itertools
 from typing import TextIO
 
-from minuit_shell.files import unwritable
+from minuit_shell.files import as_given, unwritable
 from minuit_shell.language.source import Source
 from minuit_shell.printout.narrator import Paper
 
@@ -59,6 +59,6 @@ class Units:
 
 def _open(path: str, append: bool) -> TextIO:
     try:
-        return open(path, "a" if append else "w", encoding="utf-8", errors="replace")
+        return open(as_given(path), "a" if append else "w", encoding="utf-8", errors="replace")
     except (OSError, ValueError) as error:
         raise unwritable(path, error) from None

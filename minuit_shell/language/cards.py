@@ -28,6 +28,12 @@ _FRACTION = re.compile(r"\d\.|\.\d", re.A)
 _FORM = "a card reads: number 'name' value step [lower upper]"
 
 
+class UnreadableNumberError(InputError):
+    def __init__(self, field: Field, line: Place) -> None:
+        super().__init__(f"{field.text[:40]} is no number; {_FORM}", line.at(field.column))
+        self.field = field.text
+
+
 class Card(NamedTuple):
     number: int
     name: str
@@ -112,7 +118,7 @@ def _words_before_numbers(fields: list[Field]) -> list[Field]:
 def _number_in(field: Field, line: Place) -> float:
     number = read_number(field.text)
     if number is None:
-        raise InputError(f"{field.text[:40]} is no number; {_FORM}", line.at(field.column))
+        raise UnreadableNumberError(field, line)
     return number
 
 

@@ -1,14 +1,18 @@
 """Cracking a line into fields, and reading Fortran numbers."""
 
+import contextlib
 import os
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from minuit_shell.language.text import plain
+
 _QUOTED = r"""'(?:[^']|'')*'|"[^"]*\""""
 _FIELD = re.compile(rf"""(?P<quoted>{_QUOTED})|(?P<comma>,)|(?P<comment>[#!].*)|[^\s,#!]+""")
 _NUMBER = re.compile(r"([-+]?)(\d*)(?:\.(\d*))?(?:[ED]([-+]?\d+)|([-+]\d+))?", re.I | re.A)
 _NOT_FINITE = re.compile(r"[-+]?(?:inf|infinity|nan)", re.I | re.A)
+_EXACTLY = " # exactly "
 _TRAILING_COMMENT = re.compile(rf"""(?:^|(?<=\s))(?:{_QUOTED}|(?P<comment>[#!]))""")
 
 
@@ -115,3 +119,29 @@ def is_filler(text: str) -> bool:
 def is_gap(text: str) -> bool:
     """Whether a line is blank or a comment of either kind."""
     return is_filler(text) or is_classic_comment(text)
+
+
+def as_field(text: str) -> tuple[str, str]:
+    """Any text in quotes, as far as a line can hold it; and if need be, a comment that is exact."""
+    if (shown := _readable(text)) == text:
+        return quote(text), ""
+    import json
+
+    return quote(shown), _EXACTLY + json.dumps(text).replace("#", "\\u0023")
+
+
+def exact_text(shown: str, line: str) -> str:
+    """What `as_field` was given, unless the text in quotes has been edited since."""
+    if _EXACTLY not in line:
+        return shown
+    import json
+
+    with contextlib.suppress(ValueError):
+        exact, _ = json.JSONDecoder().raw_decode(line.rpartition(_EXACTLY)[2])
+        if isinstance(exact, str) and _readable(exact).strip() == shown.strip():
+            return exact
+    return shown
+
+
+def _readable(text: str) -> str:
+    return "".join(c if c.isprintable() else " " for c in plain(text)).strip()

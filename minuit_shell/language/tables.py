@@ -113,6 +113,8 @@ class _FreeRows:
             raise InputError(f"the file ends before this row has its {width} numbers", first)
 
     def _numbers(self, line: Place) -> list[float]:
+        if "\t" in line.text and not _COMMENT.match(line.text):
+            self._check_tabs(line)
         if _PLAIN.fullmatch(line.text):
             try:
                 return [float(cell) for cell in line.text.split()]
@@ -129,6 +131,21 @@ class _FreeRows:
         surplus = map(read_number, cells[self._width or len(cells) :])
         wanted = [_number(cell, line) for cell in cells[: self._width]]
         return wanted + [number for number in surplus if number is not None]
+
+    def _check_tabs(self, line: Place) -> None:
+        """Between tabs a cell is one number. Equal runs of tabs only align the columns."""
+        text = _TRAILING_COMMENT.split(line.text, maxsplit=1)[0].strip()
+        if ";" in text or not _NUMBER_LIKE.match(text.lstrip('"')):
+            return
+        cells, gaps = re.split(r"\t+", text), re.findall(r"\t+", text)
+        for cell in cells[: self._width] if gaps else ():
+            if re.fullmatch(r' *"?[-+]?[0-9.]+(,[0-9.]+)+([eEdD][-+]?[0-9]+)?"? *', cell):
+                cause = f"{cell.strip()} may be one number or two; write it without a comma"
+                raise InputError(cause, line.at(line.text.find(cell)))
+        least = min(map(len, gaps), default=0)
+        if self._width and " " not in text and any(len(g) > least for g in gaps[: self._width - 1]):
+            cause = f"this row has an empty cell among its first {self._width}"
+            raise InputError(f"{cause}; if the tabs only align it, use blanks", line)
 
     def _is_heading(self, text: str, line: Place) -> bool:
         words = re.findall(r'[^\s,;"]+', text)

@@ -1,13 +1,15 @@
 """The one reader of text files, whatever editor saved them."""
 
 import codecs
+import contextlib
 import io
+import os
 from collections.abc import Iterator
 from typing import BinaryIO
 
 from minuit_shell import capacity
 from minuit_shell.errors import InputError, Place
-from minuit_shell.files import reason_of
+from minuit_shell.files import as_given, reason_of, unnoticed
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -32,10 +34,17 @@ def plain(text: str) -> str:
 def read_file(path: str) -> Iterator[Place]:
     """The lines of a file. One that cannot be opened is refused at once, not at the first line."""
     try:
-        stream = open(path, "rb")  # noqa: SIM115  (read_lines closes it)
+        stream = open(as_given(path), "rb")  # noqa: SIM115  (read_lines closes it)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read {path}: {reason_of(error)}") from None
     return read_lines(stream, path)
+
+
+def first_line(path: str) -> Place | None:
+    """Of a text file, if there is one. This look does not make it an input of the run."""
+    with contextlib.suppress(OSError, InputError), unnoticed():
+        return next(read_file(path), None) if os.path.isfile(as_given(path)) else None
+    return None
 
 
 class PipedLines(Iterator[Place]):

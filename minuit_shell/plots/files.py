@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
 import importlib.util
 import io
 import itertools
 import math
 import os
+import sys
 import textwrap
 import warnings
 from collections.abc import Sequence
@@ -41,14 +43,28 @@ def check_picture_file(path: str) -> None:
         raise InputError(_NEEDS_MATPLOTLIB)
 
 
-def save_pictures(pictures: Sequence[Picture], path: str, title: str) -> None:
-    check_picture_file(path)
-    if len(pictures) > MOST_PANELS:
-        raise InputError(f"a file holds at most {MOST_PANELS} scans; SCAN one parameter")
+def load_matplotlib() -> None:
+    """Files need no backend, but matplotlib refuses to load if MPLBACKEND names one it lacks."""
+    backend = None if "matplotlib" in sys.modules else os.environ.pop("MPLBACKEND", None)
     try:
         import matplotlib
     except ImportError:
         raise InputError(_NEEDS_MATPLOTLIB) from None
+    finally:
+        if backend is not None:
+            os.environ["MPLBACKEND"] = backend
+    if backend:
+        with contextlib.suppress(ValueError):
+            matplotlib.rcParams["backend"] = backend
+
+
+def save_pictures(pictures: Sequence[Picture], path: str, title: str) -> None:
+    check_picture_file(path)
+    if len(pictures) > MOST_PANELS:
+        raise InputError(f"a file holds at most {MOST_PANELS} scans; SCAN one parameter")
+    load_matplotlib()
+    import matplotlib
+
     with matplotlib.rc_context(), warnings.catch_warnings():
         # Names are text, whatever $ or _ they hold and whatever the user's own settings say.
         matplotlib.rcParams["text.parse_math"] = False

@@ -77,7 +77,7 @@ def held_lines(held: HeldMessages) -> list[str]:
     verb = "MESSAGE WAS" if held.total == 1 else "MESSAGES WERE"
     lines = ["", f" {integer(held.total, 5)} MINUIT {kind} {verb} SUPPRESSED.", ""]
     if held.total > len(held.latest):
-        lines.append(f" ONLY THE LATEST {len(held.latest)} ARE LISTED.")
+        lines.append(f" ONLY THE MOST RECENT {len(held.latest)} WILL BE LISTED BELOW.")
     lines.append("  CALLS  ORIGIN         MESSAGE")
     lines += [
         f" {integer(message.calls, 6)} {text(message.origin, 10)} {wording(message)[:60]}"

@@ -9,6 +9,7 @@ from minuit_shell.engine.events import (
     MinosSideEnded,
     MinosSideStarted,
     MinosSkipped,
+    ScanOutsideLimits,
 )
 from minuit_shell.engine.profile import Profile
 from minuit_shell.engine.results import Contour, Crossing, Grid, Scan
@@ -22,9 +23,8 @@ _SIDES = {+1: "POSITIVE", -1: "NEGATIVE"}
 _ARROW = [" " * (60 - width // 2) + "V" * width for width in (1, 1, 1, 7, 5, 3, 1)]
 
 say(Milestone.MINOS_NOTHING_TO_DO, None, " THERE ARE NO MINOS ERRORS TO CALCULATE.")
-say(Milestone.MINOS_GAVE_UP, None, " MINOS KEEPS FINDING NEW MINIMA, AND HAS RUN OUT OF CALLS.")
+say(Milestone.MINOS_GAVE_UP, None, "", " TOO MANY FUNCTION CALLS. MINOS GIVES UP", "")
 say(Milestone.CONTOUR_NO_START, None, " MNCONT UNABLE TO FIND FOUR POINTS.")
-say(Milestone.SCAN_OUTSIDE_LIMITS, None, " THE RANGE OF THE SCAN LIES OUTSIDE THE LIMITS.")
 
 
 @tells(Milestone.MINIMUM_NEEDED)
@@ -117,6 +117,11 @@ def _contour(narrator: Narrator, contour: Contour) -> Iterator[str]:
 @tells(Grid)
 def _grid(narrator: Narrator, grid: Grid) -> list[str]:
     return contour_map(narrator.session, grid)
+
+
+@tells(ScanOutsideLimits)
+def _scan_outside_limits(_: Narrator, event: ScanOutsideLimits) -> list[str]:
+    return [f" REQUESTED RANGE OUTSIDE LIMITS FOR PARAMETER{event.number:4d}", ""]
 
 
 @tells(Scan)

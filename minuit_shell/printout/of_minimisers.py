@@ -36,11 +36,6 @@ say(Milestone.MIGRAD_CALL_LIMIT, 0, " CALL LIMIT EXCEEDED IN MIGRAD.")
 say(Milestone.MIGRAD_FAILED, 0, " MIGRAD TERMINATED WITHOUT CONVERGENCE.", quiet_if_nested=True)
 say(Milestone.HESSE_STARTED, 2, "   START COVARIANCE MATRIX CALCULATION.")
 say(Milestone.HESSE_FAILED, 0, "  MNHESS FAILS AND WILL RETURN DIAGONAL MATRIX.")
-say(
-    Milestone.SIMPLEX_FLAT,
-    None,
-    " FUNCTION VALUE DOES NOT SEEM TO DEPEND ON THE VARIABLE PARAMETERS.",
-)
 say(Milestone.SIMPLEX_CONVERGED, 0, " SIMPLEX MINIMIZATION HAS CONVERGED.")
 say(Milestone.SIMPLEX_CALL_LIMIT, 0, " SIMPLEX TERMINATES WITHOUT CONVERGENCE.")
 say(Milestone.IMPROVE_STARTED, 0, "", " START ATTEMPT NO. 1 TO FIND NEW MINIMUM")
@@ -124,6 +119,14 @@ def _simplex_started(narrator: Narrator, event: SimplexStarted) -> Iterator[str]
         yield f" START SIMPLEX MINIMIZATION.    CONVERGENCE WHEN EDM .LT.{goal}"
 
 
+@tells(Milestone.SIMPLEX_FLAT)
+def _simplex_flat(narrator: Narrator, _: object) -> Iterator[str]:
+    count = integer(len(narrator.session.readout.free), 3)
+    yield f"   FUNCTION VALUE DOES NOT SEEM TO DEPEND ON ANY OF THE{count} VARIABLE PARAMETERS."
+    yield f"{'':10}VERIFY THAT STEP SIZES ARE BIG ENOUGH AND CHECK FCN LOGIC."
+    yield from (" " + "*" * 79, " " + "*" * 79, "")
+
+
 @tells(SimplexCycle)
 def _simplex_cycle(narrator: Narrator, event: SimplexCycle) -> Iterator[str]:
     if narrator.level >= (3 if event.number % 10 else 2):
@@ -151,7 +154,7 @@ def _seek_improved(narrator: Narrator, _: object) -> Iterator[str]:
 @tells(SeekEnded)
 def _seek_ended(narrator: Narrator, event: SeekEnded) -> Iterator[str]:
     if narrator.level >= 2:
-        yield f" MNSEEK:{integer(event.failures, 5)} SUCCESSIVE FAILURES."
+        yield f" MNSEEK:{integer(event.failures, 5)} SUCCESSIVE UNSUCCESSFUL TRIALS."
     if narrator.level >= 1:
         yield from parameter_table(narrator.session, Table.INTERNAL)
     elif narrator.level == 0:

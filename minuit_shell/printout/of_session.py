@@ -11,7 +11,7 @@ from minuit_shell.engine.events import (
     Milestone,
     Released,
 )
-from minuit_shell.language.fortran_fields import exponential, general, text
+from minuit_shell.language.fortran_fields import exponential, general, integer, text
 from minuit_shell.printout.messages import debug_curve, debug_rows, message_lines
 from minuit_shell.printout.narrator import Narrator, say, tells
 from minuit_shell.printout.tables import NAME_WIDTH, Table, parameter_table, short_name
@@ -25,6 +25,19 @@ from minuit_shell.session.messages import (
 
 say(Milestone.FIRST_VALUE, 1, "", " FIRST CALL TO USER FUNCTION AT NEW START POINT, WITH IFLAG=4.")
 say(Milestone.FINAL_CALL, 0, "", " CALL TO USER FUNCTION WITH IFLAG = 3", "")
+
+
+EQUAL_LIMITS = (
+    "",
+    " USER ERROR IN MINUIT PARAMETER DEFINITION",
+    " UPPER AND LOWER LIMITS EQUAL.",
+    "",
+)
+
+
+def number_rejected(number: int) -> list[str]:
+    refusal = f" MINUIT USER ERROR.  PARAMETER NUMBER IS{integer(number, 11)}"
+    return ["", refusal, ",  ALLOWED RANGE IS ONE TO 100", ""]
 
 
 @tells(Message)
@@ -111,7 +124,7 @@ def _gradient_checked(narrator: Narrator, event: GradientChecked) -> Iterator[st
             f"{''.join(exponential(number, 12, 4) for number in numbers)}    {verdict:>4}"
         )
     if any(row.supplied is None for row in event.comparisons):
-        yield "  NONE MEANS THAT THE FCN GAVE NO DERIVATIVE FOR THAT PARAMETER"
+        yield "  AGREEMENT=NONE  MEANS FCN DID NOT CALCULATE THE DERIVATIVE"
     if not all(row.agrees for row in event.comparisons):
         yield ""
         yield " MINUIT DOES NOT ACCEPT DERIVATIVE CALCULATIONS BY FCN"

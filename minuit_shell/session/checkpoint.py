@@ -2,7 +2,6 @@
 
 import contextlib
 import copy
-import os
 import time
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, cast
@@ -16,9 +15,8 @@ from minuit_shell.engine.recovery import recover
 from minuit_shell.engine.results import Quality
 from minuit_shell.errors import InputError
 from minuit_shell.files import check_writable, is_among, write_atomically
-from minuit_shell.language.text import read_file
 from minuit_shell.session.runner import Snapshot
-from minuit_shell.session.savefile import is_marked, save_records
+from minuit_shell.session.savefile import is_save_file, save_records
 from minuit_shell.session.session import FitSession
 
 _USUAL_INTERVAL = 1.0  # seconds
@@ -28,10 +26,8 @@ _WORK_PER_WRITING = 50  # unless an interval is given, writing takes at most 2% 
 def check_destination(path: str, others: Iterable[str]) -> None:
     """Refuse a file that cannot be written, or that the run needs for something else."""
     check_writable(path)
-    if is_among(path, others):
-        first = next(read_file(path), None) if os.path.isfile(path) else None
-        if first is None or not is_marked(first):
-            raise InputError(f"the checkpoint would overwrite {path}; give it a file of its own")
+    if is_among(path, others) and not is_save_file(path):
+        raise InputError(f"the checkpoint would overwrite {path}; give it a file of its own")
 
 
 class Checkpoint:
@@ -117,7 +113,8 @@ class Checkpoint:
             self._note(f"the checkpoint is out of date: {error}")
 
     def _write(self, state: Snapshot) -> None:
-        write_atomically(self._path, "\n".join(save_records(state)) + "\n")
+        text = "\n".join(save_records(state)) + "\n"
+        write_atomically(self._path, text, updates=is_save_file(self._path))
 
 
 class _Watched:

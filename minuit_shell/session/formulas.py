@@ -10,6 +10,7 @@ from minuit_shell import capacity
 from minuit_shell.engine.constraints import Constraint
 from minuit_shell.errors import FormulaError, InputError, did_you_mean
 from minuit_shell.language.formulas import WORD, Grammar, Role, Term, fold, literal, parse
+from minuit_shell.language.text import plain
 from minuit_shell.session.views import numbers_named, resolve
 
 _FORMULA = Grammar(
@@ -74,7 +75,12 @@ def spelled(number: int, names: Mapping[int, str]) -> str:
     """A parameter as a formula names it: bare, in quotes, or if that is unsafe as $number."""
     name = names[number].strip()
     looks_like_comment = re.search(r"\s[#!]", name)
-    if not name or looks_like_comment or numbers_named(name, names) != [number]:
+    if (
+        not name
+        or looks_like_comment
+        or plain(name) != name
+        or numbers_named(name, names) != [number]
+    ):
         return f"${number}"
     return name if re.fullmatch(WORD, name) else "'{}'".format(name.replace("'", "''"))
 

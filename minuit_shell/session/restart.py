@@ -34,7 +34,7 @@ def restart(
 ) -> None:
     """`overrides` holds the steps, the limits and the fixed parameters."""
     earlier, entries = (start, start.starts) if isinstance(start, Result) else (None, start)
-    starts = read_starts(entries, names, runner.function.signature.arguments)
+    starts = read_starts(entries, names, runner.function.signature)
     starts = overridden(starts, *overrides)
     if constraints is None:
         constraints = earlier.constraints if earlier else ()

@@ -12,8 +12,8 @@ from minuit_shell.engine.parameters import Variable
 from minuit_shell.engine.results import Quality
 from minuit_shell.errors import InputError, Place
 from minuit_shell.language.cards import Card, is_card, read_card
-from minuit_shell.language.fields import quote, read_number
-from minuit_shell.language.text import PipedLines, plain, read_file
+from minuit_shell.language.fields import as_field, read_number
+from minuit_shell.language.text import PipedLines, first_line, read_file
 from minuit_shell.session.constraints import equation
 from minuit_shell.session.definition import default_step
 from minuit_shell.session.runner import Runner, Snapshot
@@ -30,7 +30,7 @@ def save_records(state: Snapshot) -> list[str]:
     epsilon = settings.precision.epsilon
     return [
         f"{_FIRST_LINE}{FORMAT_VERSION}",
-        *([] if state.title is None else [f"SET TITLE {_quoted(state.title)}"]),
+        *([] if state.title is None else [f"SET TITLE {''.join(as_field(state.title))}"]),
         "PARAMETERS",
         *(_card(state.fit, number, name) for number, name in sorted(state.names.items())),
         "",
@@ -86,11 +86,6 @@ def _checked(lines: Sequence[Place]) -> Sequence[Place]:
     return lines
 
 
-def _quoted(text: str) -> str:
-    """The reader turns curly quotes into straight ones, so they must be escaped as such."""
-    return quote(plain(text))
-
-
 def _card(fit: Fit, number: int, name: str) -> str:
     numbers, comment = [fit.parameters.values.item(number - 1)], ""
     if variable := fit.parameters.find(number):
@@ -101,7 +96,8 @@ def _card(fit: Fit, number: int, name: str) -> str:
             numbers += [variable.bounds.lower, variable.bounds.upper]
             if number not in fit.parameters.fixed:
                 comment = f"{_INTERNAL}{_on_rising_branch(variable)!r}"
-    return f"{number:6d} {_quoted(name):12} {' '.join(map(repr, numbers))}{comment}"
+    shown, exact = as_field(name)
+    return f"{number:6d} {shown:12} {' '.join(map(repr, numbers))}{exact}{comment}"
 
 
 def _on_rising_branch(variable: Variable) -> float:
@@ -136,3 +132,9 @@ def _internal_values(lines: Sequence[Place]) -> Iterator[tuple[Card, float]]:
         internal = read_number(comment) if mark and is_card(line.text) else None
         if internal is not None and math.isfinite(internal) and (card := read_card(line)):
             yield card, internal
+
+
+def is_save_file(path: str) -> bool:
+    """One of ours. Though a run has read it, a later state of the fit may take its place."""
+    first = first_line(path)
+    return first is not None and is_marked(first)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from minuit_shell.errors import InputError, did_you_mean
-from minuit_shell.fcn.signature import NamedArgument
+from minuit_shell.fcn.signature import NamedArgument, Signature
 from minuit_shell.session.views import Key, numbers_named, resolve
 
 
@@ -35,7 +35,7 @@ Fixed: TypeAlias = Mapping[Any, bool] | Iterable[Key] | Key
 
 
 def read_starts(
-    entries: Entries | None, names: Sequence[str] | None, arguments: Sequence[NamedArgument]
+    entries: Entries | None, names: Sequence[str] | None, signature: Signature
 ) -> list[Start]:
     """Give each entry a name, and add the FCN's arguments that are left to their defaults."""
     if isinstance(entries, Set):
@@ -47,7 +47,8 @@ def read_starts(
     if names is not None:
         named = zip(starts, _one_each("names", _listed(names), len(starts)), strict=True)
         starts = [start._replace(name=str(name)) for start, name in named]
-    starts = _matched(starts, arguments) if arguments else _numbered(starts)
+    is_array = not signature.arguments or (signature.or_array and len(starts) > 1)
+    starts = _numbered(starts) if is_array else _matched(starts, signature.arguments)
     if not starts:
         raise InputError("the start holds no parameter; give a value for each")
     _refuse_twins(starts)

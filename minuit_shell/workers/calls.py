@@ -58,10 +58,18 @@ def make_calls(
 def _bind(function: UserFunction, columns: list[int]) -> None:
     """Give a worker's copy of the FCN the session's matching of arguments to parameters."""
     names = [argument.name for argument in function.signature.arguments]
+    if function.signature.or_array and not columns:
+        if not function.is_bound:
+            function.bind(_no_column)
+        return
     if len(names) != len(columns):
         raise InputError("the workers' FCN has other arguments than this one; reload it with FCN")
     if not function.is_bound or function.columns != columns:
         function.bind(dict(zip(names, columns, strict=True)).__getitem__)
+
+
+def _no_column(name: str) -> int:
+    raise InputError(f"no parameter is named {name}")
 
 
 def lost_at(point: Array, cause: str, last_words: str = "") -> Outcome:

@@ -4,11 +4,13 @@ Its workers cannot be addressed, and may come and go. So a task carries only a k
 does not know the key says so, and the task is sent again with the FCN, which that worker keeps.
 """
 
+import contextlib
 import os
 import queue
 import threading
 import time
 import weakref
+from collections.abc import Iterator
 from concurrent.futures import Executor, Future
 from typing import NamedTuple
 
@@ -24,7 +26,8 @@ _FUNCTIONS_KEPT = 4  # by a worker that serves several sessions
 
 # A thread of the session's own process calls the very same function, and nothing is copied.
 _originals: weakref.WeakValueDictionary[str, UserFunction] = weakref.WeakValueDictionary()
-_copies: dict[str, UserFunction] = {}
+_copies: dict[str, tuple[UserFunction, str]] = {}  # each with the folder for its calls
+_own_folders: list[str] = []  # the worker's, once for each task that has left it
 _loading = threading.Lock()
 
 
@@ -103,16 +106,33 @@ def _broken(error: BaseException) -> FcnError:
 def evaluate_fcn(key: str, share: Share, shipment: Shipment | None) -> _Reply | None:
     """The task. None asks for the shipment."""
     with capturing() as take_printed:
-        function = _originals.get(key) or _copy_of(key, shipment)
-        if function is None:
+        original = _originals.get(key)
+        if (found := (original, None) if original else _copy_of(key, shipment)) is None:
             return None
+        function, folder = found
         take_printed()  # the session has printed the same, when it loaded the module
         began = time.perf_counter()
-        outcomes = make_calls(function, share, take_printed)
+        with _working_in(folder) if folder else contextlib.nullcontext():
+            outcomes = make_calls(function, share, take_printed)
         return _Reply(outcomes, (time.perf_counter() - began) / len(outcomes))
 
 
-def _copy_of(key: str, shipment: Shipment | None) -> UserFunction | None:
+@contextlib.contextmanager
+def _working_in(folder: str) -> Iterator[None]:
+    """A worker's threads share its current folder, so the last task to end puts it back."""
+    with _loading, contextlib.suppress(OSError):
+        _own_folders.append(_own_folders[0] if _own_folders else os.getcwd())
+        os.chdir(folder)
+    try:
+        yield
+    finally:
+        with _loading, contextlib.suppress(OSError, IndexError):
+            own = _own_folders.pop()
+            if not _own_folders:
+                os.chdir(own)
+
+
+def _copy_of(key: str, shipment: Shipment | None) -> tuple[UserFunction, str] | None:
     with _loading:
         if key not in _copies and shipment is not None:
             _copies[key] = receive(shipment)

@@ -10,6 +10,7 @@ from minuit_shell.fcn.failures import USER_FAILURES
 from minuit_shell.fcn.function import Definition, UserFunction, make_function
 from minuit_shell.fcn.loading import load_definition
 
+UNSEEN_FILES = "data files are not sent to workers, so keep them where both can see them"
 _CURE = "put it in a module, and name that, as in Session('model.py')"
 
 
@@ -47,7 +48,8 @@ def unpack(parcel: Parcel) -> UserFunction:
         return make_function(pickle.loads(parcel.pickled))
     except USER_FAILURES as error:
         reason = error if isinstance(error, InputError) else f"{error!r}; {_CURE}"
-        raise InputError(f"a worker cannot load the FCN: {reason}") from None
+        hint = f"\n{UNSEEN_FILES}" if "FileNotFoundError" in str(reason) else ""
+        raise InputError(f"a worker cannot load the FCN: {reason}{hint}") from None
 
 
 def _for_values(definition: Definition) -> Definition:

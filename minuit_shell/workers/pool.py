@@ -3,7 +3,6 @@
 import collections
 import contextlib
 import math
-import os
 import selectors
 import sys
 import time
@@ -12,6 +11,7 @@ from collections.abc import Callable, Iterable
 
 from minuit_shell.errors import InputError
 from minuit_shell.fcn.function import UserFunction
+from minuit_shell.fcn.loading import folder_at_loading
 from minuit_shell.files import reason_of
 from minuit_shell.workers import serving
 from minuit_shell.workers.calls import Arrivals, Share, lost_at
@@ -47,7 +47,9 @@ class Pool:
         parcel = pack(function.definition)  # a callable's data may have changed meanwhile
         if not (function is self._function and self._load and parcel == self._load.parcel):
             self._function = function
-            self._load = serving.Load(parcel, os.getcwd(), sys.path.copy(), sys.argv.copy())
+            self._load = serving.Load(
+                parcel, folder_at_loading(parcel.source), sys.path.copy(), sys.argv.copy()
+            )
             for worker in self._workers:
                 worker.send(self._load)
         self.start()

@@ -2,7 +2,6 @@
 
 import atexit
 import contextlib
-import importlib
 import os
 import shutil
 import sys
@@ -11,11 +10,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from minuit_shell.fcn.function import Definition, UserFunction
-from minuit_shell.fcn.loading import split_source
+from minuit_shell.fcn.loading import folder_at_loading, split_source
 from minuit_shell.workers.parcel import Parcel, pack, unpack
 
+_roots: set[str] = set()  # that earlier FCNs were imported from by name, in this process
 _NEVER_SENT = ("minuit_shell", "__main__", "__mp_main__")
-_folders: set[str] = set()  # that earlier FCNs were loaded from, in this process
 
 
 class Shipment(NamedTuple):
@@ -30,28 +29,31 @@ def ship(definition: Definition) -> Shipment:
     parcel = pack(definition)
     path, root = _whereabouts(parcel.source) if parcel.source else (None, None)
     if path is None or root is None:
-        return Shipment(parcel, os.getcwd(), None, {}, [])
+        return Shipment(parcel, folder_at_loading(parcel.source), None, {}, [])
     modules = _imported_from(root)
     contents = {file.relative_to(root): _read(file) for file in (path, *modules.values())}
     files = {name: content for name, content in contents.items() if content is not None}
-    return Shipment(parcel, os.getcwd(), root, files, list(modules))
+    return Shipment(parcel, folder_at_loading(parcel.source), root, files, list(modules))
 
 
-def receive(shipment: Shipment) -> UserFunction:
-    """Load the FCN from its own folder if that is seen from here, so that it finds its data."""
+def receive(shipment: Shipment) -> tuple[UserFunction, str]:
+    """The FCN, and the folder in which it is to be called.
+
+    It is loaded from its own folder if that is seen from here, so that it finds its data.
+    """
     parcel, current_folder, root, files, modules = shipment
     if root is not None and parcel.source is not None:
         if any(_read(root / name) != content for name, content in files.items()):
             original, root = root, _write_copies(files)
             if os.path.isabs(parcel.source):
                 parcel = Parcel(str(root / Path(parcel.source).relative_to(original)))
-        sys.path[:] = [*(folder for folder in sys.path if folder not in _folders), str(root)]
-        _folders.add(str(root))
-        importlib.invalidate_caches()
+        if not os.path.isabs(parcel.source or "") and str(root) not in sys.path:
+            sys.path[:] = [*(folder for folder in sys.path if folder not in _roots), str(root)]
+            _roots.add(str(root))
         for name in modules:  # a cluster's worker may hold older versions, from an earlier job
             sys.modules.pop(name, None)
     with contextlib.chdir(current_folder if os.path.isdir(current_folder) else os.curdir):
-        return unpack(parcel)
+        return unpack(parcel), os.getcwd()
 
 
 def _whereabouts(source: str) -> tuple[Path | None, Path | None]:

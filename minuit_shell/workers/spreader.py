@@ -14,6 +14,7 @@ from minuit_shell.errors import FcnError
 from minuit_shell.fcn.blas import one_blas_thread
 from minuit_shell.fcn.function import UserFunction
 from minuit_shell.workers.calls import Outcome, Share, Team
+from minuit_shell.workers.parcel import UNSEEN_FILES
 
 _ROUNDING = 1e-12  # relative: what another processor or BLAS may do to a long sum
 
@@ -102,6 +103,8 @@ class _Spreader:
             self._function.release_output()
             self._function.value(point, 0)
             cause = f"{error.cause} (in a worker, but not in the main process)"
+            if "FileNotFoundError" in error.cause:
+                cause += f"; {UNSEEN_FILES}"
             return FcnError(cause, error.point, error.user_traceback)
         _print(outcome)
         return error

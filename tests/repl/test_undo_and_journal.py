@@ -157,7 +157,7 @@ def test_a_journal_spares_the_files_that_it_needs_and_warns_if_they_changed(cli,
     cli("--fcn", "model.py", "-c", "SAVE fit.sav")
     commands = ["LOAD fit.sav", "MIGRAD", "SAVE fit.sav", "JOURNAL fit.sav", "JOURNAL journal.mnc"]
     outcome = cli("--fcn", "model.py", "-c", "\n".join(commands))
-    assert "the journal needs fit.sav" in outcome.stderr
+    assert "fit.sav is an input of this run" in outcome.stderr
     assert "fit.sav has changed" in outcome.stderr
     assert (folder / "model.py").read_text() == MODEL
 

@@ -59,6 +59,15 @@ def test_a_module_that_the_workers_see_finds_its_data_and_prints_in_order(run, f
     assert (spread.status, spread.stdout, spread.stderr) == (1, serial.stdout, serial.stderr)
 
 
+def test_a_relative_path_means_on_a_worker_what_it_means_here(run, folder, address):
+    (folder / "centre.txt").write_text("0.5")
+    model = (
+        "def fcn(x):\n    with open('centre.txt') as f: return sum((x - float(f.read())) ** 2)\n"
+    )
+    outcome = run(HEADING + "MIGRAD\n", model, "--scheduler", address)
+    assert (outcome.status, outcome.stderr) == (0, "")
+
+
 def test_a_scheduler_that_is_not_there_is_reported(run):
     with socket.socket() as closed:  # ours, and not listening
         closed.bind(("127.0.0.1", 0))
