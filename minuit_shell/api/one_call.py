@@ -48,7 +48,7 @@ def minimize(
     precision: float | None = None,
     maxcalls: int | None = None,
     tolerance: float | None = None,
-    hesse: bool = False,
+    hesse: bool | None = None,
     minos: bool | Key | Sequence[Key] = False,
     workers: int = 1,
     executor: Executor | None = None,
@@ -57,8 +57,9 @@ def minimize(
 
     `start` is a list of values, a mapping from names to values, or an earlier `Result`; a `Start`
     may stand for any value. `steps`, `limits` and `fixed` go by name or number, or in order.
-    `hesse` and `minos` add an error analysis. A fit that fails gives a result that is not
-    `valid`; bad input raises InputError, and a failure in the FCN raises FcnError.
+    `hesse` and `minos` add an error analysis; unless `hesse` is False, HESSE also runs if MIGRAD
+    leaves its matrix unverified. A fit that fails gives a result that is not `valid`; bad input
+    raises InputError, and a failure in the FCN raises FcnError.
     """
     session = Session(
         fcn, gradient=gradient, residuals=residuals, fcn_many=fcn_many, errordef=errordef
@@ -82,6 +83,8 @@ def minimize(
     with session:
         session.workers, session.executor = workers, executor
         descend(session, method, maxcalls, tolerance)
+        if hesse is None:
+            hesse = session.verdict.awaits_hesse()
         if session.readout.free and hesse:
             session.hesse()
         if session.readout.free and (minos is True or analysed):

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from minuit_shell.engine.classic.minimize import has_left_minimum
-from minuit_shell.engine.covariance import invert
 from minuit_shell.engine.events import Concern, Milestone
 from minuit_shell.engine.fit import Fit
 from minuit_shell.engine.observations import Observation, Trait
@@ -21,7 +20,6 @@ _LARGE_EDM = 0.02  # in ERRORDEF: a seventh of an error from the minimum
 _STRONG_CORRELATION = 0.99
 _WIDE_RANGE, _UNRESOLVED_RANGE = 1e7, 1e13  # in errors
 _SKEWED, _CROOKED = 1.15, 1.5  # the factors between a MINOS error and the parabolic one
-_DISCORD = 3.0  # the factor between MIGRAD's error and HESSE's
 _SHORTFALLS = {
     Stop.CALL_LIMIT: "ran out of calls; run it again with a larger maxcalls",
     Stop.INTERRUPTED: "was interrupted; run it again to go on from here",
@@ -109,7 +107,7 @@ class Checks:
 
     def of_minos(self) -> Iterator[Finding]:
         variables = self._fit.parameters.variables
-        factors = {v: _minos_factor(v) for v in variables if v.error and not v.at_limit}
+        factors = {v: minos_factor(v) for v in variables if v.error and not v.at_limit}
         for least, serious in ((_CROOKED, True), (_SKEWED, False)):
             if names := self._named(v for v, factor in factors.items() if factor > least):
                 message = f"the FCN is not parabolic in {listed(names)}; quote the MINOS errors"
@@ -152,42 +150,6 @@ class Checks:
             message = "MIGRAD failed to find an improvement that it expected; try DIAGNOSE"
             yield found(Code.NO_IMPROVEMENT, message, serious=False)
 
-    def of_iterates(self, trajectory: Trajectory) -> Iterator[Finding]:
-        """The points on the minimiser's way are a free test of the parabola."""
-        fit = self._fit
-        inverse = invert(fit.matrix.elements) if fit.matrix.quality is Quality.ACCURATE else None
-        if inverse is None or not trajectory.iterates:
-            return
-        columns = [variable.number - 1 for variable in fit.free]
-        points, fvals = (np.array(part) for part in zip(*trajectory.iterates, strict=True))
-        moves = (points - fit.parameters.values)[:, columns] / [v.slope for v in fit.free]
-        rises = (fvals - fit.fval) / fit.errordef
-        expected = np.einsum("ij,jk,ik->i", moves, inverse, moves) / fit.errordef
-        least = moves**2 / (fit.matrix.elements.diagonal() * fit.errordef)  # with others refitted
-        too_steep = (expected < 1) & (rises > 0.1 + 10 * expected)
-        too_level = (rises < 1) & (least.max(axis=1) > 1 + 10 * rises)
-        if (odd := too_steep | too_level).any():
-            (name,) = self._named([fit.free[int(least[odd][-1].argmax())]])
-            yield found(
-                Code.NOT_PARABOLIC,
-                f"the FCN values on the way to the minimum contradict the error of {name}; "
-                "try DIAGNOSE or MINOS",
-            )
-
-    def of_agreement(self, trajectory: Trajectory) -> Iterator[Finding]:
-        """HESSE may well correct MIGRAD's errors, but a smooth FCN cannot give two far apart."""
-        fit = self._fit
-        if trajectory.variances is None or fit.matrix.quality is not Quality.ACCURATE:
-            return
-        ratios = fit.matrix.elements.diagonal() / trajectory.variances
-        factors = np.exp(np.abs(np.log(ratios)) / 2).tolist()
-        by_variable = zip(fit.free, factors, strict=True)
-        if names := self._named(v for v, factor in by_variable if factor > _DISCORD):
-            yield found(
-                Code.WRONG_ERRORS,
-                f"MIGRAD and HESSE disagree on the error of {listed(names)}; try DIAGNOSE",
-            )
-
     def _named(self, variables: Iterable[Variable]) -> list[str]:
         return [name_of(variable.number, self._names) for variable in variables]
 
@@ -223,7 +185,7 @@ def _is_wider(variable: Variable, errors: float) -> bool:
     return bounds.periodic and bounds.upper - bounds.lower > errors * variable.error
 
 
-def _minos_factor(variable: Variable) -> float:
+def minos_factor(variable: Variable) -> float:
     """By how much a MINOS error differs from the parabolic one; ∞ if the FCN never rises enough."""
     bounds, factor = variable.bounds, 1.0
     for side, limit in zip(variable.minos, (bounds.lower, bounds.upper), strict=True):

@@ -4,10 +4,10 @@ Nothing here is ever invalidated. A record simply applies while the function, th
 point are those it was made for, so it lapses with any change and returns with UNDO.
 """
 
-import math
+import operator
 from collections import deque
 from collections.abc import Callable
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -22,15 +22,27 @@ from minuit_shell.engine.events import (
     Milestone,
 )
 from minuit_shell.engine.fit import Fit
-from minuit_shell.engine.observations import Examination, Outset
+from minuit_shell.engine.observations import Examination, Outset, Solving
 from minuit_shell.engine.results import DavidonResult, Quality
 
 _Fact = TypeVar("_Fact")
 
 _KEPT_RECORDS = 32
 _KEPT_ITERATES = 40
+_KEPT_MATRICES = 4
 _SAME_PLACE = 0.1  # in errors
 _SAME_VALUE = 0.01  # in ERRORDEF
+
+_value_and_gradient = operator.attrgetter("internal", "gradient")
+# The FCN, and each free parameter's internal value and gradient. Plain tuples are made fastest.
+Iterate = tuple[float, list[tuple[float, float]]]
+
+
+class Measured(NamedTuple):
+    """An error matrix from HESSE or SOLVE."""
+
+    numbers: list[int]  # of the parameters that were free
+    matrix: Array
 
 
 class Trajectory(NamedTuple):
@@ -38,8 +50,9 @@ class Trajectory(NamedTuple):
 
     outset: Outset  # of the first run, if this one went on from another
     troubles: list[Concern | Milestone]
-    iterates: deque[tuple[Array, float]]  # the values of all parameters, and the FCN
-    variances: Array | None = None  # the diagonal of its last matrix, if it called that accurate
+    iterates: deque[Iterate]  # with those of any MIGRAD that this MIGRAD went on from
+    by_migrad: bool
+    measured: Array | None = None  # the matrix, if this or that MIGRAD ended with HESSE's
 
 
 class Record(NamedTuple, Generic[_Fact]):
@@ -109,6 +122,7 @@ class History:
         self.examinations: Records[Examination] = Records(fit, function)
         self._trajectories: Records[Trajectory] = Records(fit, function)
         self._davidon_trajectories: Records[Trajectory] = Records(fit, function)
+        self.measured: deque[Measured] = deque(maxlen=_KEPT_MATRICES)
         self._fit = fit
         self._running: Trajectory | None = None
 
@@ -122,31 +136,66 @@ class History:
         return trajectory.outset if trajectory else Outset.of(self._fit)
 
     def __call__(self, event: object) -> None:
-        fit, trajectory = self._fit, self._running
-        if fit.nested:
+        """This hears every event, so the most frequent cost least."""
+        if (hear := _BY_TYPE.get(type(event))) and not self._fit.nested:
+            hear(self, event)
+
+    def _start(self, event: object) -> None:
+        earlier, by_migrad = self.trajectory(), type(event) is MigradStarted
+        outset = earlier.outset if earlier else Outset.of(self._fit)
+        self._running = Trajectory(outset, [], deque(maxlen=_KEPT_ITERATES), by_migrad)
+        if earlier and earlier.by_migrad and by_migrad:
+            self._running = earlier._replace(troubles=[], iterates=earlier.iterates.copy())
+        if not by_migrad:  # MIGRAD has no gradient until its first pass
+            self._note_iterate(event)
+
+    def _note_iterate(self, _: object) -> None:
+        if self._running:
+            fit = self._fit
+            self._running.iterates.append((fit.fval, [*map(_value_and_gradient, fit.free)]))
+
+    def _note_message(self, message: Message) -> None:
+        if self._running and isinstance(message.kind, Concern):
+            self._running.troubles.append(message.kind)
+
+    def _note_milestone(self, event: Milestone | Solving) -> None:
+        if event not in _NOTABLE:
             return
-        if type(event) in (MigradStarted, DavidonStarted):
-            self._running = Trajectory(self.outset(), [], deque(maxlen=_KEPT_ITERATES))
-            self._note_iterate(self._running)
-        elif trajectory is None:
-            return
-        elif type(event) in (MigradIteration, DavidonIteration):
-            self._note_iterate(trajectory)
-        elif type(event) is Message and isinstance(event.kind, Concern):
-            trajectory.troubles.append(event.kind)
-        elif event is Milestone.MIGRAD_STALLED:
-            trajectory.troubles.append(Milestone.MIGRAD_STALLED)
-        elif event is Milestone.MIGRAD_ENDED:
-            accurate = fit.matrix.quality is Quality.ACCURATE
-            self._trajectories.add(
-                trajectory._replace(variances=fit.matrix.elements.diagonal() if accurate else None)
-            )
-            self._running = None
-        elif type(event) is DavidonResult:
-            self._davidon_trajectories.add(trajectory._replace(troubles=[]))
+        fit, running = self._fit, self._running
+        matrix = fit.matrix.elements
+        if event is Milestone.HESSE_SUCCEEDED or event is Solving.ENDED:
+            if fit.matrix.quality is Quality.ACCURATE:
+                self.measured.appendleft(Measured([v.number for v in fit.free], matrix))
+        elif event is Milestone.MIGRAD_PASS:
+            self._note_iterate(event)
+        elif running and event is Milestone.MIGRAD_STALLED:
+            running.troubles.append(event)
+        elif running:
+            if self.measured and self.measured[0].matrix is matrix:
+                running = running._replace(measured=matrix)
+            self._trajectories.add(running)
             self._running = None
 
-    def _note_iterate(self, trajectory: Trajectory) -> None:
-        fit = self._fit
-        if math.isfinite(fit.fval):
-            trajectory.iterates.append((fit.parameters.values.copy(), fit.fval))
+    def _end_davidon(self, _: object) -> None:
+        if self._running:
+            self._davidon_trajectories.add(self._running._replace(troubles=[]))
+            self._running = None
+
+
+_NOTABLE = (
+    Milestone.MIGRAD_PASS,
+    Milestone.MIGRAD_STALLED,
+    Milestone.MIGRAD_ENDED,
+    Milestone.HESSE_SUCCEEDED,
+    Solving.ENDED,
+)
+_BY_TYPE: dict[type, Callable[[History, Any], None]] = {
+    MigradStarted: History._start,
+    DavidonStarted: History._start,
+    MigradIteration: History._note_iterate,
+    DavidonIteration: History._note_iterate,
+    Message: History._note_message,
+    Milestone: History._note_milestone,
+    Solving: History._note_milestone,
+    DavidonResult: History._end_davidon,
+}

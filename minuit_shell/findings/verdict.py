@@ -11,6 +11,7 @@ from minuit_shell.engine.results import Quality
 from minuit_shell.findings.checks import ERROR_TOLERANCE, Checks, name_of
 from minuit_shell.findings.finding import Code, Finding, found, listed
 from minuit_shell.findings.history import History, Record
+from minuit_shell.findings.matrix_tests import UNVERIFIED_MATRIX, MatrixTests
 from minuit_shell.findings.wording import put_in_words
 
 _WITHOUT_ERRORS = ("SIMPLEX", "SEEK")
@@ -31,6 +32,15 @@ class Verdict:
         expected = _LACK_OF_ERRORS if descent.method in _WITHOUT_ERRORS else ()
         doubts = (f.message for f in self.findings() if f.serious and f.code not in expected)
         return next(doubts, None)
+
+    def awaits_hesse(self) -> bool:
+        """Whether the matrix is MIGRAD's own, and called accurate without good reason."""
+        fit, measured = self._fit, self._history.measured
+        is_measured = measured and measured[0].matrix is fit.matrix.elements
+        if is_measured and not fit.settings.uses_fcn_gradient:  # as after most small fits
+            return False
+        with np.errstate(all="ignore"):
+            return UNVERIFIED_MATRIX in self._each(self._history.examinations.applying())
 
     def findings(self, records: Sequence[Record[Examination]] | None = None) -> list[Finding]:
         """The serious ones, the most telling first, and then the remarks. No code comes twice.
@@ -62,7 +72,7 @@ class Verdict:
         else:
             doubts = [*checks.of_limits(), *checks.of_matrix(), *checks.of_edm()]
             if trajectory:
-                doubts += [*checks.of_iterates(trajectory), *checks.of_agreement(trajectory)]
+                doubts += MatrixTests(fit, names, trajectory).doubts(self._history.measured)
         yield from doubts
         yield from checks.of_minos()
         if trajectory and not tested:
