@@ -15,11 +15,12 @@ from minuit_shell.language.numbers import read_number
 
 _ITEM = re.compile(
     r"""[\s,]*+(?P<count>[0-9]{0,9})\s*(?:
-    (?P<letter>[IFEDGTZ])(?P<width>[0-9]{1,9})(?:\.(?P<digits>[0-9]{1,9}))?
-    |(?P<sign>[XP/()]) |'(?P<text>[^']*)' |"(?P<other_text>[^"]*)" )""",
+    (?P<letter>ES|TR|[IFEDGTZ])\s*(?P<width>[0-9]{1,9})(?:\.(?P<digits>[0-9]{0,9}))?(?:E2)?
+    |(?P<sign>[XPH:/()]) |(?P<quote>['"])(?P<text>(?:(?!(?P=quote)).|(?P=quote){2})*+)(?P=quote)
+    |(?P<unheeded>\$|BN|SS?(?!P)) )""",
     re.VERBOSE | re.IGNORECASE,
 )
-_NUMERIC = frozenset("IFEDGZ")
+_NUMERIC = frozenset([*"IFEDGZ", "ES"])
 
 
 class Descriptor(NamedTuple):
@@ -95,7 +96,10 @@ def parse_format(text: str) -> Format:
         elif found["sign"] == ")":
             reversion, count = groups.pop()
             _extend(items, items[reversion:], count - 1)
-        else:
+        elif found["sign"] in ("H", "h"):  # a Hollerith text of `count` characters
+            _extend(items, [Descriptor("'", text=source[position:][:count])], 1)
+            position += count
+        elif not found["unheeded"]:
             descriptor = _descriptor(found, count)
             _extend(items, [descriptor], 1 if descriptor.letter in "XP" else count)
     if groups or not any(item.letter in _NUMERIC for item in items[reversion:]):
@@ -116,13 +120,14 @@ def _extend(items: list[Descriptor], more: list[Descriptor], times: int) -> None
 
 def _descriptor(found: re.Match[str], count: int) -> Descriptor:
     letter = (found["letter"] or found["sign"] or "'").upper()
-    width = count if letter in "XP" else int(found["width"] or 0)
+    width = count if letter in ("X", "P") else int(found["width"] or 0)
     digits = int(found["digits"] or 0)
     if max(width, digits) > capacity.FIELD_WIDTH:
         raise TooLargeError(f"a field is at most {capacity.FIELD_WIDTH} characters wide")
     if letter in _NUMERIC and not (width and (digits or letter in "IFZ")):
         raise InputError(f"the field {found[0].strip(' ,')} leaves no room for digits")
-    return Descriptor(letter, width, digits, found["text"] or found["other_text"] or "")
+    quote = found["quote"] or "'"
+    return Descriptor(letter, width, digits, (found["text"] or "").replace(2 * quote, quote))
 
 
 def _field(item: Descriptor, value: float, scale: int) -> str:
@@ -134,7 +139,7 @@ def _field(item: Descriptor, value: float, scale: int) -> str:
         shown = "-" * (value <= -1) + figures
     elif letter == "G" and "E" not in (shown := fortran_fields.general(value, width, digits)):
         return shown
-    elif scale:
+    elif scale or letter == "ES":
         shown = f"{value:.{digits}E}"
     else:
         shown = fortran_fields.exponential(value, width, digits)

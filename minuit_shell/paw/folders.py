@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator, Sequence
 
 from minuit_shell.errors import InputError, Place
-from minuit_shell.files import reason_of, write_atomically
+from minuit_shell.files import as_given, reason_of, write_atomically
 
 
 class Folders:
@@ -13,9 +13,11 @@ class Folders:
         self.macro_path: list[str] = []
         self.reading: Iterator[Place] | None = None  # the file that VECTOR/READ has left open
         self.writing: str | None = None  # and that of VECTOR/WRITE
+        self.tables: set[str] = set()  # those that VECTOR/READ has read, and WRITE may update
 
     def destination(self, name: str) -> str:
-        return os.path.join(self.current, os.path.expandvars(os.path.expanduser(name.strip())))
+        expanded = os.path.expandvars(os.path.expanduser(name.strip()))
+        return as_given(os.path.join(self.current, expanded))
 
     def find(self, name: str, others: Sequence[str]) -> str:
         """Look in the current folder, then in `others`. Old macros often shout their file names."""
@@ -27,10 +29,12 @@ class Folders:
         return next(filter(os.path.exists, paths), self.destination(name))
 
 
-def write_lines(path: str, lines: Sequence[str], *, append: bool = False) -> None:
+def write_lines(
+    path: str, lines: Sequence[str], *, append: bool = False, updates: bool = False
+) -> None:
     text = "".join(line + "\n" for line in lines)
     if not append:
-        write_atomically(path, text)
+        write_atomically(path, text, updates=updates)
         return
     try:
         with open(path, "a", encoding="utf-8", errors="replace") as stream:

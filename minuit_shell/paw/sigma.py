@@ -1,16 +1,21 @@
 """SIGMA: arithmetic on whole vectors, in single precision."""
 
+import math
 import re
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from minuit_shell.capacity import check_length
 from minuit_shell.errors import InputError
 from minuit_shell.hbook.axis import Singles, singles
+from minuit_shell.language.formats import parse_format
 from minuit_shell.language.formulas import Grammar, Role, Term, evaluate, literal
 from minuit_shell.paw.elementwise import COMPARISONS, OPERATIONS, Operation
+from minuit_shell.paw.kuip.words import split_list
 from minuit_shell.paw.vectors import Vectors
+from minuit_shell.printout.narrator import Paper
 
 _GRAMMAR = Grammar(
     infix={"#": 1, "&": 2, "OR": 3, "AND": 4, "+": 7, "-": 7, "*": 8, "/": 8, "**": 9}
@@ -20,17 +25,29 @@ _GRAMMAR = Grammar(
 )
 _TEMPORARY_VECTORS = 50  # their names are used in turn
 _ASSIGNMENT = re.compile(r"\s*(\w+)\s*=(.*)")
+_PRINT = re.compile(r"^\s*PRINT\s+", re.IGNORECASE)
+_SETTING = re.compile(r"\s*(?:!(?:NO)?PRINT\s*)?", re.IGNORECASE)  # or an empty statement
+_QUADRATURE_POINTS = 5
 
 
-def _array(count: Singles, ends: Singles | None = None) -> Singles:
-    length = int(count[0])
-    check_length(length)
-    if length < 1 or count.size > 1 or (ends is not None and ends.size > 2):
-        raise InputError("ARRAY is written ARRAY(n) or ARRAY(n,a#b), with n at least 1")
-    if ends is None:
-        return np.ones(length, np.float32)
-    step = (ends[-1] - ends[0]) / np.float32(max(length - 1, 1))
-    return singles(ends[0] + np.arange(length, dtype=np.float32) * step)
+class _Range(NamedTuple):
+    """a#b, which only ARRAY takes."""
+
+    first: np.float32
+    last: np.float32
+
+
+def _array(sizes: Singles, filling: Singles | _Range | None = None) -> Singles:
+    """Ones, a range along the first index, or the given values over and over."""
+    shape = [int(size) for size in sizes.flat]
+    if min(shape) < 1 or len(shape) > 3:
+        raise InputError("ARRAY takes one to three sizes, each at least 1, and then a#b or values")
+    check_length(math.prod(shape))
+    if isinstance(filling, _Range):
+        step = (filling.last - filling.first) / np.float32(max(shape[0] - 1, 1))
+        filling = singles(filling.first + np.arange(shape[0], dtype=np.float32) * step)
+    values = np.ones(1, np.float32) if filling is None else filling.ravel(order="F")
+    return np.resize(values, math.prod(shape)).reshape(shape, order="F")
 
 
 def _append(first: Singles, second: Singles) -> Singles:
@@ -51,12 +68,29 @@ def _order(values: Singles, keys: Singles) -> Singles:
     return values[np.argsort(keys, kind="stable")]
 
 
+def _zeros(values: Singles) -> Singles:
+    """1 at each zero, and at the nearer to zero of two neighbours that differ in sign."""
+    marked = values == 0
+    before = np.flatnonzero(np.sign(values[:-1]) * np.sign(values[1:]) < 0)
+    marked[before + (np.abs(values[before + 1]) < np.abs(values[before]))] = True
+    return singles(marked)
+
+
+def _running_integral(values: Singles, spacing: Singles) -> Singles:
+    """Each interval takes the cubic through the four nearest points."""
+    if len(values) < _QUADRATURE_POINTS:
+        raise InputError(f"QUAD needs at least {_QUADRATURE_POINTS} elements")
+    f, edge = values.astype(float), np.array([9.0, 19.0, -5.0, 1.0])
+    inner = 13 * (f[1:-2] + f[2:-1]) - f[:-3] - f[3:]
+    return singles(np.cumsum([0, edge @ f[:4], *inner, edge @ f[:-5:-1]]) * spacing[0] / 24)
+
+
 # These see a vector as one list. Sums run from first to last, which decides their rounding.
 _ON_LISTS: dict[tuple[str, int], Operation] = {
     ("&", 2): _append,
-    ("#", 2): _append,
-    ("ARRAY", 1): _array,
-    ("ARRAY", 2): _array,
+    ("ANY", 1): np.any,
+    ("DEL", 1): _zeros,
+    ("QUAD", 2): _running_integral,
     ("VSUM", 1): lambda values: np.cumsum(values)[-1],
     ("VMIN", 1): np.min,
     ("VMAX", 1): np.max,
@@ -71,19 +105,35 @@ _ON_LISTS: dict[tuple[str, int], Operation] = {
     ("ORDER", 2): _order,
     ("LS", 2): lambda values, places: np.roll(values, -int(places[0]) % len(values)),
 }
+_ON_LISTS |= {(name, 1): _ON_LISTS[f"{name}V", 1] for name in ("MIN", "MAX")}
 
 
 class Sigma:
-    def __init__(self, vectors: Vectors, note: Callable[[str], None]) -> None:
-        self._vectors, self._note = vectors, note
-        self._random = np.random.RandomState(0)  # the one generator whose stream numpy keeps
+    def __init__(
+        self,
+        vectors: Vectors,
+        random_numbers: Callable[[int], Singles],
+        paper: Paper,
+        note: Callable[[str], None],
+    ) -> None:
+        self._vectors, self._random_numbers = vectors, random_numbers
+        self._paper, self._note = paper, note
         self._temporaries = 0
 
     def run(self, statement: str) -> None:
-        found = _ASSIGNMENT.fullmatch(statement)
-        if not found:
+        if found := _ASSIGNMENT.fullmatch(statement):
+            self.store(found[1], self.evaluate(found[2]))
+        elif "=" in statement:
             raise InputError("SIGMA takes name = expression, where the name has no index")
-        self.store(found[1], self.evaluate(found[2]))
+        elif not _SETTING.fullmatch(statement):
+            for expression in split_list(_PRINT.sub("", statement)):
+                self._print(expression.upper(), self.evaluate(expression))
+
+    def _print(self, name: str, values: Singles) -> None:
+        sizes = "".join(f"{size:5d}" for size in values.shape)
+        rows = parse_format("5G15.7").write(values.ravel(order="F").tolist())
+        self._paper.write(f" NCO({name:8})={sizes}", f" {name:8}{rows[0]}")
+        self._paper.write_all(" " * 9 + row for row in rows[1:])
 
     def store(self, name: str, values: Singles) -> None:
         self._vectors.create(name, values.shape).assign(values)
@@ -95,10 +145,15 @@ class Sigma:
 
     def evaluate(self, expression: str) -> Singles:
         with np.errstate(all="ignore"):
-            return evaluate(expression, _GRAMMAR, self._defined_value)
+            return _as_vector(evaluate(expression, _GRAMMAR, self._defined_value))
 
-    def _defined_value(self, term: Term, operands: list[Singles]) -> Singles:
-        values = np.atleast_1d(singles(self._value(term, operands)))
+    def _defined_value(self, term: Term, operands: list[Singles | _Range]) -> Singles | _Range:
+        if term.text == "#":
+            return _Range(*(_as_vector(end).flat[0] for end in operands))
+        if term.text == "ARRAY" and term.arity in (1, 2):
+            values = _array(_as_vector(operands[0]), *operands[1:])
+        else:
+            values = np.atleast_1d(singles(self._value(term, list(map(_as_vector, operands)))))
         defined = np.isfinite(values)
         if defined.all():
             return values
@@ -110,25 +165,38 @@ class Sigma:
         if term.role is Role.NUMBER:
             return literal(term)
         if term.role is Role.NAME:
-            return np.pi if term.text == "PI" else self._vector(term.text)
+            is_pi = term.text == "PI" and "PI" not in self._vectors
+            return np.pi if is_pi else self._vector(term.text)
         is_element = term.text in self._vectors and all(index.size == 1 for index in operands)
         if term.role is Role.CALL and is_element:
             self._vector(term.text)
             return self._vectors.element(term.text, [index.item() for index in operands])
         if key in _ON_LISTS:
             return singles(_ON_LISTS[key](*(values.ravel(order="F") for values in operands)))
-        if key in OPERATIONS:
-            # Double precision, rounded once, gives the same digits on every processor.
-            return singles(OPERATIONS[key](*(v.astype(float) for v in _conformed(term, operands))))
         if key == ("RNDM", 1):
-            self._note("RNDM gives the same numbers in every run, but not those that PAW gave")
-            return singles(self._random.random_sample(operands[0].shape))
-        raise InputError(f"SIGMA has no function {term.text} of {term.arity} argument(s)")
+            return self._random_numbers(operands[0].size).reshape(operands[0].shape, order="F")
+        operation = OPERATIONS.get(key) or _special_function(term)
+        # Double precision, rounded once, gives the same digits on every processor.
+        return singles(operation(*(v.astype(float) for v in _conformed(term, operands))))
 
     def _vector(self, name: str) -> Singles:
         if self._vectors[name].dtype.kind == "i":
             raise InputError(f"SIGMA cannot use the integer vector {name}")
         return self._vectors[name]
+
+
+def _as_vector(value: Singles | _Range) -> Singles:
+    if isinstance(value, _Range):
+        raise InputError("a range a#b belongs in ARRAY(n,a#b)")
+    return value
+
+
+def _special_function(term: Term) -> Operation:
+    from minuit_shell.fortran.cernlib.special import FUNCTIONS
+
+    if term.text not in FUNCTIONS or term.arity != (2 if term.text == "PROB" else 1):
+        raise InputError(f"SIGMA has no function {term.text} of {term.arity} argument(s)")
+    return FUNCTIONS[term.text]
 
 
 def _conformed(term: Term, operands: list[Singles]) -> list[Singles]:

@@ -1,7 +1,9 @@
 """The numbered units of FORTRAN/FILE, and the one to which HBOOK prints."""
 
+import contextlib
+import io
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from minuit_shell.errors import InputError
@@ -65,6 +67,19 @@ class Printer(Paper):
             self._terminal.write_all(lines)
         else:
             write_lines(self._units[self.unit].path, [line.rstrip() for line in lines], append=True)
+
+    @contextlib.contextmanager
+    def taking_over(self) -> Iterator[None]:
+        """Meanwhile, what is written to the terminal's paper goes where HBOOK's printout goes."""
+        if self.unit is None:
+            yield
+            return
+        terminal, self._terminal.stream = self._terminal.stream, (held := io.StringIO())
+        try:
+            yield
+        finally:
+            self._terminal.stream = terminal
+            self.write_all(held.getvalue().splitlines())
 
     def _leave(self, closed: int) -> None:
         if closed in (0, self.unit):

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, Self, TypeVar
 
 from minuit_shell.errors import MinuitError, Place, located
+from minuit_shell.hbook.axis import Singles
 from minuit_shell.interpreter.shell import Shell
 from minuit_shell.paw.folders import Folders
 from minuit_shell.paw.folders import write_lines as write_lines
@@ -44,8 +45,8 @@ class Workspace:
         self.terminal = Terminal(self.paper)
         self.vectors = Vectors()
         self.calculator = Calculator(self.vectors)
-        self.sigma = Sigma(self.vectors, self.note)
-        self.store = Store(self.calculator, self.note)
+        self.sigma = Sigma(self.vectors, self._random_numbers, self.paper, self.note)
+        self.store = Store(self.calculator, self.note, self.printer.write)
         self.routines = Routines(self.vectors, self.find_file)
         self.canvas = Canvas(plots)
         self.variables = Variables(self.globals)  # of the running macro, or of typed lines
@@ -79,6 +80,9 @@ class Workspace:
         """Close every part, the latest first, even if one of them fails."""
         self._closing.close()
 
+    def _random_numbers(self, count: int) -> Singles:
+        return self.routines.generators.rndm(count)
+
     def _close_file(self, unit: int) -> None:
         if unit:
             self.store.close(unit)
@@ -91,14 +95,18 @@ class Workspace:
         try:
             command()
         except MinuitError as error:
-            error.place = error.place or place
-            if isinstance(error, FatalMacroError):
-                raise
-            self.status = int(error.sets_status if isinstance(error, PawError) else True)
-            self.report(error)
+            self.fail(error, place)
         else:
             self.status = 0
         return not self.status
+
+    def fail(self, error: MinuitError, place: Place) -> None:
+        """Report an error and set the status, unless it ends all macros."""
+        error.place = error.place or place
+        if isinstance(error, FatalMacroError):
+            raise error
+        self.status = int(error.sets_status if isinstance(error, PawError) else True)
+        self.report(error)
 
     def report(self, error: MinuitError) -> None:
         if isinstance(error, PawError):

@@ -135,10 +135,10 @@ def test_stop_on_error_ends_all_macros_with_one_message(macro):
 
 
 def test_a_command_that_we_lack_is_never_skipped_silently(macro):
-    outcome = macro("set hcol 2\nigset mtyp 20\nsmooth 1\nmess on")
+    outcome = macro("set hcol 2\nigset mtyp 20\nmlp/create 1\nmess on")
     assert (outcome.status, outcome.stdout) == (1, " on\n")
     assert outcome.stderr == (
-        "m.kumac:3: HISTOGRAM/OPERATIONS/SMOOTH is a PAW command that minuit-shell does not have\n"
+        "m.kumac:3: MLP/CREATE is a PAW command that minuit-shell does not have\n"
     )
 
 
@@ -146,8 +146,11 @@ def test_a_command_that_we_lack_is_never_skipped_silently(macro):
     ("text", "message"),
     [
         ("mess no\ndo i=1,2", "m.kumac:2: this DO has no ENDDO"),
-        ("mess no\nif 1=1 then\nenddo", "m.kumac:3: ENDDO comes while the IF of line 2 is open"),
-        ("mess no\nendif", "m.kumac:2: this ENDIF has no IF"),
+        ("do i=1,2\nif 1=1 then\nenddo", "m.kumac:3: ENDDO comes while the IF of line 2 is open"),
+        ("mess no\nelse", "m.kumac:2: this ELSE has no IF"),
+        ("jump = goto\n[jump] end\nmess no\nend:", "m.kumac:2: goto must be written out"),
+        ("if $sigma(none)>0 goto end\nmess no\nend:", "m.kumac:1: $SIGMA: "),
+        ("goto end\nreturn\nend:\nmess no\nif 1=1 then", "m.kumac:1: this macro has no label"),
         ("mess no\nappl sigma\nx=1", "m.kumac:2: no line EXIT ends this APPLICATION"),
         ("if a < b then\nendif\nmess no", "m.kumac:1: in 'a < b', text can only be equal"),
         ("goto nowhere\nmess no", "m.kumac:1: this macro has no label NOWHERE"),

@@ -17,10 +17,10 @@ from tests.support import COMMAND, ROOT
 
 
 def test_piped_lines_keep_their_variables_and_may_form_blocks(cli, monkeypatch):
-    lines = "n = 2\nendif\ndo i=1,[n]\nmess [i]\nenddo\nexit\nmess no\n"
+    lines = "n = 2\nelse\ndo i=1,[n]\nmess [i]\nenddo\nexit\nmess no\n"
     monkeypatch.setattr("sys.stdin", io.StringIO(lines))
     outcome = cli("--paw")
-    assert (outcome.stdout, outcome.stderr) == (" 1\n 2\n", "stdin:2: this ENDIF has no IF\n")
+    assert (outcome.stdout, outcome.stderr) == (" 1\n 2\n", "stdin:2: this ELSE has no IF\n")
 
 
 def test_a_macro_gets_arguments_from_the_command_line(cli, folder):
@@ -36,7 +36,7 @@ def test_the_command_paw_switches_language_until_exit(cli):
 
 def test_help_tells_what_runs_and_what_is_missing(printed):
     assert printed("help v/fit")[0].startswith("VECTOR/FIT X Y EY FUNC [CHOPT")
-    assert printed("help smooth")[1] == "minuit-shell does not have this command."
+    assert printed("help spline")[1] == "minuit-shell does not have this command."
 
 
 @pytest.mark.parametrize(

@@ -159,3 +159,37 @@ def test_a_title_may_begin_with_a_digit(printed, folder, title):
 def test_an_empty_cell_between_tabs_does_not_let_a_later_column_move_up(macro, folder):
     (folder / "d.dat").write_text("1\t2\t9\n3\t\t9\n")
     assert macro("v/read x,y d.dat").stderr.startswith("d.dat:2: this row has an empty cell")
+
+
+@pytest.mark.parametrize(
+    ("expression", "values"),
+    [
+        ("array(5,1&2)", [1, 2, 1, 2, 1]),
+        ("array(2&2,0#1)", [0, 1, 0, 1]),
+        ("del(3&1&-2&0&4)", [0, 1, 0, 1, 0]),
+        ("any(0&1)&any(0&0)", [1, 0]),
+        ("quad(array(5,0#2)**2,0.5)*24", [0, 1, 8, 27, 64]),
+        ("alogam(3)&dilog(1)&expint(1)&sinint(1)", [0.693147, 1.644934, 0.219384, 0.946083]),
+        ("rndm(array(2))", [0.198525, 0.897858]),
+    ],
+)
+def test_sigmas_further_functions(printed, expression, values):
+    lines = printed(f"sigma v={expression}\nv/write v ! F12.6")
+    assert list(map(float, lines)) == pytest.approx(values, abs=2e-6)
+
+
+def test_values_may_come_from_other_vectors(printed):
+    text = "v/cre a(3) r 1 2 3\nv/cre b(6) integer a a(2:3) 2*a(1)\nv/write b ! 6I2"
+    assert printed(text) == ["1 2 3 2 3 1"]
+
+
+def test_a_format_may_hold_text_in_any_old_spelling(printed):
+    text = "v/cre a(2) r 1.5 20\nv/write a ! '2Hx=,F4.1,TR2,\"it''s\",ES9.1,:,'' and'',F4.1,$'"
+    assert printed(text) == ["x= 1.5  it's  2.0E+01"]
+
+
+def test_a_table_may_be_updated_but_the_macro_not_overwritten(macro, folder):
+    (folder / "v.dat").write_text("1\n")
+    outcome = macro("v/read v v.dat\nsigma v=v+1\nv/write v v.dat F3.1\nv/write v m.kumac")
+    assert (folder / "v.dat").read_text() == "2.0\n"
+    assert outcome.stderr.startswith("m.kumac:4: m.kumac is an input of this run")

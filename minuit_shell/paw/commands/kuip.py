@@ -3,28 +3,33 @@
 from __future__ import annotations
 
 import fnmatch
+import glob
 import os
 import re
-from typing import TYPE_CHECKING
 
 from minuit_shell.errors import InputError
 from minuit_shell.paw.commands.cosmetics import ignore
 from minuit_shell.paw.folders import write_lines
+from minuit_shell.paw.interpreter import Paw, SearchOrder
 from minuit_shell.paw.kuip import tree
-from minuit_shell.paw.kuip.arguments import IMPLEMENTED, Rest, command
+from minuit_shell.paw.kuip.arguments import IMPLEMENTED, Quoted, Rest, command
 from minuit_shell.paw.kuip.runner import Leave, Reach
-from minuit_shell.paw.kuip.words import split_words, unquote, unshield
+from minuit_shell.paw.kuip.words import as_message, split_words, unquote, unshield
 from minuit_shell.paw.problems import PawError
 from minuit_shell.version import __version__
 
-if TYPE_CHECKING:
-    from minuit_shell.paw.interpreter import Paw
+_SEARCH_ORDERS = {
+    **dict.fromkeys(("C", "COMMAND"), SearchOrder.COMMAND),
+    **dict.fromkeys(("A", "AUTO"), SearchOrder.AUTO),
+    **dict.fromkeys(("AR", "AUTOREVERSE"), SearchOrder.AUTOREVERSE),
+    "?": None,
+}
 
 
 @command("KUIP/MESSAGE")
 def message(paw: Paw, text: Rest = "") -> None:
     """Print the rest of the line."""
-    paw.paper.write(" " + unquote(text))
+    paw.paper.write(" " + as_message(text))
 
 
 @command("KUIP/FMESSAGE")
@@ -39,19 +44,51 @@ def file_message(paw: Paw, text: str = "", file: str = "") -> None:
 @command("KUIP/SHELL")
 def shell(paw: Paw, line: Rest = "") -> None:
     """Run a command of the operating system, if --allow-shell was given."""
+    text = unquote(line) if len(split_words(line)) == 1 else unshield(line)
+    paw.paper.write_all(output_of(paw, text))
+
+
+def output_of(paw: Paw, line: str) -> list[str]:
     import subprocess
 
-    text = unquote(line) if len(split_words(line)) == 1 else unshield(line)
     if not paw.allow_shell:
-        cause = f"SHELL is skipped, since it runs only with --allow-shell: {text[:80]}"
+        cause = f"SHELL is skipped, since it runs only with --allow-shell: {line[:80]}"
         raise PawError(cause, sets_status=False)
-    folder = paw.folders.current or None
+    folder = paw.folders.destination("") or None
     done = subprocess.run(
-        text, shell=True, cwd=folder, stdout=subprocess.PIPE, errors="replace", check=False
+        line, shell=True, cwd=folder, stdout=subprocess.PIPE, errors="replace", check=False
     )
-    paw.paper.write_all(done.stdout.splitlines())
     if done.returncode:
         paw.note(f"the shell command ended with status {done.returncode}")
+    return done.stdout.splitlines()
+
+
+command("KUIP/LAST", "KUIP/SET_SHOW/ROOT", "KUIP/SET_SHOW/VISIBILITY")(ignore)
+
+
+@command("KUIP/EDIT", "KUIP/PRINT", "KUIP/PSVIEW")
+def hand_over(paw: Paw, file: str) -> None:
+    """Refused: minuit-shell starts no editor, printer or viewer of its own accord."""
+    cause = f"no editor, printer or viewer is started for {file[:80]}; SHELL can run one"
+    raise PawError(cause, sets_status=False)
+
+
+@command("KUIP/SET_SHOW/DOLLAR")
+def dollar(paw: Paw, switch: str = "") -> None:
+    """Say whether $NAME stands for an environment variable: ON or OFF."""
+    paw.translates_environment = _switched(switch, paw.translates_environment)
+
+
+@command("KUIP/ALIAS/TRANSLATION")
+def translation(paw: Paw, switch: str = "ON") -> None:
+    """Say whether aliases are replaced: ON or OFF."""
+    paw.translates_aliases = _switched(switch, paw.translates_aliases)
+
+
+def _switched(word: str, present: bool) -> bool:
+    if word.upper() not in ("ON", "OFF", "?", ""):
+        raise InputError(f"expected ON or OFF, not {word[:40]}")
+    return {"ON": True, "OFF": False}.get(word.upper(), present)
 
 
 @command("KUIP/EXIT", "KUIP/QUIT")
@@ -66,7 +103,7 @@ def version(paw: Paw) -> None:
     paw.paper.write(f" minuit-shell {__version__}")
 
 
-@command("KUIP/HELP", "KUIP/USAGE")
+@command("KUIP/HELP", "KUIP/CHELP", "KUIP/USAGE")
 def help_(paw: Paw, item: str = "") -> None:
     """Describe a command. Without one, list those that run here."""
     if not item.strip():
@@ -96,7 +133,7 @@ def local_directory(paw: Paw, folder: str = "") -> None:
 @command("KUIP/ALIAS/CREATE")
 def create_alias(paw: Paw, name: str, value: str, kind: str = "A") -> None:
     """Let a name stand for a text: among arguments (A), or as a command (C)."""
-    if not re.fullmatch(r"[\w@-]+" if "C" in kind.upper() else r"[\w@]+", name):
+    if not re.fullmatch(r"[\w@$+-]+", name):
         raise InputError(f"'{name[:80]}' cannot be the name of an alias")
     (paw.command_aliases if "C" in kind.upper() else paw.aliases)[name.upper()] = value
 
@@ -124,16 +161,31 @@ def exec_(paw: Paw, name: str, arguments: Rest = "") -> None:
 
 
 @command("MACRO/DEFAULTS")
-def macro_path(paw: Paw, folders: str = "") -> None:
-    """Name the folders, separated by commas, in which EXEC also looks."""
-    if folders.strip() and not folders.startswith("-"):
+def macro_path(paw: Paw, folders: str = "", order: str = "") -> None:
+    """Name the folders, separated by commas, in which EXEC also looks.
+
+    With -AUTO a typed word that is no command runs the macro of that name; with -AUTOREVERSE
+    the macro comes first; -COMMAND ends both.
+    """
+    if order.strip():
+        if (chosen := order.upper().lstrip("-")) not in _SEARCH_ORDERS:
+            raise InputError(f"expected -AUTO, -AUTOREVERSE or -COMMAND, not {order[:40]}")
+        paw.search_order = _SEARCH_ORDERS[chosen] or paw.search_order
+    if folders.strip(" ?"):
         paw.folders.macro_path = [paw.folders.destination(name) for name in folders.split(",")]
 
 
+@command("MACRO/LIST")
+def list_macros(paw: Paw, name: str = "*") -> None:
+    """List the macro files of the current folder."""
+    files = glob.glob(f"{name.removesuffix('.kumac')}.kumac", root_dir=paw.folders.destination("."))
+    paw.paper.write_all(f" {file}" for file in sorted(files))
+
+
 @command("MACRO/GLOBAL/CREATE")
-def create_global(paw: Paw, name: str, value: str = "") -> None:
+def create_global(paw: Paw, name: str, value: Quoted = "") -> None:
     """Make a variable that all macros can read, and those that import it can set."""
-    paw.globals[name.upper()] = paw.calculator.text(value) if value.strip() else value
+    paw.globals[name.upper()] = paw.calculator.text(value)
     paw.import_globals(name)
 
 

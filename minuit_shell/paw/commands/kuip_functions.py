@@ -2,20 +2,30 @@
 
 from __future__ import annotations
 
+import fnmatch
 import os
+import re
 import time
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from minuit_shell import capacity
 from minuit_shell.errors import InputError
 from minuit_shell.language.formats import parse_format
 from minuit_shell.language.numbers import number_text
+from minuit_shell.paw.commands.kuip import output_of
+from minuit_shell.paw.kuip.arguments import Quoted
 from minuit_shell.paw.kuip.arithmetic import split_reference
 from minuit_shell.paw.kuip.system_functions import system_function
+from minuit_shell.paw.kuip.words import quote, split_words, unquote, unquote_outside
 
 if TYPE_CHECKING:
     from minuit_shell.paw.interpreter import Paw
+
+_FIELD = re.compile(r"([FIZ])([0-9]{0,9})((?:\.[0-9]*)?)", re.IGNORECASE)
+_ROOMY_WIDTH = 80
 
 # Numbers
 
@@ -40,7 +50,12 @@ def real_sigma(paw: Paw, expression: str) -> str:
 
 @system_function("FORMAT")
 def formatted(paw: Paw, expression: float, layout: str) -> str:
-    return "".join(parse_format(layout).write([expression]))
+    """A field that is too narrow for the number grows, and F0.2 or I0 is as narrow as can be."""
+    field = _FIELD.fullmatch(layout.strip("() "))
+    if not field:
+        return "".join(parse_format(layout).write([expression]))
+    roomy = parse_format(f"{field[1]}{_ROOMY_WIDTH}{field[3]}").write([expression])[0]
+    return roomy.lstrip().rjust(min(int(field[2] or 0), capacity.FIELD_WIDTH))
 
 
 # Vectors
@@ -55,10 +70,14 @@ def vector_size(paw: Paw, vector: str, dimension: int = 1) -> float:
 
 
 @system_function("VLEN")
-def vector_length(paw: Paw, vector: str) -> float:
+def vector_length(paw: Paw, vector: str, dimension: int = 1) -> float:
+    """The last index, along one dimension, of an element that is not 0."""
     if not vector_exists(paw, vector):
         return 0
-    return int(np.flatnonzero(paw.calculator.slice(vector).values).max(initial=-1)) + 1
+    indices = np.nonzero(paw.calculator.slice(vector).view)
+    if not 1 <= dimension <= len(indices):
+        return len(indices[0]) > 0
+    return int(indices[dimension - 1].max(initial=-1)) + 1
 
 
 @system_function("VEXIST")
@@ -91,7 +110,7 @@ def lower(paw: Paw, text: str = "") -> str:
 
 @system_function("SUBSTRING")
 def substring(paw: Paw, text: str, first: int = 1, length: int | None = None) -> str:
-    rest = text[max(first - 1, 0) :]
+    rest = text[_start(first) :]
     return rest if length is None else rest[: max(length, 0)]
 
 
@@ -107,16 +126,71 @@ def word_count(paw: Paw, text: str = "", separator: str = " ") -> float:
 
 @system_function("WORD")
 def word(paw: Paw, text: str, first: int = 1, count: int = 1, separator: str = " ") -> str:
-    return separator.join(_words(text, separator)[max(first - 1, 0) :][: max(count, 0)])
+    """The separators between the words are kept as they are."""
+    chosen = _words(text, separator)[_start(first) :][: max(count, 0)]
+    return text[chosen[0].start() : chosen[-1].end()] if chosen else ""
 
 
-@system_function("QUOTE", "UNQUOTE")
-def quote(paw: Paw, text: str = "") -> str:
+@system_function("QUOTE")
+def quoted(paw: Paw, text: str = "") -> str:
+    return quote(text)
+
+
+@system_function("UNQUOTE", "INLINE")
+def unquoted(paw: Paw, text: str = "") -> str:
     return text
 
 
-def _words(text: str, separator: str) -> list[str]:
-    return [word for word in text.split(separator or " ") if word]
+def _start(first: int) -> int:
+    """Counted from 1, or if negative from the end."""
+    return first - 1 if first > 0 else first
+
+
+def _words(text: str, separator: str) -> list[re.Match[str]]:
+    return list(re.finditer(f"[^{re.escape(separator or ' ')}]+", text))
+
+
+# Macros, variables and aliases
+
+
+@system_function("EXEC")
+def result_of(paw: Paw, line: Quoted) -> str:
+    name, *arguments = split_words(unquote_outside(line)) or ["' '"]
+    return paw.exec_macro(unquote(name), arguments)
+
+
+@system_function("DEFINED")
+def defined(paw: Paw, variable: str) -> str:
+    if "*" in variable:
+        return " ".join(fnmatch.filter(paw.variables.names, variable.upper()))
+    return variable if variable.upper() in paw.variables.names else ""
+
+
+@system_function("ANUM")
+def alias_count(paw: Paw) -> float:
+    return len(paw.aliases) + len(paw.command_aliases)
+
+
+@system_function("ANAM")
+def alias_name(paw: Paw, number: int) -> str:
+    return _alias(paw, number)[0]
+
+
+@system_function("AVAL")
+def alias_value(paw: Paw, number: int) -> str:
+    return _alias(paw, number)[1]
+
+
+def _alias(paw: Paw, number: int) -> tuple[str, str]:
+    aliases = [*paw.aliases.items(), *paw.command_aliases.items()]
+    if not 1 <= number <= len(aliases):
+        raise InputError(f"there is no alias {number} among the {len(aliases)}")
+    return aliases[number - 1]
+
+
+@system_function("LAST")
+def latest_command(paw: Paw) -> str:
+    return paw.latest_command
 
 
 # The run and its surroundings
@@ -124,19 +198,24 @@ def _words(text: str, separator: str) -> list[str]:
 
 @system_function("IQUEST")
 def status(paw: Paw, index: int) -> float:
-    if index != 1:
-        raise InputError("only $IQUEST(1) is kept")
-    return paw.status
+    quest = paw.routines.quest
+    if not 1 <= index <= len(quest):
+        raise InputError(f"the index runs from 1 to {len(quest)}")
+    return paw.status if index == 1 else int(quest[index - 1])
 
 
-@system_function("DEFINED")
-def defined(paw: Paw, variable: str) -> str:
-    return "" if paw.variables.get(variable.upper()) is None else variable
+@system_function("SHELL")
+def shell_output(paw: Paw, line: Quoted, choice: str = " ") -> str:
+    """The lines of the output, joined by a separator, or else the one of that number."""
+    lines = output_of(paw, unquote_outside(line))
+    return (
+        "".join(lines[int(choice) - 1 : int(choice)]) if choice.isdecimal() else choice.join(lines)
+    )
 
 
 @system_function("FEXIST")
 def file_exists(paw: Paw, file: str) -> float:
-    return os.path.isfile(paw.find_file(file))
+    return os.path.exists(paw.find_file(file))
 
 
 @system_function("ENV")
@@ -146,7 +225,7 @@ def environment(paw: Paw, name: str) -> str:
 
 @system_function("DATE")
 def date(paw: Paw) -> str:
-    return time.strftime("%d/%m/%y")
+    return time.strftime("%d/%m/%Y")
 
 
 @system_function("TIME")
@@ -159,6 +238,38 @@ def process(paw: Paw) -> float:
     return os.getpid()
 
 
-@system_function("OS")
-def system(paw: Paw) -> str:
-    return "UNIX"
+class _Clocks:
+    def __init__(self, paw: Paw) -> None:
+        self._readings: dict[Callable[[], float], float] = {}
+
+    def since_last_use(self, clock: Callable[[], float]) -> float:
+        now = clock()
+        before, self._readings[clock] = self._readings.get(clock, now), now
+        return round(now - before, 3)
+
+
+@system_function("CPTIME")
+def processor_time(paw: Paw) -> float:
+    return paw.part(_Clocks).since_last_use(time.process_time)
+
+
+@system_function("RTIME")
+def real_time(paw: Paw) -> float:
+    return paw.part(_Clocks).since_last_use(time.monotonic)
+
+
+def _declare_constant(name: str, value: str) -> None:
+    system_function(name)(lambda paw: value)
+
+
+# PAW on Linux, with a command line and no panels, started without arguments.
+_CONSTANTS = {
+    "OS": "UNIX",
+    "MACHINE": "LINUX",
+    "STYLE": "C",
+    "ARGS": "",
+    "KEYNUM": "0",
+    "KEYVAL": "",
+}
+for _name, _value in _CONSTANTS.items():
+    _declare_constant(_name, _value)

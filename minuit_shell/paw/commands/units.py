@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from minuit_shell.paw.folders import write_lines
-from minuit_shell.paw.kuip.arguments import command
+from minuit_shell.paw.kuip.arguments import IMPLEMENTED, Rest, command
 
 if TYPE_CHECKING:
     from minuit_shell.paw.interpreter import Paw
@@ -28,6 +28,19 @@ def close(paw: Paw, unit: int) -> None:
 def rewind(paw: Paw, unit: int) -> None:
     """Go back to the start of a unit's file."""
     paw.units.rewind(unit)
+
+
+@command("FORTRAN/UNITS")
+def list_units(paw: Paw) -> None:
+    """List the units that FORTRAN/FILE and OUTPUT_LP have opened."""
+    paw.paper.write_all(f"{n:4d} {unit.path}" for n, unit in sorted(paw.units.connected.items()))
+
+
+@command("FORTRAN/LOOP")
+def repeat_call(paw: Paw, times: int, routine: Rest) -> None:
+    """CALL a routine so many times."""
+    for _ in range(times):
+        IMPLEMENTED["FORTRAN/CALL"].handler(paw, routine)
 
 
 @command("HISTOGRAM/HIO/OUTPUT_LP")

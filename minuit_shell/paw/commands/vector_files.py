@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from minuit_shell.errors import InputError, Place
+from minuit_shell.files import is_among
 from minuit_shell.language.formats import parse_format
 from minuit_shell.language.tables import matching, read_table
 from minuit_shell.language.text import read_file
@@ -41,6 +43,7 @@ def read(
     lines = paw.folders.reading
     if "O" in options.upper() or lines is None:
         lines = open_data(paw, file, "VECTOR/READ")
+        paw.folders.tables.add(os.path.abspath(paw.find_file(file)))
     paw.folders.reading = None if "C" in options.upper() else lines
     width = len(targets) if len(targets) > 1 else None
     table = read_table(matching(lines, match), layout, width, most, paw.note)
@@ -76,7 +79,7 @@ def write(paw: Paw, names: str, file: str = "", layout: str = "", options: str =
     if path is None:
         paw.paper.write_all(lines)
         return
-    write_lines(path, lines, append=begun is not None)
+    write_lines(path, lines, append=begun is not None, updates=is_among(path, paw.folders.tables))
     paw.folders.writing = None if "C" in options.upper() else path
 
 

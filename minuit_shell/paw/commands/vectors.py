@@ -5,6 +5,7 @@ from __future__ import annotations
 import fnmatch
 import itertools
 import math
+import re
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
@@ -25,6 +26,8 @@ from minuit_shell.paw.vectors import Slice, UnknownVectorError
 if TYPE_CHECKING:
     from minuit_shell.paw.interpreter import Paw
 
+_WHOLE_OR_RANGE = re.compile(r"[\w?]+(?:\([^()]*:[^()]*\))?")
+
 
 @command("VECTOR/CREATE")
 def create(paw: Paw, declaration: str, type_and_values: Rest = "") -> None:
@@ -32,14 +35,14 @@ def create(paw: Paw, declaration: str, type_and_values: Rest = "") -> None:
     kind, values = first_word(unquote(type_and_values))
     if read_number(kind.rpartition("*")[2]) is not None:
         kind, values = "R", f"{kind} {values}"
-    if kind.upper() not in ("R", "I", "!", ""):
+    if kind.upper() not in ("R", "I", "REAL", "INT", "INTEGER", "!", ""):
         raise InputError(f"the type of a vector is R or I, not {kind[:40]}")
     for one in split_list(declaration):
         name, sizes = split_reference(one)
         shape = [paw.calculator.whole(size) for size in sizes] or [1]
         numbers = _numbers(paw, values, math.prod(shape))
         old = paw.vectors.declaration(name) if name in paw.vectors else None
-        vector = paw.vectors.create(name, shape, integer=kind.upper() == "I")
+        vector = paw.vectors.create(name, shape, integer=kind.upper().startswith("I"))
         if old:
             new = paw.vectors.declaration(name)
             paw.paper.write(f" *** VECTOR/CREATE {new}: existing vector {old} replaced")
@@ -88,12 +91,13 @@ def list_(paw: Paw) -> None:
 @command("VECTOR/PRINT")
 def print_(paw: Paw, vector: str, dense: int = 1) -> None:
     """Print a vector. Dense 1 and 2 shorten runs of equal values, and 0 shows all."""
-    paw.paper.write_all(_listing(existing(paw, vector, "VECTOR/PRINT"), dense))
+    for reference in split_list(vector):
+        paw.paper.write_all(_listing(existing(paw, reference, "VECTOR/PRINT"), dense))
 
 
 @command("FORTRAN/SIGMA")
 def sigma(paw: Paw, statement: Rest = "") -> None:
-    """Compute a vector: SIGMA name = expression."""
+    """Compute a vector with SIGMA name = expression, or show one with SIGMA PRINT name."""
     paw.sigma.run(unquote(statement))
 
 
@@ -142,15 +146,18 @@ def existing_or_new(
 
 
 def _numbers(paw: Paw, text: str, room: int) -> Array:
-    values, counts = [], []
-    for word in (item for piece in text.split() for item in split_list(piece) if item):
+    values: list[float] = []
+    counts: list[int] = []
+    for word in (item for piece in text.split() for item in split_list(piece) if item.strip("!")):
         repeats, star, rest = word.partition("*")
         repeated = bool(star) and repeats.isdecimal()
-        counts.append(paw.calculator.whole(repeats) if repeated else 1)
         word = rest if repeated else word
-        values.append(paw.calculator.number(word))
-        if abs(values[-1]) > LARGEST_SINGLE:
+        if _WHOLE_OR_RANGE.fullmatch(word) and split_reference(word)[0] in paw.vectors:
+            numbers = paw.calculator.slice(word).values[: max(room, 0)].tolist()
+        elif abs((numbers := [paw.calculator.number(word)])[0]) > LARGEST_SINGLE:
             raise InputError(f"{word} is too large for single precision")
+        values += numbers
+        counts += [paw.calculator.whole(repeats) if repeated else 1] * len(numbers)
     if sum(counts) > room > 0:
         paw.note(f"only the first {room} of these {sum(counts)} values have room")
     ends = np.minimum(np.cumsum([0, *counts]), min(max(room, 0), capacity.VECTOR_LENGTH))

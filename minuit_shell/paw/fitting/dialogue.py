@@ -1,7 +1,8 @@
 """What PAW says to MINUIT for one fit, and what it prints around that."""
 
+import contextlib
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -73,22 +74,45 @@ class Minuit:
         self.call_limit = 0  # 0 lets the number of parameters decide
         self._paw, self._shell, self._session = paw, paw.shell, paw.shell.session
         self._execute = execute  # runs a PAW command, for option M
-        self._greeted = self._busy = False
+        self._greeted = self._busy = self._is_in_charge = False
+        self._printing: tuple[int, bool] | None = None  # PAW's print level and warning switch
+
+    @contextlib.contextmanager
+    def in_charge(self) -> Iterator[None]:
+        """The silence that PAW's fits leave behind does not pass to MINUIT's own commands."""
+        if self._is_in_charge:
+            yield
+            return
+        outside = self._exchange_printing(self._printing)
+        self._is_in_charge = True
+        try:
+            yield
+        finally:
+            self._is_in_charge = False
+            inside = self._exchange_printing(outside)
+            self._printing = inside if self._greeted else None
+
+    def _exchange_printing(self, wanted: tuple[int, bool] | None) -> tuple[int, bool]:
+        printing = self._session.messages.printing
+        present = printing.level, printing.warnings
+        printing.level, printing.warnings = wanted or present
+        return present
 
     def fit(self, job: Job) -> Outcome:
         if self._busy:
             raise InputError("a fit cannot begin inside the option M of another")
         self._busy = True
         try:
-            self._prepare(job)
-            if "M" in job.options:
-                self._converse(keep="K" in job.options)
-            else:
-                self._minimise(job)
+            with self._paw.printer.taking_over():
+                self._prepare(job)
+                if "M" in job.options:
+                    self._converse(keep="K" in job.options)
+                else:
+                    self._minimise(job)
+                self.outcomes.append(outcome := self._outcome(job))
+                self._print_result(job.options, outcome)
         finally:
             self._busy = False
-        self.outcomes.append(outcome := self._outcome(job))
-        self._print_result(job.options, outcome)
         self._note_doubts(job)
         return outcome
 

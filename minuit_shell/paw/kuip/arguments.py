@@ -9,11 +9,12 @@ from minuit_shell.errors import InputError
 from minuit_shell.language.numbers import read_number
 from minuit_shell.paw.kuip.arithmetic import Calculator
 from minuit_shell.paw.kuip.tree import ENTRIES, Entry
-from minuit_shell.paw.kuip.words import unquote, words_in
+from minuit_shell.paw.kuip.words import split_named, unquote, words_in
 
 Rest = str  # as an annotation: the rest of the line, still quoted, with its spacing
 Quoted = str  # as an annotation: one word, still quoted
 Handler = Callable[..., None]
+Note = Callable[[str], None]
 _Handler = TypeVar("_Handler", bound=Handler)
 
 _DASHED = re.compile(r"-\w+")
@@ -49,12 +50,12 @@ def command(*paths: str) -> Callable[[_Handler], _Handler]:
     return declare
 
 
-def bind(entry: Entry, text: str, calculator: Calculator) -> list[object]:
+def bind(entry: Entry, text: str, calculator: Calculator, note: Note) -> list[object]:
     """The values for a command's handler, from the substituted text after its name."""
     parameters = IMPLEMENTED[entry.path].parameters
     if not parameters:
         return []
-    given = _words_by_position(entry, parameters, text)
+    given = _words_by_position(entry, parameters, text, note)
     return [
         _converted(entry, position, parameter, given.get(position, "!"), calculator)
         for position, parameter in enumerate(parameters)
@@ -62,7 +63,7 @@ def bind(entry: Entry, text: str, calculator: Calculator) -> list[object]:
 
 
 def _words_by_position(
-    entry: Entry, parameters: list[inspect.Parameter], text: str
+    entry: Entry, parameters: list[inspect.Parameter], text: str, note: Note
 ) -> dict[int, str]:
     names, last = entry.parameters, len(parameters) - 1
     option = next((at for at, name in enumerate(names) if name in _OPTION_NAMES), -1)
@@ -70,19 +71,19 @@ def _words_by_position(
     position, by_name = 0, False
     for found in words_in(text):
         word = found[0]
-        name, equals, value = word.partition("=")
+        name, value = split_named(word)
         if position == last and parameters[last].annotation == "Rest":
             return given | {last: text[found.start() :].rstrip()}
-        if equals and name.upper() in names:
-            position, word, by_name = names.index(name.upper()), value, True
+        if name in names:
+            position, word, by_name = names.index(name), value, True
         elif _DASHED.fullmatch(word) and _is_option(word, position, option, entry.mandatory):
             position, word = option, word[1:]
         if position < len(names):
             given[position] = word
         elif last == len(names) - 1 and parameters[last].annotation == "str":
-            given[last] += " " + word
+            given[last] = word if given[last] == "!" else f"{given[last]} {word}"
         else:
-            raise InputError(f"there are too many arguments for {entry.usage}")
+            note(f"{unquote(word)[:40]} is ignored, as one argument too many for {entry.usage}")
         position += 1
     if position < entry.mandatory and not by_name:
         raise TooFewArgumentsError(entry, position)
@@ -92,6 +93,7 @@ def _words_by_position(
 class TooFewArgumentsError(InputError):
     def __init__(self, entry: Entry, position: int) -> None:
         super().__init__(f"{entry.parameters[position]} is missing from {entry.usage}")
+        self.parameter = entry.parameters[position]
 
 
 def _is_option(word: str, position: int, option: int, mandatory: int) -> bool:

@@ -15,6 +15,7 @@ from minuit_shell.paw.kuip.words import (
     closing_parenthesis,
     split_list,
     unquote,
+    unquote_prose,
     unshield,
 )
 from minuit_shell.paw.vectors import Slice, Vectors
@@ -81,16 +82,20 @@ class Calculator:
                 raise
             except InputError:
                 pass
-        return unquote(text.strip())
+        return unquote_prose(text.strip())
 
     def text(self, text: str) -> str:
         value = self.value(text)
         return value if isinstance(value, str) else number_text(value)
 
-    def holds(self, condition: str, depth: int = 0) -> bool:
+    def holds(self, condition: str, expand: Callable[[str], str] | None, depth: int = 0) -> bool:
+        """`expand` replaces the functions of a comparison, only once its outcome is needed."""
         check_nesting(depth)
         return any(
-            all(self._factor_holds(factor.strip(), depth) for factor in _cut(term, _AND)[::2])
+            all(
+                self._factor_holds(factor.strip(), expand, depth)
+                for factor in _cut(term, _AND)[::2]
+            )
             for term in _cut(condition, _OR)[::2]
         )
 
@@ -106,16 +111,18 @@ class Calculator:
         first, last = (self.whole(end) if end else None for end in (low, high if colon else low))
         return first, last
 
-    def _factor_holds(self, factor: str, depth: int) -> bool:
+    def _factor_holds(self, factor: str, expand: Callable[[str], str] | None, depth: int) -> bool:
         if factor[:5].upper() == ".NOT.":
             check_nesting(depth)
-            return not self._factor_holds(factor[5:].strip(), depth + 1)
+            return not self._factor_holds(factor[5:].strip(), expand, depth + 1)
         if factor.startswith("(") and closing_parenthesis(factor, 0) == len(factor) - 1:
-            return self.holds(factor[1:-1], depth + 1)
-        if factor in ("0", "1"):  # as in IF $HEXIST(10) THEN
-            return factor == "1"
-        pieces = _cut(factor, _RELATION)
-        if len(pieces) != 3 or not all(piece.strip() for piece in pieces):
+            return self.holds(factor[1:-1], expand, depth + 1)
+        if expand and "$" in factor:
+            return self.holds(expand(factor), None, depth + 1)
+        pieces = [piece.strip() for piece in _cut(factor, _RELATION)]
+        if len(pieces) == 1 and (number := read_number(factor)) is not None:
+            return number != 0  # as in IF $HEXIST(10) THEN
+        if len(pieces) != 3 or not all(pieces):
             raise InputError(f"'{unshield(factor)[:80]}' is no comparison of two values")
         compare = _COMPARISONS[pieces[1].upper()]
         sides = [self.value(side) for side in pieces[::2]]
@@ -124,7 +131,7 @@ class Calculator:
             return compare(*numbers)
         if compare not in (operator.eq, operator.ne):
             raise InputError(f"in '{unshield(factor)[:80]}', text can only be equal or unequal")
-        return compare(*(str(side).rstrip() for side in sides))
+        return compare(*map(unquote, pieces[::2]))
 
     def _meaning(self, term: Term, operands: list[float]) -> float:
         if term.role is Role.NUMBER:

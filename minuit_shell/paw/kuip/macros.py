@@ -7,30 +7,36 @@ from enum import Enum, auto
 
 from minuit_shell.errors import InputError, Place
 from minuit_shell.paw.kuip import tree
-from minuit_shell.paw.kuip.words import commands_in, continued, first_word, split_words
+from minuit_shell.paw.kuip.words import QUOTED, commands_in, continued, first_word, split_words
 
-NAME = r"[A-Za-z_][A-Za-z0-9_]*"
-_ASSIGNMENT = re.compile(rf"({NAME}|[0-9]+)\s*=\s*(.*)")
-_LABEL = re.compile(r"(\w+):(?:\s+|$)")
-_CASE_LABELS = re.compile(r"\(([^)]*)\)\s*")
-_KEYWORD = re.compile(r"([A-Za-z]+)(?:\s+|$|(?=[(\[$]))(.*)")
+_NAME = r"[^\s=']+"
+_ASSIGNMENT = re.compile(rf"(?:LET\s+)?({_NAME})\s*=\s*(.*)", re.IGNORECASE)
+_CONDITION = re.compile(r"(?:IF|ELSEIF|WHILE|UNTIL)[(\[$].*", re.IGNORECASE)  # if([i]=1)then
+_TWO_WORDS = re.compile(r"(GO(?=\s+TO\b)|ELSE(?=\s+IF\b)|END(?=\s+[A-Z]+$))\s+", re.IGNORECASE)
+_LABEL = re.compile(r"([^\s:='(]+):(?:\s+|$)")
+_CASE_LABELS = re.compile(rf"\(((?:{QUOTED}|[^)'])*)\)\s*")
+_KEYWORD = re.compile(r"([A-Za-z]+)(?:\s+|$|(?=[(\[$']))(.*)")
 _FORMS = {
     keyword: (re.compile(pattern, re.IGNORECASE), usage)
     for keyword, pattern, usage in (
         (
             "IF",
-            r"(.*[\s)\]'])(?:THEN|GOTO\s+(\S+))",
+            r"(.*[\s)\]'])(?:THEN|GO\s*TO\s+(\S+))",
             "IF condition THEN, or IF condition GOTO label",
         ),
         ("ELSEIF", r"(.*[\s)\]'])THEN", "ELSEIF condition THEN"),
         ("WHILE", r"(.*[\s)\]'])DO", "WHILE condition DO"),
-        ("DO", rf"({NAME})\s*=(.+,.+)", "DO name = first, last [, step]"),
-        ("FOR", rf"({NAME})\s+IN\b(.*)", "FOR name IN item ..."),
-        ("CASE", r"(.*\s)IN", "CASE expression IN"),
+        ("DO", rf"({_NAME})\s*=(.+,.+)", "DO name = first, last [, step]"),
+        ("FOR", rf"({_NAME})\s+IN\b(.*)", "FOR name IN item ..."),
+        ("CASE", r"(.*[\s)\]'])IN", "CASE expression IN"),
         ("GOTO", r"(\S+)", "GOTO label"),
-        ("ON", r"ERROR(?:\s+(CONTINUE|EXITM|STOPM|GOTO\s+\S+))?", "ON ERROR GOTO label"),
+        (
+            "ON",
+            r"ERROR(?:\s+(CONTINUE|EXITM(?:\s.*)?|STOPM|GO\s*TO\s+\S+))?",
+            "ON ERROR GOTO label",
+        ),
         ("OFF", r"ERROR", "OFF ERROR"),
-        ("READ", rf"({NAME}|[0-9]+)(?:\s+(.*))?", "READ name [prompt]"),
+        ("READ", rf"({_NAME})(?:\s*(.*))?", "READ name [prompt]"),
         ("NEXTL", r"([1-9]?)", "NEXTL [levels]"),
         ("BREAKL", r"([1-9]?)", "BREAKL [levels]"),
     )
@@ -62,7 +68,8 @@ class Action(Enum):
 
 
 _SIMPLE = {"EXITM": Action.RETURN, "STOPM": Action.STOP, "SHIFT": Action.SHIFT}
-_SIMPLE |= {"EXTERN": Action.EXTERN}
+_SIMPLE |= {"EXTERN": Action.EXTERN, "RETURN": Action.RETURN}
+KEYWORDS = frozenset({*_FORMS, *_OPENERS, *_SIMPLE, "GO", "ELSE", "REPEAT"})
 
 
 @dataclass(slots=True)
@@ -77,10 +84,11 @@ class Step:
 
 @dataclass
 class Macro:
-    name: str = ""
+    name: str = ""  # as written
     parameters: list[str] = field(default_factory=list)  # as declared: name, or name=default
     steps: list[Step] = field(default_factory=list)
     labels: dict[str, int] = field(default_factory=dict)
+    surplus: list[Place] = field(default_factory=list)  # the ends of blocks that nothing opened
 
 
 @dataclass
@@ -116,6 +124,8 @@ class _Reader:
         self._lines = lines
         self._blocks: list[_Block] = []
         self._place = Place("", 0)
+        self._returned_at: int | None = None  # the step after the macro's closing RETURN
+        self._is_spoilt = False  # whether what follows that is malformed
 
     @property
     def _steps(self) -> list[Step]:
@@ -126,24 +136,42 @@ class _Reader:
         return bool(self._blocks)
 
     def take(self, place: Place) -> None:
-        self._place, text = place, place.text
-        if self._blocks and self._blocks[-1].keyword == "CASE":
-            text = self._after_case_labels(text)
-        if label := _LABEL.match(text):
-            self.macros[-1].labels[label[1].upper()] = len(self._steps)
-            text = text[label.end() :]
-        if assignment := _ASSIGNMENT.fullmatch(text):
-            self._add(Action.ASSIGN, assignment[2], assignment[1])
-            return
-        statement = _KEYWORD.fullmatch(text)
-        if text and not (statement and self._statement(statement[1].upper(), statement[2])):
-            self._command(text)
+        self._place = place
+        try:
+            self._take(place.text)
+        except InputError as error:
+            self._refuse(error)
 
     def close_macro(self) -> None:
         if self._blocks:
             block = self._blocks[-1]
             closer = next(word for word, opener in _OPENERS.items() if opener == block.keyword)
-            raise InputError(f"this {block.keyword} has no {closer}", block.place)
+            self._refuse(InputError(f"this {block.keyword} has no {closer}", block.place))
+        self._blocks.clear()
+        self._returned_at, self._is_spoilt = None, False
+
+    def _refuse(self, error: InputError) -> None:
+        """People keep scraps after RETURN. If they are malformed, no GOTO may reach them."""
+        if self._returned_at is None:
+            raise error
+        macro = self.macros[-1]
+        macro.labels = {name: at for name, at in macro.labels.items() if at < self._returned_at}
+        self._is_spoilt = True
+
+    def _take(self, text: str) -> None:
+        if self._blocks and self._blocks[-1].keyword == "CASE":
+            text = self._after_case_labels(text)
+        if label := _LABEL.match(text):
+            if not self._is_spoilt:
+                self.macros[-1].labels.setdefault(label[1].upper(), len(self._steps))
+            text = text[label.end() :]
+        if (assignment := _ASSIGNMENT.fullmatch(text)) and not _CONDITION.match(text):
+            self._add(Action.ASSIGN, assignment[2], assignment[1])
+            return
+        split = _TWO_WORDS.match(text)
+        statement = _KEYWORD.fullmatch(split[1] + text[split.end() :] if split else text)
+        if text and not (statement and self._statement(statement[1].upper(), statement[2])):
+            self._command(text)
 
     def _command(self, text: str) -> None:
         word, rest = first_word(text)
@@ -162,8 +190,6 @@ class _Reader:
 
     def _statement(self, keyword: str, rest: str) -> bool:
         """Take a statement of the macro language. False if the word begins none."""
-        if keyword == "ELSE" and rest[:2].upper() == "IF":
-            keyword, rest = "ELSEIF", rest[2:]
         if keyword in _FORMS:
             pattern, usage = _FORMS[keyword]
             if not (found := pattern.fullmatch(rest)):
@@ -171,8 +197,10 @@ class _Reader:
             self._formed(keyword, *found.groups(""))
         elif keyword in _OPENERS:
             self._close(keyword, rest)
-        elif keyword in _SIMPLE or keyword == "RETURN":
-            self._add(_SIMPLE.get(keyword, Action.RETURN), rest)
+        elif keyword in _SIMPLE:
+            self._add(_SIMPLE[keyword], rest)
+            if keyword == "RETURN" and not self._blocks:
+                self._returned_at = self._returned_at or len(self._steps)
         elif keyword == "MACRO":
             self._begin_macro(rest)
         elif keyword == "REPEAT":
@@ -217,10 +245,10 @@ class _Reader:
 
     def _begin_macro(self, heading: str) -> None:
         self.close_macro()
-        name, *parameters = split_words(heading) or [""]
+        name, *parameters = split_words(heading.replace(" = ", "=")) or [""]
         if not (self.macros[-1].name or self._steps):
             self.macros.pop()
-        self.macros.append(Macro(name.upper(), parameters))
+        self.macros.append(Macro(name, parameters))
 
     def _after_case_labels(self, text: str) -> str:
         labels, block = _CASE_LABELS.match(text), self._blocks[-1]
@@ -255,6 +283,9 @@ class _Reader:
         return self._blocks[-1]
 
     def _close(self, keyword: str, condition: str) -> None:
+        if keyword != "UNTIL" and all(block.keyword != _OPENERS[keyword] for block in self._blocks):
+            self.macros[-1].surplus += [] if self._returned_at else [self._place]
+            return
         block = self._innermost(_OPENERS[keyword], keyword)
         for jump in block.repeats:
             jump.target = len(self._steps)

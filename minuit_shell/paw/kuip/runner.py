@@ -6,20 +6,25 @@ from collections.abc import Callable, Iterator, Sequence
 from enum import Enum, auto
 from typing import Protocol
 
-from minuit_shell.errors import InputError, MinuitError, Place
-from minuit_shell.language.numbers import number_text
+from minuit_shell.errors import InputError, MinuitError, Place, TooLargeError
+from minuit_shell.language.numbers import number_text, read_number
 from minuit_shell.paw.kuip.macros import Action, Macro, Step
+from minuit_shell.paw.kuip.substitution import with_variables
 from minuit_shell.paw.kuip.words import (
     closing_parenthesis,
-    first_word,
+    shield,
     split_list,
     split_words,
     unquote,
+    unquote_prose,
+    unshield,
 )
 from minuit_shell.paw.problems import FatalMacroError
 from minuit_shell.paw.workspace import Workspace
 
-_CALL = re.compile(r"\$\w+(?=\()")
+_CALL = re.compile(r"\$\w+(?=\(|$)")
+_VARIABLE = re.compile(r"\[(?:[^][]|\[[^][]*\])*\]")
+_REACTION = re.compile(r"(GO\s*TO|\w+)\s*(.*)", re.IGNORECASE)
 
 
 class Reach(Enum):
@@ -38,6 +43,10 @@ class Dispatcher(Protocol):
     """What turns the text of a statement into an action."""
 
     def substitute(self, text: str) -> str: ...
+
+    def with_names(self, text: str) -> str: ...
+
+    def with_functions(self, text: str) -> str: ...
 
     def execute(self, text: str) -> None: ...
 
@@ -63,6 +72,8 @@ class Runner:
     def run(self) -> str:
         """Run to the end, and give the value returned. Only a failed command is survived."""
         paw, steps = self._paw, self._macro.steps
+        for place in self._macro.surplus:
+            paw.note(f"this {place.text.upper()} ends no block, and is ignored", place)
         while self._next < len(steps):
             step = steps[self._next]
             self._next += 1
@@ -85,18 +96,20 @@ class Runner:
             case Action.APPLICATION:
                 self._attempt(lambda: self._dispatcher.apply(text, step.lines))
             case Action.ASSIGN:
-                self.variables.set(step.name, self._value(text))
+                self._assign(self._name(step), text)
             case Action.JUMP:
                 self._next = step.target
             case Action.JUMP_UNLESS:
-                if not paw.calculator.holds(self._substitute(text)):
+                condition = self._dispatcher.with_names(text)
+                if not paw.calculator.holds(condition, self._dispatcher.with_functions):
                     self._next = step.target
             case Action.GOTO:
                 self._go_to(text)
             case Action.START_DO:
-                self._loops[self._next] = self._counting(step.name, *self._do_range(text))
+                self._loops[self._next] = self._counting(self._name(step), *self._do_range(text))
             case Action.START_FOR:
-                items = split_words(self._substitute(text))
+                each = " ".join(map(shield, self.variables.arguments))
+                items = split_words(self._substitute(text.replace("[*]", each)))
                 self._loops[self._next] = iter([paw.calculator.text(item) for item in items])
             case Action.NEXT_PASS:
                 self._next_pass(step)
@@ -113,30 +126,58 @@ class Runner:
             case Action.SHIFT:
                 del self.variables.arguments[:1]
             case Action.READ:
-                self._read(step.name, unquote(self._substitute(text)))
+                self._read(self._name(step), unquote(self._substitute(text)))
             case Action.EXTERN:
-                paw.import_globals(text)
+                paw.import_globals(unquote(self._substitute(text)))
             case Action.ON_ERROR:
                 self._on_error, self._watching = text or self._on_error, True
             case Action.OFF_ERROR:
                 self._watching = False
 
     def _attempt(self, command: Callable[[], None]) -> None:
-        if self._paw.attempt(command) or not self._watching:
-            return
-        reaction, label = first_word(self._on_error.upper())
-        if reaction == "GOTO":
-            self._go_to(label)
-        elif reaction == "EXITM":
-            self._next = len(self._macro.steps)
-        elif reaction == "STOPM":
-            raise Leave(Reach.MACROS)
+        if not self._paw.attempt(command):
+            self._react_to_error()
+
+    def _react_to_error(self) -> None:
+        reaction = _REACTION.fullmatch(self._on_error if self._watching else "CONTINUE")
+        assert reaction is not None
+        match reaction[1][:2].upper():
+            case "GO":
+                self._go_to(reaction[2])
+            case "EX":
+                self._perform(Step(Action.RETURN, self._paw.place, reaction[2]))
+            case "ST":
+                raise Leave(Reach.MACROS)
+
+    def _name(self, step: Step) -> str:
+        """Of the variable that a step sets. [a] is the one that a names, or else a itself."""
+        if "[" not in step.name:
+            return step.name
+        name = unshield(with_variables(step.name, self.variables)).upper()
+        is_own = _VARIABLE.fullmatch(step.name) and not name[:1].isalpha()
+        return step.name[1:-1] if is_own else name
+
+    def _assign(self, name: str, expression: str) -> None:
+        """After a function has failed the variable is no number, so no stale value is used."""
+        try:
+            value = self._value(expression)
+        except (FatalMacroError, TooLargeError):
+            raise
+        except MinuitError as error:
+            self.variables.set(name, expression)
+            self._paw.fail(error, self._paw.place)
+            self._react_to_error()
+        else:
+            self.variables.set(name, value)
 
     def _value(self, expression: str) -> str:
-        """The result of a lone system function is not read as arithmetic, so 007 stays 007."""
-        text, call = self._substitute(expression), _CALL.match(expression)
-        if call and closing_parenthesis(expression, call.end()) == len(expression) - 1:
-            return unquote(text)
+        """Only arithmetic is worked out: what a function gives, and [x]. or 00[n], stay as text."""
+        text = self._substitute(expression)
+        if text == expression or expression.startswith(("-", "+")):
+            return self._paw.calculator.text(text)
+        is_variable, is_number = _VARIABLE.fullmatch(expression), read_number(text) is not None
+        if _is_one_call(expression) or bool(is_variable) != is_number:
+            return unquote_prose(text)
         return self._paw.calculator.text(text)
 
     def _go_to(self, label: str) -> None:
@@ -172,7 +213,7 @@ class Runner:
         if value is None:
             self._next = step.target
         else:
-            self.variables.set(step.name, value)
+            self.variables.set(self._name(step), value)
 
     def _read(self, name: str, prompt: str) -> None:
         """An empty answer keeps the value that the variable has."""
@@ -181,3 +222,9 @@ class Runner:
             self.variables.set(name, unquote(answer.text.strip()))
         elif self.variables.get(name) is None:
             raise InputError(f"READ got no value for {name} from standard input")
+
+
+def _is_one_call(expression: str) -> bool:
+    call = _CALL.match(expression)
+    last = call and (closing_parenthesis(expression, call.end()) or call.end() - 1)
+    return last == len(expression) - 1

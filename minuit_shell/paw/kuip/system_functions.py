@@ -19,6 +19,7 @@ class Declaration(NamedTuple):
 
 
 FUNCTIONS: dict[str, Declaration] = {}
+_SPLITTING = ("UNQUOTE", "INLINE")  # their values become part of the line, blanks and all
 
 
 def system_function(*names: str) -> Callable[[_Function], _Function]:
@@ -35,10 +36,8 @@ def system_function(*names: str) -> Callable[[_Function], _Function]:
     return declare
 
 
-def call_function(paw: object, calculator: Calculator, name: str, words: list[str]) -> str | None:
-    """The value as one item of a line, or None if PAW has no such function."""
-    if name not in FUNCTIONS:
-        return None
+def call_function(paw: object, calculator: Calculator, name: str, words: list[str]) -> str:
+    """The value as one item of a line."""
     function, parameters = FUNCTIONS[name]
     try:
         value = function(paw, *_arguments(parameters, words, calculator))
@@ -47,7 +46,7 @@ def call_function(paw: object, calculator: Calculator, name: str, words: list[st
         raise
     if not isinstance(value, str):
         return number_text(value)
-    return value if name == "UNQUOTE" else shield(value)
+    return value if name in _SPLITTING else shield(value)
 
 
 def _arguments(

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from minuit_shell import capacity
 from minuit_shell.errors import InputError
-from minuit_shell.paw.kuip.words import shield, unquote
+from minuit_shell.paw.kuip.words import shield, split_named, unquote, unquote_prose
 
 
 class Variables:
@@ -17,23 +17,42 @@ class Variables:
         self._shared = shared
 
     def take_arguments(self, declared: Sequence[str], given: Sequence[str]) -> None:
-        """Bind the words after EXEC, still quoted, to the parameters of the MACRO line."""
-        names = [word.partition("=")[0].upper() for word in declared]
-        values = {at: unquote(w.partition("=")[2]) for at, w in enumerate(declared) if "=" in w}
+        """Bind the words after EXEC to the parameters of the MACRO line. All are still quoted."""
+        places, values = {}, {}
+        for position, word in enumerate(declared):
+            name, equals, default = word.partition("=")
+            name = name.upper().strip("[]")
+            places[name] = _position(name) or position + 1
+            if equals:
+                values[places[name]] = unquote(default)
         position = 0
         for word in given:
-            name, equals, value = word.partition("=")
-            if equals and name.upper() in names:
-                position, word = names.index(name.upper()), value
-            if word != "!":
-                values[position] = unquote(word)
-            position += 1
-        self.arguments = [values.get(at, " ") for at in range(max(values, default=-1) + 1)]
-        self._own |= {n: values.get(at, " ") for at, n in enumerate(names) if not _position(n)}
+            name, value = split_named(word)
+            if name in places:
+                position = places[name]
+            elif name and "=" in word:  # as typed: a selection in a variable stays an argument
+                if not _position(name):
+                    self._own[name] = unquote(value)
+                    continue
+                position = _position(name)
+            else:
+                position, value = position + 1, word
+            if value != "!":
+                values[position] = unquote_prose(value) if "'" in value else unquote(value)
+        for position, value in sorted(values.items()):
+            self._set_argument(position, value, len(declared) + len(given))
+        self._own |= {name: values.get(position, "") for name, position in places.items()}
+
+    @property
+    def names(self) -> list[str]:
+        numbers = map(str, range(1, len(self.arguments) + 1))
+        return list(dict.fromkeys([*numbers, *self._own, *self._shared]))
 
     def get(self, name: str) -> str | None:
         if name == "#":
             return str(len(self.arguments))
+        if name == "*":
+            return " ".join(self.arguments)
         if name.startswith("%"):
             pointed = self.get(name.lstrip("%"))
             return None if pointed is None else self.get(pointed.upper().lstrip("%"))
@@ -44,20 +63,21 @@ class Variables:
         return self._shared.get(name)
 
     def expansion(self, name: str) -> str | None:
-        """What [name] becomes in a line: one item, except that [*] is one for each argument."""
-        if name == "*":
-            return " ".join(map(shield, self.arguments))
+        """What [name] becomes in a line: one item."""
         value = self.get(name)
         return None if value is None else shield(value)
 
     def set(self, name: str, value: str) -> None:
         if position := _position(name):
-            if position > max(capacity.ARGUMENT_NUMBER, len(self.arguments)):
-                raise InputError(f"numbered variables end at {capacity.ARGUMENT_NUMBER}")
-            self.arguments += [" "] * (position - len(self.arguments))
-            self.arguments[position - 1] = value
+            self._set_argument(position, value, len(self.arguments))
         else:
             (self._shared if name in self.imported else self._own)[name] = value
+
+    def _set_argument(self, position: int, value: str, count: int) -> None:
+        if position > max(capacity.ARGUMENT_NUMBER, count):
+            raise InputError(f"numbered variables end at {capacity.ARGUMENT_NUMBER}")
+        self.arguments += [" "] * (position - len(self.arguments))
+        self.arguments[position - 1] = value
 
 
 def _position(name: str) -> int:

@@ -1,5 +1,6 @@
 """Cutting lines into commands, and commands into words, with due regard to quotes."""
 
+import itertools
 import re
 from collections.abc import Iterator
 
@@ -15,11 +16,19 @@ _CUTTING = " \t',()$=<>[]"
 _PLANE = 0xF0000
 SHIELDED = f"{chr(_PLANE)}-{chr(_PLANE + 127)}"
 _SHIELD = {ord(character): _PLANE + ord(character) for character in _CUTTING}
-_UNSHIELD = {hidden: plain for plain, hidden in _SHIELD.items()} | {ord(JOINT): None}
+_DOT, _QUOTE = (chr(_PLANE + ord(character)) for character in ".'")
+_OPEN, _CLOSE = chr(_PLANE + 2), chr(_PLANE + 3)  # where PAW put quotes round a value with blanks
+_UNSHIELD: dict[int, int | None] = {_PLANE + code: code for code in range(128)}
+_UNSHIELD |= dict.fromkeys(map(ord, (JOINT, _OPEN, _CLOSE)))
 
 _QUOTED = re.compile(r"'([^']*(?:''[^']*)*)(?:'|$)")
 _SEPARATOR = re.compile(rf"{QUOTED}|(\||;(?!\d))")
 _WORD = re.compile(rf"(?:{QUOTED}|[^\s']+)+")
+_DOTTED_OPERATOR = re.compile(r"\.[A-Za-z]{2,3}\.")
+_QUOTED_VALUE = re.compile(rf"{_OPEN}?{_QUOTE}(?:[^{_QUOTE}]|{_QUOTE}{{2}})*{_QUOTE}{_CLOSE}?")
+_CONSTANT = re.compile(rf"(?:(?<=[=(,<>])|(?<=\.[A-Za-z]{{2}}\.))({QUOTED})|{QUOTED}")
+_TOUCHED_VALUE = re.compile(rf"(?<=[^\s'{JOINT}{_CLOSE}]){_OPEN}([^{_QUOTE}{_CLOSE}]*){_CLOSE}")
+_NAMED = re.compile(rf"(\w+)[={chr(_PLANE + ord('='))}](?![={chr(_PLANE + ord('='))}])")
 _NESTING = re.compile(rf"{QUOTED}|[(),]")
 
 
@@ -38,8 +47,6 @@ def continued(first: Place, following: Iterator[Place]) -> Place:
 
 def commands_in(line: str) -> list[str]:
     """The commands of a line, without its comment."""
-    if line.lstrip().startswith("*"):
-        return []
     pieces, start, end = [], 0, len(line)
     for found in _SEPARATOR.finditer(line):
         if found[1] == "|":
@@ -48,7 +55,8 @@ def commands_in(line: str) -> list[str]:
         if found[1]:
             pieces.append(line[start : found.start()])
             start = found.end()
-    return [command for piece in (*pieces, line[start:end]) if (command := piece.strip())]
+    commands = filter(None, map(str.strip, (*pieces, line[start:end])))
+    return list(itertools.takewhile(lambda command: command[0] != "*", commands))
 
 
 def first_word(text: str) -> tuple[str, str]:
@@ -86,25 +94,61 @@ def closing_parenthesis(text: str, opening: int) -> int | None:
     return None
 
 
+def split_named(word: str) -> tuple[str, str]:
+    """Of name=value, the name in capitals and the value. Any other word has no name."""
+    found = _NAMED.match(word)
+    return (found[1].upper(), word[found.end() :]) if found else ("", word)
+
+
 def shield(value: str) -> str:
-    return value.translate(_SHIELD) or JOINT
+    hidden = value.translate(_SHIELD)
+    if "." in hidden and _DOTTED_OPERATOR.search(hidden):
+        hidden = hidden.replace(".", _DOT)
+    return f"{_OPEN}{hidden}{_CLOSE}" if " " in value else hidden or JOINT
 
 
 def unshield(text: str) -> str:
-    return text.translate(_UNSHIELD)
+    return text if text.isascii() and JOINT not in text else text.translate(_UNSHIELD)
+
+
+def quote(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"
 
 
 def unquote(text: str) -> str:
-    """The plain text of a word, or of several."""
-    return unshield(_QUOTED.sub(lambda found: found[1].replace("''", "'"), text))
+    """The plain text of a word, or of several. A value that is in quotes counts as typed so."""
+    if _QUOTE in text and _QUOTED_VALUE.fullmatch(text):
+        text = unshield(text)
+    return unshield(_QUOTED.sub(_inside, text) if "'" in text else text)
+
+
+def _inside(quoted: re.Match[str]) -> str:
+    return quoted[1].replace("''", "'")
 
 
 def unquote_outside(text: str) -> str:
     """Remove the quotes round the whole, or round joined items, but not those of name='ABC'."""
+    if _QUOTED_VALUE.fullmatch(text):
+        return unquote(text)
     items = (unquote(item) if _QUOTED.fullmatch(item) else item for item in text.split(JOINT))
     return unshield("".join(items))
 
 
+def unquote_prose(text: str) -> str:
+    """Remove all quotes but those of a constant, as in tag='MU' or f('a')."""
+    return unshield(_CONSTANT.sub(lambda found: found[1] or unquote(found[0]), text))
+
+
+def as_message(text: str) -> str:
+    """As in PAW, a value with blanks shows its quotes where it follows other text directly."""
+    text = _WORD.sub(lambda word: _requoted(word[0]), text)
+    return unquote_prose(_TOUCHED_VALUE.sub(rf"{_QUOTE}\1{_QUOTE}", text))
+
+
+def _requoted(word: str) -> str:
+    return unshield(word) if _QUOTED_VALUE.fullmatch(word) else word
+
+
 def with_blanks(text: str) -> str:
     """Let the blanks in the values of variables separate words after all."""
-    return text.replace(shield(" "), " ")
+    return text.replace(chr(_PLANE + ord(" ")), " ")
