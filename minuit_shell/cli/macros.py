@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from minuit_shell.api.session import Session
-from minuit_shell.errors import Place
+from minuit_shell.errors import InputError, Place
 from minuit_shell.language.source import Expect
 from minuit_shell.session.report import to_json
 
@@ -50,7 +50,10 @@ class Macros:
         if options.dump is not None:
             from minuit_shell.hbook import dump
 
-            print(to_json(dump(options.dump)), end="", flush=True)
+            document = dump(options.dump, skip_damaged=True)
+            print(to_json(document), end="", flush=True)
+            if "damaged" in document:
+                raise InputError("\n".join(document["damaged"]))
         elif options.paw:
             self._run_as_paw()
         return options.dump is not None or bool(options.paw)

@@ -1,10 +1,12 @@
 """The file's table of contents: directories, their keys, and where each cycle is stored."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 
 from minuit_shell import capacity
+from minuit_shell.errors import InputError
 from minuit_shell.hbook.records import DIRECTORY_LENGTH, RECORD_LIST, TOP_RECORD, Extent, Records
 from minuit_shell.hbook.words import Words, bit_field, damaged
 
@@ -16,8 +18,8 @@ _KEY_LIST = 27
 _KEY_COUNT = 31
 _KEY_WORDS = 32
 
-_CHILD_WORDS = 7
-_ALPHABET = " ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789+-*/()$= ,.#'!:\"_]&@?[><\\^;"
+CHILD_WORDS = 7
+ALPHABET = " ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789+-*/()$= ,.#'!:\"_]&@?[><\\^;"
 
 Key = tuple[int, ...]
 
@@ -27,22 +29,24 @@ class Cycle:
     """One saved state of an object."""
 
     number: int
-    extents: list[Extent]
     place: str
-    overlaps: bool = False  # something else claims its words, so one of the two is damaged
+    load: Callable[[], Words]
+    damage: str = ""  # what its entry in the directory shows already
 
-    def read(self, records: Records) -> Words:
-        words = records.read(self.extents, self.place)
-        words.require(not self.overlaps, "it shares its words with something else")
+    def read(self) -> Words:
+        words = self.load()
+        words.require(not self.damage, self.damage)
         return words
 
 
 @dataclass
 class Directory:
     path: str
-    key_words: int
+    key_words: int = 2
     objects: dict[int, list[Cycle]] = field(default_factory=dict)  # the newest cycle first
     blocks: dict[Key, Cycle] = field(default_factory=dict)  # the data of ntuples
+    has_foreign_data: bool = False  # that other programs have put there
+    damage: str = ""  # why it cannot be read; the rest of the file still can
 
 
 def read_directories(records: Records) -> dict[str, Directory]:
@@ -56,7 +60,7 @@ class _Catalogue:
     def __init__(self, records: Records) -> None:
         self._records = records
         self._directory_records: set[int] = set()
-        self._cycles: list[Cycle] = []
+        self._claims: list[tuple[Extent, Cycle]] = []
         self._is_long = False  # the format of cycle entries
 
     def read(self) -> dict[str, Directory]:
@@ -64,20 +68,32 @@ class _Catalogue:
         waiting = deque([("/", TOP_RECORD, 0)])
         while waiting:
             path, record, depth = waiting.popleft()
-            words = self._directory_words(path, record)
-            words.require(path not in directories, "another directory has the same name")
-            words.require(depth <= capacity.DIRECTORY_DEPTH, f"it is nested {depth} deep")
-            if record == TOP_RECORD:
-                words.require(words[_CYCLE_FORMAT] in (0, 1), "its format is unknown")
-                self._is_long = bool(words[_CYCLE_FORMAT])
-            directories[path] = self._directory(path, words)
-            for name, first in self._children(words):
+            if path in directories:
+                raise damaged(self._place(path, record), "another directory has the same name")
+            try:
+                directories[path], children = self._enter(path, record, depth)
+            except InputError as error:
+                if not depth:
+                    raise
+                directories[path], children = Directory(path, damage=error.cause), []
+            for name, first in children:
                 waiting.append((f"{path.removesuffix('/')}/{name}", first, depth + 1))
         self._mark_overlaps()
         return directories
 
+    def _enter(self, path: str, record: int, depth: int) -> tuple[Directory, list[tuple[str, int]]]:
+        words = self._directory_words(path, record)
+        words.require(depth <= capacity.DIRECTORY_DEPTH, f"it is nested {depth} deep")
+        if not depth:
+            words.require(words[_CYCLE_FORMAT] in (0, 1), "its format is unknown")
+            self._is_long = bool(words[_CYCLE_FORMAT])
+        return self._directory(path, words), list(self._children(words))
+
+    def _place(self, path: str, record: int) -> str:
+        return f"{self._records.name}: directory {path} (record {record})"
+
     def _directory_words(self, path: str, record: int) -> Words:
-        place = f"{self._records.name}: directory {path} (record {record})"
+        place = self._place(path, record)
         first = self._records.read([self._records.whole(record)], place)
         count = first[first[RECORD_LIST]]
         own = first.part(first[RECORD_LIST] + 1, count).integers()
@@ -89,10 +105,10 @@ class _Catalogue:
         return self._records.read(map(self._records.whole, own), place)
 
     def _children(self, words: Words) -> Iterator[tuple[str, int]]:
-        listed = words.part(words[_CHILD_LIST], words[_CHILD_COUNT] * _CHILD_WORDS).integers()
-        for start in range(0, len(listed), _CHILD_WORDS):
-            *name, _, record, _ = listed[start : start + _CHILD_WORDS]
-            letters = (_ALPHABET[bit_field(word, 6 * i, 6)] for word in name for i in range(4))
+        listed = words.part(words[_CHILD_LIST], words[_CHILD_COUNT] * CHILD_WORDS).integers()
+        for start in range(0, len(listed), CHILD_WORDS):
+            *name, _, record, _ = listed[start : start + CHILD_WORDS]
+            letters = (ALPHABET[bit_field(word, 6 * i, 6)] for word in name for i in range(4))
             yield "".join(letters).rstrip(), record if self._is_long else bit_field(record, 0, 18)
 
     def _directory(self, path: str, words: Words) -> Directory:
@@ -128,17 +144,19 @@ class _Catalogue:
             first, record = bit_field(entry[2], 0, 16), bit_field(entry[2], 16, 16)
             length = bit_field(entry[3], 0, 20)
         is_block, is_foreign = bit_field(flags, 3), bit_field(flags, 0, 3)
-        if is_foreign:
+        if is_foreign or (any(key[1:]) and not is_block):
+            directory.has_foreign_data = True
             return previous
         name = f"ntuple block {','.join(map(str, key))}" if is_block else f"object {key[0]}"
         place = f"{self._records.name}: {name};{number} in {directory.path} (record {record})"
-        if not 1 <= first <= self._records.length or length < 1:
-            raise damaged(place, f"it cannot have {length} words from word {first} on")
-        cycle = Cycle(number, self._extents(record, first, length, continuation), place)
-        self._cycles.append(cycle)
+        is_possible = 1 <= first <= self._records.length and length >= 1
+        extents = self._extents(record, first, length, continuation) if is_possible else []
+        cycle = Cycle(number, place, partial(self._records.read, extents, place))
+        cycle.damage = "" if is_possible else f"it cannot have {length} words from word {first} on"
+        self._claims += [(extent, cycle) for extent in extents]
         if is_block:
             directory.blocks.setdefault(key, cycle)
-        elif not any(key[1:]):
+        else:
             directory.objects.setdefault(key[0], []).append(cycle)
         return previous
 
@@ -151,12 +169,13 @@ class _Catalogue:
 
     def _mark_overlaps(self) -> None:
         """The format has no checksum: only this shows that an entry points at the wrong data."""
-        of_directories = Cycle(0, [*map(self._records.whole, self._directory_records)], "")
-        claims = [(e, cycle) for cycle in [of_directories, *self._cycles] for e in cycle.extents]
+        of_directories = Cycle(0, "", partial(self._records.read, [], ""))
+        claims = [(self._records.whole(n), of_directories) for n in self._directory_records]
+        claims += self._claims
         claims.sort(key=lambda claim: claim[0])
         reach, holder = 0, of_directories
         for extent, cycle in claims:
             if extent.start < reach:
-                cycle.overlaps = holder.overlaps = True
+                cycle.damage = holder.damage = "it shares its words with something else"
             if extent.end > reach:
                 reach, holder = extent.end, cycle

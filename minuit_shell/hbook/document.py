@@ -1,12 +1,15 @@
 """A whole file as plain data, ready for JSON."""
 
+import contextlib
 import math
 import os
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from minuit_shell.errors import InputError
 from minuit_shell.files import PathLike
 from minuit_shell.hbook.axis import Axis, singles
 from minuit_shell.hbook.file import HbookFile, Kind
@@ -17,20 +20,33 @@ from minuit_shell.hbook.planes import Histogram2D
 Document = dict[str, Any]
 
 
-def dump(path: PathLike) -> Document:
-    """Every cycle of every object. Ntuples are summarised; a number that is not finite is None."""
+def dump(path: PathLike, *, skip_damaged: bool = False) -> Document:
+    """Every cycle of every object. Ntuples are summarised; a number that is not finite is None.
+
+    With `skip_damaged`, what cannot be read is named under the key ``damaged``, and not raised.
+    """
+    objects: list[Document] = []
+    damage: list[str] = []
+
+    @contextlib.contextmanager
+    def attempt() -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            if not skip_damaged:
+                raise
+            damage.append(str(error))
+
     with HbookFile(path) as file:
-        return {
-            "file": os.path.basename(file.name),
-            "directories": file.directories,
-            "record_words": file.record_words,
-            "objects": [
-                _object(file, identifier, directory, cycle)
-                for directory in file.directories
-                for identifier in file.identifiers(directory)
-                for cycle in file.cycles(identifier, directory)
-            ],
-        }
+        for directory in file.directories:
+            with attempt():
+                for identifier in file.identifiers(directory):
+                    for cycle in file.cycles(identifier, directory):
+                        with attempt():
+                            objects.append(_object(file, identifier, directory, cycle))
+        document = {"file": os.path.basename(file.name), "directories": file.directories}
+        described = document | {"record_words": file.record_words, "objects": objects}
+    return described | ({"damaged": damage} if damage else {})
 
 
 def _object(file: HbookFile, identifier: int, directory: str, cycle: int) -> Document:

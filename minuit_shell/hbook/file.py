@@ -14,9 +14,16 @@ from minuit_shell.hbook.ntuples import Ntuple
 from minuit_shell.hbook.planes import Histogram2D
 from minuit_shell.hbook.profiles import Profile
 from minuit_shell.hbook.records import Records
-from minuit_shell.hbook.stored_histograms import TITLE_1D, TITLE_2D, read_1d, read_2d, read_profile
+from minuit_shell.hbook.stored_histograms import (
+    TITLE_1D,
+    TITLE_2D,
+    Flag,
+    read_1d,
+    read_2d,
+    read_profile,
+)
 from minuit_shell.hbook.stored_ntuples import ROW_COUNT, Blocks, ntuple_title, read_row_wise
-from minuit_shell.hbook.words import bit_field, damaged
+from minuit_shell.hbook.words import damaged
 
 Stored = Histogram1D | Histogram2D | Profile | Ntuple
 
@@ -47,28 +54,11 @@ _HISTOGRAM_READERS: dict[Kind, Callable[[Bank], Stored]] = {
 _NTUPLE_READERS = {2: read_row_wise, 6: read_column_wise}  # by the head bank's owning links
 
 
-class HbookFile:
-    """Opening reads the directories alone; objects are read when they are asked for.
+class Volume:
+    """The objects of a file, whether it is being read or written."""
 
-    A directory is a path from the top, such as ``/BARREL/LAYER_1``, in any case. Without a cycle,
-    the newest is meant. Whatever is missing or damaged raises `InputError`.
-    """
-
-    def __init__(self, path: PathLike) -> None:
-        self._records = Records(path)
-        try:
-            self._directories = read_directories(self._records)
-        except BaseException:
-            self.close()
-            raise
-
-    @property
-    def name(self) -> str:
-        return self._records.name
-
-    @property
-    def record_words(self) -> int:
-        return self._records.length
+    def __init__(self, name: str, record_words: int, directories: dict[str, Directory]) -> None:
+        self.name, self.record_words, self._directories = name, record_words, directories
 
     @property
     def directories(self) -> list[str]:
@@ -85,7 +75,7 @@ class HbookFile:
 
     def heading(self, identifier: int, directory: str = "/", cycle: int | None = None) -> Heading:
         """The kind and the title of an object."""
-        head = head_bank(self._cycle(identifier, directory, cycle).read(self._records))
+        head = head_bank(self._cycle(identifier, directory, cycle).read())
         kind = _kind_of(head)
         if kind is Kind.NTUPLE:
             return Heading(kind, ntuple_title(head))
@@ -95,7 +85,7 @@ class HbookFile:
     def read(self, identifier: int, directory: str = "/", cycle: int | None = None) -> Stored:
         """A fresh copy of an object. Histograms outlive the file; ntuples need it open."""
         chosen = self._cycle(identifier, directory, cycle)
-        head = head_bank(chosen.read(self._records))
+        head = head_bank(chosen.read())
         kind = _kind_of(head)
         if kind is not Kind.NTUPLE:
             return _HISTOGRAM_READERS[kind](head)
@@ -105,11 +95,11 @@ class HbookFile:
             raise InputError(f"{chosen.place} {cause}")
         head.data.require(head.owning_links in _NTUPLE_READERS, "it is of no known ntuple layout")
         head.data.require(head.data[ROW_COUNT] >= 0, f"it has {head.data[ROW_COUNT]} rows")
-        blocks = Blocks(self._records, self._directory(directory), identifier, chosen.place)
+        blocks = Blocks(self._directory(directory), identifier, chosen.place)
         return _NTUPLE_READERS[head.owning_links](head, blocks)
 
     def close(self) -> None:
-        self._records.close()
+        raise NotImplementedError
 
     def __enter__(self) -> Self:
         return self
@@ -118,13 +108,15 @@ class HbookFile:
         self.close()
 
     def __repr__(self) -> str:
-        return f"HbookFile({self.name!r})"
+        return f"{type(self).__name__}({self.name!r})"
 
     def _directory(self, path: str) -> Directory:
         known = self._directories
         found = known.get(path) or known.get("/" + path.upper().strip("/"))
         if found is None:
             raise InputError(f"{self.name} has no directory {path}{did_you_mean(path, known)}")
+        if found.damage:
+            raise InputError(found.damage)
         return found
 
     def _cycles(self, identifier: int, directory: str) -> list[Cycle]:
@@ -142,12 +134,32 @@ class HbookFile:
         raise InputError(f"{self.name} has no cycle {number} of object {identifier}, only {others}")
 
 
+class HbookFile(Volume):
+    """Opening reads the directories alone; objects are read when they are asked for.
+
+    A directory is a path from the top, such as ``/BARREL/LAYER_1``, in any case. Without a cycle,
+    the newest is meant. Whatever is missing or damaged raises `InputError`.
+    """
+
+    def __init__(self, path: PathLike) -> None:
+        self._records = records = Records(path)
+        self.is_big_endian = records.is_big_endian
+        try:
+            super().__init__(records.name, records.length, read_directories(records))
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        self._records.close()
+
+
 def _kind_of(head: Bank) -> Kind:
     flags = head.data[1]
-    if bit_field(flags, 3):
+    if flags & Flag.NTUPLE:
         return Kind.NTUPLE
-    if bit_field(flags, 0):
-        return Kind.PROFILE if bit_field(flags, 7) else Kind.HISTOGRAM_1D
-    if bit_field(flags, 1, 2):
+    if flags & Flag.LINE:
+        return Kind.PROFILE if flags & Flag.PROFILE else Kind.HISTOGRAM_1D
+    if flags & (Flag.PLANE | Flag.TABLE):
         return Kind.HISTOGRAM_2D
     raise damaged(head.data.place, "it is neither a histogram nor an ntuple")

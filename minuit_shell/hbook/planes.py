@@ -33,6 +33,10 @@ class Histogram2D(Histogram):
         self.bands: dict[str, list[Band]] = {"X": [], "Y": []}
         self.axes_with_errors: set[str] = set()  # whose projections sum squared weights
 
+    @property
+    def all_projections(self) -> list[Histogram1D]:
+        return [line for lines in self.projections.values() for line in lines]
+
     def fill(
         self, x: ArrayLike, y: ArrayLike, weights: ArrayLike = 1.0, *, projections: bool = True
     ) -> None:
@@ -46,9 +50,8 @@ class Histogram2D(Histogram):
 
     def reset(self) -> None:
         super().reset()
-        for lines in self.projections.values():
-            for line in lines:
-                line.reset()
+        for line in self.all_projections:
+            line.reset()
 
     def book_projection(self, letter: str) -> None:
         """Along X or Y. A second booking does nothing."""
@@ -57,7 +60,7 @@ class Histogram2D(Histogram):
 
     def book_slices(self, letter: str, count: int) -> None:
         """Along X or Y, sharing the other axis equally. A second booking does nothing."""
-        most = min(MOST_SLICES, capacity.CELLS // self._along(letter).bins)
+        most = min(MOST_SLICES, capacity.CELLS // self.along(letter).bins)
         if not 1 <= count <= most:
             raise InputError(f"this histogram can have from 1 to {most:,} slices, not {count}")
         if not self.projections[f"SLI{letter}"]:
@@ -89,28 +92,28 @@ class Histogram2D(Histogram):
         x, y = np.meshgrid(*(axis.centres for axis in self.axes))
         self._fill_projections(x.ravel(), y.ravel(), self.contents.T.ravel())
 
-    def _along(self, letter: str) -> Axis:
+    def along(self, letter: str) -> Axis:
         return self.axes["XY".index(letter)]
 
     def _book(self, kind: str) -> None:
-        line = Histogram1D(self.title, self._along(kind[-1]))
+        line = Histogram1D(self.title, self.along(kind[-1]))
         if kind[-1] in self.axes_with_errors:
             line.keep_errors()
         self.projections[kind].append(line)
 
     def _fill_projections(self, x: Singles, y: Singles, weights: Singles) -> None:
-        for letter, along, across, other in (("X", x, y, self.axes[1]), ("Y", y, x, self.axes[0])):
+        for letter, at, across, other in (("X", x, y, self.axes[1]), ("Y", y, x, self.axes[0])):
             for line in self.projections[f"PRO{letter}"]:
-                line.fill(along, weights)
+                line.fill(at, weights)
             if slices := self.projections[f"SLI{letter}"]:
                 numbers = _slice_numbers(across, other, len(slices))
                 for number in np.unique(numbers[numbers > 0]).tolist():
-                    slices[number - 1].fill(along[numbers == number], weights[numbers == number])
+                    slices[number - 1].fill(at[numbers == number], weights[numbers == number])
             for line, band in zip(
                 self.projections[f"BAN{letter}"], self.bands[letter], strict=True
             ):
                 inside = (across >= band.low) & (across < band.high)
-                line.fill(along[inside], weights[inside])
+                line.fill(at[inside], weights[inside])
 
 
 def _slice_numbers(at: Singles, axis: Axis, count: int) -> NDArray[np.intp]:

@@ -45,6 +45,10 @@ class Records:
     def close(self) -> None:
         self._stream.close()
 
+    @property
+    def is_big_endian(self) -> bool:
+        return self._word_type.startswith(">")
+
     def extent(self, record: int, first: int, count: int) -> Extent:
         start = (record - 1) * self.length + first - 1
         return Extent(start, start + count)

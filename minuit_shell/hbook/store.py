@@ -11,11 +11,13 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
 from minuit_shell.errors import InputError
-from minuit_shell.hbook.file import HbookFile, Heading, heading_of
+from minuit_shell.files import is_among
+from minuit_shell.hbook.file import HbookFile, Heading, Volume, heading_of
 from minuit_shell.hbook.histograms import Histogram, OneDimensional
 from minuit_shell.hbook.ntuples import Ntuple
-from minuit_shell.hbook.output import OutputFile, checked_name
 from minuit_shell.hbook.planes import Histogram2D
+from minuit_shell.hbook.writing.output import OutputFile, checked_name
+from minuit_shell.hbook.writing.records import NAME_LENGTH
 
 Stored = Histogram | Ntuple
 
@@ -160,7 +162,7 @@ class Store:
         if path.strip().startswith("//") and steps:
             top, levels = steps.pop(0), []
         for step in steps:
-            levels = levels[:-1] if step in ("\\", "..") else [*levels, step]
+            levels = levels[:-1] if step in ("\\", "..") else [*levels, step[:NAME_LENGTH]]
         return Directory(top, tuple(levels))
 
     # Files
@@ -173,13 +175,24 @@ class Store:
         top, letters = top.strip().upper() or f"LUN{unit}", options.upper()
         self.unmount(self._tops.get(unit, top))
         self.unmount(top)
-        file: HbookFile
+        self.prepare_access(path, writes=bool({"N", "U"} & set(letters)))
+        file: Source
         if "N" in letters:
             file = OutputFile.create(path, top, record_words)
+            file.save()
         else:
             file = OutputFile.update(path, top) if "U" in letters else HbookFile(path)
         self.mount(top, file)
         self._tops[unit], self.directory = top, Directory(top)
+
+    def prepare_access(self, path: str, *, writes: bool = False) -> None:
+        """Before a file is opened: if it is open already, bring it up to date or refuse."""
+        for top, file in self.files.items():
+            if isinstance(file, Volume) and is_among(path, [file.name]):
+                if writes:
+                    raise InputError(f"{path} is open as //{top}; close it before it is changed")
+                if isinstance(file, OutputFile):
+                    file.save()
 
     def close(self, unit: int) -> None:
         if unit in self._tops:

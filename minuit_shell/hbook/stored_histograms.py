@@ -2,12 +2,13 @@
 
 import contextlib
 from collections.abc import Iterator
+from enum import IntEnum
 
 from minuit_shell.errors import InputError
 from minuit_shell.hbook.axis import Axis, Singles, singles
 from minuit_shell.hbook.banks import Bank
 from minuit_shell.hbook.histograms import UNPACKED, WIDEST_PACKED, Histogram1D, OneDimensional
-from minuit_shell.hbook.planes import Histogram2D
+from minuit_shell.hbook.planes import PROJECTION_KINDS, Band, Histogram2D
 from minuit_shell.hbook.profiles import Profile, ProfileErrors
 from minuit_shell.hbook.summaries import Moments, StoredFit
 from minuit_shell.hbook.words import WORD_BITS, Words, bit_field, damaged, unpack
@@ -17,8 +18,6 @@ _X_AXIS = 3
 _Y_AXIS = 7
 TITLE_1D = 10
 TITLE_2D = 12
-_UNEQUAL_BIT = 5
-_STATISTICS_BIT = 6
 
 # Positions in the contents bank.
 _BITS = 1
@@ -28,12 +27,34 @@ _CELLS_2D = 3
 
 _SMOOTHING = 4  # a kind of stored function that has no parameters
 
+# Bits of a status word.
+CENTRED_BIT = 2  # of a profile's squares
+RESULTS_BIT = 4  # of a fit's results: they have the present layout
+
+
+class Flag(IntEnum):
+    """The bits of a head bank's first word."""
+
+    LINE = 1 << 0
+    PLANE = 1 << 1
+    TABLE = 1 << 2
+    NTUPLE = 1 << 3
+    UNEQUAL = 1 << 5
+    STATISTICS = 1 << 6
+    PROFILE = 1 << 7  # in 2-D: it has projections
+    X_ERRORS = 1 << 8
+    Y_ERRORS = 1 << 9
+    FUNCTION = 1 << 11
+
 
 def read_1d(head: Bank) -> Histogram1D:
-    contents, axis = head.needed(1, "contents"), _x_axis(head)
+    return _line(head, head.needed(1, "contents"), head.data.part(TITLE_1D).text(), _x_axis(head))
+
+
+def _line(head: Bank, contents: Bank, title: str, axis: Axis) -> Histogram1D:
     cells = _cells(contents.data, _CELLS_1D, axis.bins + 2)
     with _as_damage(head):
-        histogram = Histogram1D(head.data.part(TITLE_1D).text(), axis, contents.data[_BITS])
+        histogram = Histogram1D(title, axis, contents.data[_BITS])
     histogram.cells = cells
     if errors := contents.next():
         histogram.squares = _reals(errors, axis.bins)
@@ -54,7 +75,7 @@ def read_profile(head: Bank) -> Profile:
     profile.cells = cells
     profile.squares = _reals(squares, axis.bins)
     profile.weights = _reals(squares.needed(0, "sums of weights"), axis.bins)
-    profile.is_centred = bool(bit_field(squares.status, 2))
+    profile.is_centred = bool(bit_field(squares.status, CENTRED_BIT))
     _add_summaries(profile, head, contents)
     return profile
 
@@ -69,7 +90,22 @@ def read_2d(head: Bank) -> Histogram2D:
     if errors := contents.next():
         histogram.squares = _reals(errors, x.bins * y.bins).reshape(y.bins, x.bins).T
     histogram.entries = contents.data[_ENTRIES]
+    histogram.axes_with_errors = {c for c in "XY" if head.data[1] & Flag[f"{c}_ERRORS"]}
+    for link, kind in enumerate(PROJECTION_KINDS, start=2):
+        if first := head.link(link):
+            _add_projections(histogram, kind, head, first)
     return histogram
+
+
+def _add_projections(plane: Histogram2D, kind: str, head: Bank, first: Bank) -> None:
+    """A projection is a bank of contents. Slices share one bank above them; a band has its own."""
+    banks = [first]
+    if kind.startswith("SLI"):
+        banks = [first.needed(link + 1, "slices") for link in range(first.owning_links)]
+    elif kind.startswith("BAN"):
+        banks = [band.needed(1, "band") for band in first.chain()]
+        plane.bands[kind[-1]] = [Band(*_reals(band, 2).tolist()) for band in first.chain()]
+    plane.projections[kind] = [_line(head, b, plane.title, plane.along(kind[-1])) for b in banks]
 
 
 @contextlib.contextmanager
@@ -88,7 +124,7 @@ def _axis(head: Bank, first: int) -> Axis:
 
 
 def _x_axis(head: Bank) -> Axis:
-    if not bit_field(head.data[1], _UNEQUAL_BIT):
+    if not head.data[1] & Flag.UNEQUAL:
         return _axis(head, _X_AXIS)
     edges = _reals(head.needed(2, "bin edges"), head.data[_X_AXIS] + 1)
     with _as_damage(head):
@@ -111,7 +147,7 @@ def _reals(bank: Bank, count: int) -> Singles:
 
 def _add_summaries(histogram: OneDimensional, head: Bank, contents: Bank) -> None:
     histogram.entries = contents.data[_ENTRIES]
-    if bit_field(head.data[1], _STATISTICS_BIT):
+    if head.data[1] & Flag.STATISTICS:
         weight, squared_weight = contents.data.part(3, 2).reals().tolist()
         first, second = contents.data.part(5, 4).doubles()
         histogram.statistics = Moments(weight, first, second, squared_weight)
@@ -124,8 +160,10 @@ def _stored_fit(function: Bank, bins: int) -> StoredFit:
     function.data.require(1 <= first <= last <= bins, f"its fit covers bins {first} to {last}")
     curve = function.data.part(3, last - first + 1).reals()
     results = function.link(1)
-    if not results or not bit_field(results.status, 4) or results.data[1] == _SMOOTHING:
+    if not results or not bit_field(results.status, RESULTS_BIT) or results.data[1] == _SMOOTHING:
         return StoredFit(first, curve)
     count, points, chi2 = results.data[2], results.data[3], results.data.real(6)
     numbers = tuple(results.data.part(11, 4 * count).doubles())
-    return StoredFit(first, curve, numbers[:count], numbers[count:], points, chi2)
+    return StoredFit(
+        first, curve, numbers[:count], numbers[count:], points, chi2, kind=results.data[1]
+    )

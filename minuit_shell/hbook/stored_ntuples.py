@@ -10,7 +10,6 @@ from minuit_shell.hbook.axis import Singles
 from minuit_shell.hbook.banks import Bank, head_bank
 from minuit_shell.hbook.directories import Directory
 from minuit_shell.hbook.ntuples import Column, Items, Ntuple
-from minuit_shell.hbook.records import Records
 from minuit_shell.hbook.words import Words, damaged
 
 # Positions in the head bank.
@@ -30,7 +29,6 @@ BLOCK_KEY_STEP = 10_000
 class Blocks:
     """The separate objects that hold one ntuple's data."""
 
-    records: Records
     directory: Directory
     identifier: int
     place: str
@@ -41,7 +39,7 @@ class Blocks:
         cycle = self.directory.blocks.get((self.identifier, number) if has_two_words else (folded,))
         if cycle is None:
             raise damaged(self.place, f"its data block {number} is missing")
-        return head_bank(cycle.read(self.records))
+        return head_bank(cycle.read())
 
 
 def ntuple_title(head: Bank) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -57,3 +57,6 @@ class StoredFit:
     errors: tuple[float, ...] = ()
     points: int = 0
     chi2: float = 0.0  # per degree of freedom
+    _: KW_ONLY
+    kind: int = 100  # as a file has it: 1 a polynomial, 2 an exponential, 3 a Gaussian, 100 other
+    names: tuple[str, ...] = ()  # of the parameters; a file keeps none

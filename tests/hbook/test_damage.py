@@ -96,6 +96,15 @@ def test_what_lies_before_the_cut_can_still_be_read(broken):
             file.read(24)
 
 
+def test_a_dump_gives_the_sound_objects_and_names_the_others(broken, cli):
+    broken.write_bytes(sample("analysis").read_bytes()[: 4 * 4 * RECORD])
+    outcome = cli("--dump", str(broken))
+    document = json.loads(outcome.stdout)
+    assert document["objects"] == [found for found in intact("analysis") if found["id"] < 100]
+    assert outcome.status == 1
+    assert "directory /CALIB (record 5) runs on" in document["damaged"][0] in outcome.stderr
+
+
 def test_a_file_that_shrinks_while_open_is_noticed(broken):
     broken.write_bytes(sample("columnwise").read_bytes())
     with HbookFile(broken) as file:
@@ -118,7 +127,10 @@ CONTENTS = HEAD + 21
     [
         ({DIRECTORY + 31: 2**30}, r"directory / \(record 2\) is damaged: it refers to words"),
         ({DIRECTORY + 41: 1}, "lists identifier 1 twice"),
-        ({DIRECTORY + 23: 1, DIRECTORY + 26: 99, DIRECTORY + 104: 2}, "record 2 is used twice"),
+        (
+            {DIRECTORY + 23: 1, DIRECTORY + 26: 99, DIRECTORY + 99: 1, DIRECTORY + 104: 2},
+            "record 2 is used twice",
+        ),
         ({FIRST_CYCLE: RECORD - 3}, "the cycles of 1 are tangled"),
         ({FIRST_CYCLE + 2: 1}, "it refers to record 0"),
         ({SECOND_CYCLE + 2: 3 << 16 | 1}, "shares its words with something else"),

@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING
 from minuit_shell.errors import InputError
 from minuit_shell.hbook.listings import directory_listing
 from minuit_shell.hbook.store import MEMORY
-from minuit_shell.paw.kuip.arguments import command
+from minuit_shell.hbook.writing.merging import merge
+from minuit_shell.paw.kuip.arguments import Rest, command
+from minuit_shell.paw.kuip.words import unquote, words_in
 from minuit_shell.paw.selectors import Selector
 
 if TYPE_CHECKING:
@@ -94,6 +96,16 @@ def scratch(paw: Paw, identifier: str) -> None:
     """Delete all cycles of an object from the current file; 0 deletes all of the directory."""
     chosen = _one_or_all(paw, identifier)
     paw.store.scratch(chosen.identifier, chosen.cycle or 0, chosen.path)
+
+
+@command("NTUPLE/HMERGE")
+def merge_files(paw: Paw, target: str, sources: Rest) -> None:
+    """Make a new file from others: histograms are added, and ntuples appended."""
+    paths = [paw.find_file(unquote(word[0])) for word in words_in(sources.replace(",", " "))]
+    for path in paths:
+        paw.store.prepare_access(path)
+    paw.store.prepare_access(paw.folders.destination(target), writes=True)
+    merge(paw.folders.destination(target), paths)
 
 
 def _one_or_all(paw: Paw, identifier: str) -> Selector:

@@ -144,7 +144,7 @@ def compare(paw: Paw, first: str, second: str, options: str = "D") -> None:
 def project(paw: Paw, identifier: str) -> None:
     """Add the bins of a 2-D histogram to its projections, slices and bands."""
     for plane in _planes(paw, identifier):
-        lines = [line for lines in plane.projections.values() for line in lines]
+        lines = plane.all_projections
         if any(line.entries for line in lines):
             paw.note("as in PAW, PROJECT adds to what the projections, slices and bands hold")
         elif plane.has_errors and lines:

@@ -1,0 +1,1 @@
+"""Writing HBOOK files that the original can read, update and merge."""
