@@ -7,7 +7,9 @@ import importlib
 from typing import TYPE_CHECKING
 
 from minuit_shell.errors import FcnError, InputError, MinuitError
-from minuit_shell.version import __version__
+from minuit_shell.version import __version__, choose_engine
+
+choose_engine()
 
 # Each name is imported on first use, so that the command does not pay for the library.
 _NAMES_BY_MODULE = {

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TextIO
 import minuit_shell.commands  # noqa: F401  (declares the commands)
 from minuit_shell.fcn.function import Definition
 from minuit_shell.fcn.loading import load_definition
-from minuit_shell.fcn.signature import UserCallable
+from minuit_shell.fcn.signature import UserCallable, gradient_of
 from minuit_shell.interpreter.shell import Shell
 from minuit_shell.language.source import Source
 from minuit_shell.language.text import lines_of
@@ -46,7 +46,7 @@ class Session(FitSession):
         if isinstance(fcn, str | os.PathLike):
             definition = load_definition(os.fspath(fcn))
         else:
-            definition = Definition(fcn, errordef=getattr(fcn, "errordef", None))
+            definition = Definition(fcn, gradient_of(fcn), errordef=getattr(fcn, "errordef", None))
         extras: dict[str, Any] = {
             "gradient": gradient,
             "residuals": residuals,

@@ -1,16 +1,15 @@
 """Machine precision, and the corners of IEEE arithmetic that Python floats lack."""
 
 import math
-import struct
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
-Indices = NDArray[np.intp]
+from minuit_shell.engine import machine
 
-_BINARY32 = struct.Struct("f")
+Array = NDArray[np.float64]
+
 _LARGEST_SINGLE = 3.4028234663852886e38
 
 
@@ -22,7 +21,7 @@ def single(value: float) -> float:
     """
     if abs(value) > _LARGEST_SINGLE:
         return math.copysign(math.inf, value)
-    return float(_BINARY32.unpack(_BINARY32.pack(value))[0])
+    return machine.to_single(value)
 
 
 FIFTH = single(0.2)
@@ -40,15 +39,10 @@ class Precision(NamedTuple):
 
 
 def clamp(value: float, low: float, high: float) -> float:
-    """max(min(value, high), low), in a third of the time that the built-ins take."""
+    """max(min(value, high), low), in which a NaN stays NaN."""
     if value > high:
         value = high
     return low if value < low else value
-
-
-def as_array(values: list[float]) -> Array:
-    """`np.array` takes longer, since it first goes through the list to find a type and a shape."""
-    return np.fromiter(values, np.float64, len(values))
 
 
 def all_finite(array: Array) -> bool:
@@ -59,6 +53,11 @@ def all_finite(array: Array) -> bool:
 def square(vector: Array) -> Array:
     """The outer product of a vector with itself."""
     return vector[:, np.newaxis] * vector
+
+
+def same(first: float, second: float) -> bool:
+    """Equality, in which a NaN equals a NaN."""
+    return first == second or (math.isnan(first) and math.isnan(second))
 
 
 def divide(numerator: float, denominator: float) -> float:

@@ -20,10 +20,10 @@ class Edge(Enum):
 class Bounds:
     """No limits: the internal value is the external one. Subclasses add limits."""
 
-    limited = False
-    periodic = False
-    lower = -math.inf
-    upper = math.inf
+    def __init__(self, lower: float, upper: float) -> None:
+        self.lower, self.upper = lower, upper
+        self.limited = math.isfinite(lower) or math.isfinite(upper)
+        self.periodic = math.isfinite(lower) and math.isfinite(upper)
 
     def external(self, internal: float) -> float:
         return internal
@@ -48,12 +48,6 @@ class Bounds:
 
 
 class _Limited(Bounds):
-    limited = True
-
-    def __init__(self, lower: float, upper: float) -> None:
-        self.lower = lower
-        self.upper = upper
-
     def external_error(self, internal: float, value: float, internal_error: float) -> float:
         if not math.isfinite(internal_error):
             return self.upper - self.lower
@@ -66,8 +60,6 @@ class _Limited(Bounds):
 
 class TwoSided(_Limited):
     """u = a + (b − a)(1 + sin x)/2."""
-
-    periodic = True
 
     def external(self, internal: float) -> float:
         value = self.lower + 0.5 * (math.sin(internal) + 1) * (self.upper - self.lower)
@@ -115,12 +107,11 @@ class OneSided(_Limited):
         return abs(self.external(internal) - self._limit) <= THOUSANDTH * error
 
 
-UNBOUNDED = Bounds()
+UNBOUNDED = Bounds(-math.inf, math.inf)
 
 
 def make_bounds(lower: float, upper: float) -> Bounds:
     """The transformation for lower < upper, either of which may be infinite."""
-    finite = math.isfinite(lower) + math.isfinite(upper)
-    if not finite:
-        return UNBOUNDED
-    return TwoSided(lower, upper) if finite == 2 else OneSided(lower, upper)
+    if math.isfinite(lower) and math.isfinite(upper):
+        return TwoSided(lower, upper)
+    return OneSided(lower, upper) if math.isfinite(lower) or math.isfinite(upper) else UNBOUNDED

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from minuit_shell.engine.arithmetic import TENTH, TWENTIETH, Array
+from minuit_shell.engine.arithmetic import TENTH, TWENTIETH, Array, same
 from minuit_shell.engine.results import Quality
 
 _EMPTY = np.zeros((0, 0))
@@ -12,8 +12,6 @@ _EMPTY = np.zeros((0, 0))
 
 class ErrorMatrix:
     """`elements` is replaced and never changed in place, so that copies may share it."""
-
-    __slots__ = ("drift", "elements", "linear", "quality", "shifted")
 
     def __init__(
         self,
@@ -33,10 +31,14 @@ class ErrorMatrix:
         return ErrorMatrix(self.elements, self.quality, self.drift, self.shifted, self.linear)
 
     def equals(self, other: ErrorMatrix) -> bool:
-        grades = [(m.quality, m.drift, m.shifted, m.linear) for m in (self, other)]
-        return grades[0] == grades[1] and (
-            self.elements is other.elements
-            or np.array_equal(self.elements, other.elements, equal_nan=True)
+        grades = [(m.quality, m.shifted, m.linear) for m in (self, other)]
+        return (
+            grades[0] == grades[1]
+            and same(self.drift, other.drift)
+            and (
+                self.elements is other.elements
+                or np.array_equal(self.elements, other.elements, equal_nan=True)
+            )
         )
 
     def replace(self, elements: Array) -> None:

@@ -45,7 +45,6 @@ class Milestone(Enum):
     IMPROVE_NEW_MINIMUM = auto()
     IMPROVE_RETURNED = auto()
     IMPROVE_ENDED = auto()
-    SCAN_OUTSIDE_LIMITS = auto()
     SCAN_ENDED = auto()
     MINOS_NOTHING_TO_DO = auto()
     MINOS_ENDED = auto()

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import bisect
 import math
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from minuit_shell.engine.arithmetic import Array
+from minuit_shell.engine import machine
+from minuit_shell.engine.algebra import diagonal_of
+from minuit_shell.engine.arithmetic import Array, same
 from minuit_shell.engine.basis import rebase, transformed
 from minuit_shell.engine.bounds import Bounds, Edge
 from minuit_shell.engine.error_matrix import ErrorMatrix
@@ -26,13 +27,15 @@ _EDGE_WARNINGS = {
 }
 
 
-@dataclass(slots=True)
 class Stamps:
     """What the printout says of the latest step."""
 
-    status: Status = Status.UNDEFINED
-    origin: str = "CLEAR"  # the FROM word
-    calls_at_origin: int = 0  # from which CALLS is reckoned
+    def __init__(
+        self, status: Status = Status.UNDEFINED, origin: str = "CLEAR", calls_at_origin: int = 0
+    ) -> None:
+        self.status = status
+        self.origin = origin  # the FROM word
+        self.calls_at_origin = calls_at_origin  # from which CALLS is reckoned
 
     def copy(self) -> Stamps:
         return Stamps(self.status, self.origin, self.calls_at_origin)
@@ -40,22 +43,6 @@ class Stamps:
 
 class Fit:
     """The owners of the state, what is known of the minimum, and the steps that join them."""
-
-    __slots__ = (
-        "converged",
-        "descent",
-        "edm",
-        "final_value",
-        "fval",
-        "last_sound",
-        "matrix",
-        "nested",
-        "notify",
-        "objective",
-        "parameters",
-        "settings",
-        "stamps",
-    )
 
     def __init__(self, objective: Objective, notify: Listener) -> None:
         self.objective = objective
@@ -85,7 +72,7 @@ class Fit:
     # Copies
 
     def copy(self) -> Fit:
-        twin = Fit.__new__(Fit)
+        twin: Fit = Fit.__new__(Fit)
         twin.objective, twin.notify = self.objective, self.notify
         twin._take_state(self)
         return twin
@@ -103,13 +90,16 @@ class Fit:
         self.nested, self.last_sound = other.nested, None
 
     def equals(self, other: Fit) -> bool:
-        """Whether a copy is the same, but for the stamps. Tuples take a shared NaN as equal."""
-        facts = [
-            (f.settings, f.fval, f.edm, f.converged, f.descent, f.final_value)
-            for f in (self, other)
-        ]
-        same_parts = self.parameters.equals(other.parameters) and self.matrix.equals(other.matrix)
-        return same_parts and facts[0] == facts[1]
+        """Whether a copy is the same, but for the stamps."""
+        return (
+            same(self.fval, other.fval)
+            and same(self.edm, other.edm)
+            and self.converged == other.converged
+            and (self.descent, self.final_value) == (other.descent, other.final_value)
+            and self.settings.equals(other.settings)
+            and self.matrix.equals(other.matrix)
+            and self.parameters.equals(other.parameters)
+        )
 
     def brief_objective(self) -> None:
         self.objective.free_count = len(self.free) + len(self.parameters.dependent)
@@ -129,7 +119,7 @@ class Fit:
         self.stamps.origin = origin
         self.stamps.calls_at_origin = self.objective.calls if since is None else since
 
-    def report(self, kind: Concern | Remark, origin: str, detail: float = 0) -> None:
+    def report(self, kind: Concern | Remark, origin: str, detail: int | float = 0) -> None:
         self.notify(Message(kind, origin, self.calls, detail))
 
     def conclude(self, method: str, stop: Stop, edm_goal: float, first_call: int) -> Descent:
@@ -156,7 +146,7 @@ class Fit:
                 variable.number, variable.bounds, before, variable.error
             )
             if value != before:
-                self.parameters.values[variable.number - 1] = value
+                machine.put(self.parameters.values, variable.number - 1, value)
                 moved.append(variable)
         return moved
 
@@ -173,28 +163,11 @@ class Fit:
     def value_at(self, point: Sequence[float]) -> float:
         """The FCN at an internal point."""
         if not math.isfinite(sum(point)):
-            return self._beyond_reach()
+            return self.beyond_reach()
         return self.objective.value(self.parameters.external_point(point))
 
-    def line(self, direction: Sequence[float]) -> Callable[[float], float]:
-        """The FCN at any multiple of an internal `direction` from the present point."""
-        point, value = self.parameters.values.copy(), self.objective.value
-        moves = [
-            (variable.number - 1, variable.bounds.external, variable.internal, direction[slot])
-            for slot, variable in enumerate(self.free)
-        ]
-
-        def along(position: float) -> float:
-            for column, external, start, component in moves:
-                internal = start + position * component
-                if not math.isfinite(internal):
-                    return self._beyond_reach()
-                point[column] = external(internal)
-            return value(point)
-
-        return along
-
-    def _beyond_reach(self) -> float:
+    def beyond_reach(self) -> float:
+        """In place of the FCN at a point that is not finite."""
         self.objective.calls += 1  # spend the budget, or a runaway method would never stop
         return math.inf
 
@@ -234,10 +207,12 @@ class Fit:
     def refresh_errors(self) -> None:
         if not self.matrix.quality:
             return
-        variances = self.full_matrix().diagonal().tolist()
-        for variable, element in zip(self.parameters.variables, variances, strict=True):
+        variances = diagonal_of(self.full_matrix())
+        variables: list[Variable] = self.parameters.variables
+        for slot in range(len(variables)):
+            variable = variables[slot]
             bounds, value = variable.bounds, self.parameters.value_of(variable)
-            width = math.sqrt(abs(element * self.errordef))
+            width = math.sqrt(abs(variances[slot] * self.settings.errordef))
             if self.matrix.linear and bounds.lower < value < bounds.upper:
                 variable.error = abs(variable.slope) * width
             else:

@@ -1,14 +1,65 @@
-"""Memory and calls by address. In the compiled engine, machine.pxd has each of these in C."""
+"""Memory, and calls by address. The compiled engine has these in C, from machine.pxd."""
 
 import functools
+import struct
 from typing import Any
 
-from minuit_shell.engine.arithmetic import Array
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+_BINARY32 = struct.Struct("f")
+
+get = np.ndarray.item
+put = np.ndarray.__setitem__
+copy_of = np.ndarray.copy
+in_rows = np.ascontiguousarray
 
 
-def call_classic(routine: int, npar: int, gin: int, f: int, x: int, iflag: int, futil: int) -> None:
-    """Call the subroutine at an address, with the addresses of its six arguments."""
-    _function_at(routine, False, 6)(npar, gin, f, x, iflag, futil)
+def to_single(value: float) -> float:
+    rounded: float = _BINARY32.unpack(_BINARY32.pack(value))[0]
+    return rounded
+
+
+def cells(matrix: Array, count: int) -> "memoryview[float]":
+    """The `count` numbers of a matrix that is `in_rows`. Keep the matrix while they are in use."""
+    flat: memoryview[float] = matrix.reshape(count).data  # type: ignore[assignment]
+    return flat
+
+
+def row_of(array: Array, row: int) -> Array:
+    """For reading only."""
+    numbers: Array = array[row]
+    return numbers
+
+
+def put_first(array: Array, numbers: Array) -> None:
+    array[: len(numbers)] = numbers
+
+
+def zeros(rows: int, columns: int) -> Array:
+    return np.zeros((rows, columns))
+
+
+def repeated(point: Array, rows: int) -> Array:
+    """A copy of the point in each row."""
+    return point[np.newaxis].repeat(rows, axis=0)
+
+
+def call_classic(
+    routine: int, npar: int, gin: int, f: float, x: int, iflag: int, futil: int, single: bool
+) -> float:
+    """Call a classic FCN, and give what it leaves in F, which may be in `single` precision.
+
+    `routine`, `gin`, `x` and `futil` are addresses.
+    """
+    from ctypes import byref, c_double, c_float, c_int
+
+    result = c_float(f) if single else c_double(f)
+    arguments = byref(c_int(npar)), gin, byref(result), x, byref(c_int(iflag)), futil
+    _function_at(routine, False, len(arguments))(*arguments)
+    return result.value
 
 
 def call_on_array(routine: int, point: Array, count_first: bool) -> float:
@@ -16,6 +67,13 @@ def call_on_array(routine: int, point: Array, count_first: bool) -> float:
     arguments = point.ctypes.data, len(point)
     value: float = _function_at(routine, True, 2)(*arguments[:: -1 if count_first else 1])
     return value
+
+
+def attend() -> None:
+    """Let Ctrl-C and other threads have their turn. Entering any Python function does that.
+
+    So this one has no counterpart in C.
+    """
 
 
 @functools.lru_cache(maxsize=16)

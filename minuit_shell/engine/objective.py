@@ -1,13 +1,14 @@
 """The one door to the user's FCN."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import AbstractContextManager
 from enum import IntEnum
 from typing import Protocol
 
 import numpy as np
 
+from minuit_shell.engine import machine
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.constraints import Elimination
 
@@ -43,9 +44,6 @@ class Function(Protocol):
 
     def withholding_output(self) -> AbstractContextManager[Withheld]:
         """Meanwhile, what the FCN prints on a worker is not shown until it is released."""
-
-    def each_value(self, points: Array, free_count: int) -> Iterator[float]:
-        """As `value` on one row after another."""
 
     def gradient(self, point: Array, free_count: int) -> Array:
         """Derivatives by external parameter; NaN where the FCN supplies none."""
@@ -86,28 +84,26 @@ class Objective:
         self.calls += 1
         if self.elimination is not None:
             point = self.completed(point)
-        value = self.function.value(point, self.free_count)
-        return value if self.lowest_value <= value < math.inf else self._unusual(value, point)
+        return self._noted(self.function.value(point, self.free_count), point)
 
-    def _unusual(self, value: float, point: Array) -> float:
-        """Take note of a value that is undefined, or else the lowest yet."""
+    def _noted(self, value: float, point: Array) -> float:
         if not math.isfinite(value):
             return math.inf
-        self.lowest_value, self.lowest_point = value, point.copy()
+        if value < self.lowest_value:
+            self.lowest_value, self.lowest_point = value, machine.copy_of(point)
         return value
 
     def values(self, points: Array, *, counted: bool = True) -> Array:
         """Evaluate independent points, one per row."""
-        values = np.empty(len(points))
-        for part in self.chunks(*points.shape):
-            values[part] = self.batch(points[part], counted=counted)
-        return values
+        parts = self.chunks(len(points), points.shape[1])
+        return np.array([value for part in parts for value in self.batch(points[part], counted)])
 
-    def batch(self, points: Array, *, counted: bool = True) -> Array:
+    def batch(self, points: Array, counted: bool) -> list[float]:
         """As `values`, for the points of one of the `chunks`."""
         points = self.completed(points)
         values = self._together(points) if self.function.batched else self._in_turn(points)
-        self.calls -= 0 if counted else len(points)
+        if not counted:
+            self.calls -= len(points)
         return values
 
     def chunks(self, count: int, width: int) -> list[slice]:
@@ -115,24 +111,20 @@ class Objective:
         size = max(self.function.batch_numbers // max(width, 1), _LEAST_BATCH)
         return [slice(start, start + size) for start in range(0, count, size)]
 
-    def _in_turn(self, points: Array) -> Array:
-        values, coming = [], self.function.each_value(points, self.free_count)
+    def _in_turn(self, points: Array) -> list[float]:
+        values = []
         for row in range(len(points)):
             self.calls += 1
-            value = next(coming)
-            usual = self.lowest_value <= value < math.inf
-            values.append(value if usual else self._unusual(value, points[row]))
-        return np.array(values)
+            point = machine.row_of(points, row)
+            values.append(self._noted(self.function.value(point, self.free_count), point))
+        return values
 
-    def _together(self, points: Array) -> Array:
+    def _together(self, points: Array) -> list[float]:
         self.calls += len(points)
-        values = self.function.values(points, self.free_count)
-        lowest = values.argmin()  # or a NaN, if there is any
-        if not (math.isfinite(values[lowest]) and math.isfinite(values[values.argmax()])):
-            values = np.where(np.isfinite(values), values, math.inf)
-            lowest = values.argmin()
-        if values[lowest] < self.lowest_value:
-            self.lowest_value, self.lowest_point = float(values[lowest]), points[lowest].copy()
+        values: list[float] = self.function.values(points, self.free_count).tolist()
+        for row in range(len(values)):
+            if not self.lowest_value <= values[row] < math.inf:
+                values[row] = self._noted(values[row], machine.row_of(points, row))
         return values
 
     def gradient(self, point: Array) -> Array:
@@ -146,9 +138,7 @@ class Objective:
         point = self.completed(point)
         pulls = self.function.residuals(point)
         with np.errstate(all="ignore"):
-            value = float(pulls @ pulls)
-        if value < self.lowest_value:
-            self.lowest_value, self.lowest_point = value, point.copy()
+            self._noted(float(pulls @ pulls), point)
         return pulls
 
     def signal(self, point: Array, flag: int) -> float | None:

@@ -5,12 +5,11 @@ from __future__ import annotations
 import bisect
 import operator
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from minuit_shell.engine.arithmetic import Array, Indices
+from minuit_shell.engine import machine
+from minuit_shell.engine.arithmetic import Array, same
 from minuit_shell.engine.bounds import Bounds
 from minuit_shell.engine.constraints import Constraint, Elimination
 from minuit_shell.engine.results import MinosError
@@ -18,19 +17,25 @@ from minuit_shell.engine.results import MinosError
 NO_MINOS_ERROR = MinosError()
 
 
-@dataclass(slots=True, eq=False)
 class Variable:
     """What is known about one free or fixed parameter. Only `error` and `minos` are external."""
 
-    number: int
-    bounds: Bounds
-    internal: float
-    error: float
-    step: float  # the latest move, printed as STEP SIZE
-    gradient: float
-    curvature: float
-    probe: float  # the step for finite differences
-    minos: MinosError = NO_MINOS_ERROR
+    def __init__(
+        self,
+        number: int,
+        bounds: Bounds,
+        internal: float,
+        error: float,
+        step: float,
+        gradient: float,
+        curvature: float,
+        probe: float,
+    ) -> None:
+        self.number, self.bounds, self.internal, self.error = number, bounds, internal, error
+        self.step = step  # the latest move, printed as STEP SIZE
+        self.gradient, self.curvature = gradient, curvature
+        self.probe = probe  # the step for finite differences
+        self.minos = NO_MINOS_ERROR
 
     @property
     def slope(self) -> float:
@@ -45,20 +50,21 @@ class Variable:
         return length / (abs(self.slope) or 1.0)
 
     def copy(self) -> Variable:
-        return Variable(*self.fields())
+        twin: Variable = Variable.__new__(Variable)
+        twin.number, twin.bounds, twin.minos = self.number, self.bounds, self.minos
+        twin.internal, twin.error, twin.step = self.internal, self.error, self.step
+        twin.gradient, twin.curvature, twin.probe = self.gradient, self.curvature, self.probe
+        return twin
 
-    def fields(self) -> tuple[Any, ...]:
-        """A copy shares the very NaN objects, so its tuple compares equal."""
+    def equals(self, other: Variable) -> bool:
         return (
-            self.number,
-            self.bounds,
-            self.internal,
-            self.error,
-            self.step,
-            self.gradient,
-            self.curvature,
-            self.probe,
-            self.minos,
+            (self.number, self.bounds, self.minos) == (other.number, other.bounds, other.minos)
+            and same(self.internal, other.internal)
+            and same(self.error, other.error)
+            and same(self.step, other.step)
+            and same(self.gradient, other.gradient)
+            and same(self.curvature, other.curvature)
+            and same(self.probe, other.probe)
         )
 
 
@@ -73,17 +79,6 @@ class Parameters:
     `free`, have no row in the matrix, and follow whenever the point moves.
     """
 
-    __slots__ = (
-        "axes",
-        "constraints",
-        "dependent",
-        "elimination",
-        "fixed",
-        "free",
-        "has_minos_errors",
-        "values",
-    )
-
     def __init__(self, values: Array) -> None:
         self.values = values
         self.free: list[Variable] = []  # by number
@@ -95,25 +90,23 @@ class Parameters:
         self.has_minos_errors = False  # whether any variable may have them
 
     def copy(self) -> Parameters:
-        twin = Parameters(self.values.copy())
+        twin = Parameters(machine.copy_of(self.values))
         twin.free = [variable.copy() for variable in self.free]
         twin.dependent = [variable.copy() for variable in self.dependent]
         twin.fixed = {number: variable.copy() for number, variable in self.fixed.items()}
-        twin.constraints, twin.axes, twin.elimination = (
-            self.constraints,
-            self.axes,
-            self.elimination,
-        )
+        twin.constraints, twin.axes = self.constraints, self.axes
+        twin.elimination = self.elimination
         twin.has_minos_errors = self.has_minos_errors
         return twin
 
     def equals(self, other: Parameters) -> bool:
-        same_values = np.array_equal(self.values, other.values, equal_nan=True)
-        return same_values and self._facts() == other._facts()
-
-    def _facts(self) -> tuple[object, ...]:
-        groups = self.free, self.dependent, self.fixed.values()
-        return [[variable.fields() for variable in group] for group in groups], self.constraints
+        return (
+            self.constraints == other.constraints
+            and _all_equal(self.free, other.free)
+            and _all_equal(self.dependent, other.dependent)
+            and _all_equal(list(self.fixed.values()), list(other.fixed.values()))
+            and np.array_equal(self.values, other.values, equal_nan=True)
+        )
 
     # The point
 
@@ -122,7 +115,7 @@ class Parameters:
         return [variable.internal for variable in self.free]
 
     def value_of(self, variable: Variable) -> float:
-        return self.values.item(variable.number - 1)
+        return machine.get(self.values, variable.number - 1)
 
     def set_value(self, variable: Variable, value: float) -> None:
         self.values[variable.number - 1] = variable.bounds.clip(value)
@@ -136,7 +129,9 @@ class Parameters:
     def publish(self) -> None:
         """Recompute the external values from the internal ones."""
         for variable in self.free:
-            self.values[variable.number - 1] = variable.bounds.external(variable.internal)
+            machine.put(
+                self.values, variable.number - 1, variable.bounds.external(variable.internal)
+            )
         self.complete()
 
     def complete(self) -> None:
@@ -147,24 +142,17 @@ class Parameters:
                 variable.internal = self.value_of(variable)
 
     def external_point(self, point: Sequence[float]) -> Array:
-        values = self.values.copy()
-        for variable, internal in zip(self.free, point, strict=True):
-            values[variable.number - 1] = variable.bounds.external(internal)
+        values = machine.copy_of(self.values)
+        for slot in range(len(self.free)):
+            variable = self.free[slot]
+            machine.put(values, variable.number - 1, variable.bounds.external(point[slot]))
         return values
-
-    def displaced_points(self, *moves: tuple[Indices, Array]) -> Array:
-        """Copies of the point in rows. Each move has a column for every row, and its new value."""
-        points = self.values[np.newaxis].repeat(len(moves[0][0]), axis=0)
-        cells, row_starts = points.ravel(), np.arange(0, points.size, len(self.values))
-        for columns, coordinates in moves:
-            cells[row_starts + columns] = coordinates
-        return points
 
     def values_within_limits(self) -> Array:
         """The external values as they stand, but for a start value outside its limits."""
-        values = self.values.copy()
+        values = machine.copy_of(self.values)
         for variable in self.free:
-            values[variable.number - 1] = variable.bounds.clip(self.value_of(variable))
+            machine.put(values, variable.number - 1, variable.bounds.clip(self.value_of(variable)))
         if self.elimination is not None:
             self.elimination.complete(values)
         return values
@@ -226,3 +214,7 @@ class Parameters:
         assert self.elimination is not None
         free, dependent = ([v.number for v in group] for group in (self.free, self.dependent))
         return self.elimination.weights(dependent, free)
+
+
+def _all_equal(first: list[Variable], second: list[Variable]) -> bool:
+    return len(first) == len(second) and all(map(Variable.equals, first, second))

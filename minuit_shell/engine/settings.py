@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from minuit_shell.engine.arithmetic import Precision, single
 from minuit_shell.engine.events import Debug
 from minuit_shell.engine.strategy import STRATEGIES, Strategy
@@ -13,15 +11,15 @@ MODULUS = 2147483563
 USUAL_PRECISION = Precision()
 
 
-@dataclass(slots=True)
 class Settings:
-    errordef: float = 1.0
-    strategy: int = 1
-    strategies: tuple[Strategy, ...] = STRATEGIES
-    precision: Precision = USUAL_PRECISION
-    uses_fcn_gradient: bool = False
-    debug: frozenset[Debug] = frozenset()
-    seed: int = 12345
+    def __init__(self) -> None:
+        self.errordef = 1.0
+        self.strategy = 1
+        self.strategies: tuple[Strategy, ...] = STRATEGIES
+        self.precision = USUAL_PRECISION
+        self.uses_fcn_gradient = False
+        self.debug: frozenset[Debug] = frozenset()
+        self.seed = 12345
 
     @property
     def effort(self) -> Strategy:
@@ -33,12 +31,16 @@ class Settings:
         return single(self.seed) * 2.0**-31
 
     def copy(self) -> Settings:
-        return Settings(
-            self.errordef,
-            self.strategy,
-            self.strategies,
-            self.precision,
-            self.uses_fcn_gradient,
-            self.debug,
-            self.seed,
-        )
+        twin: Settings = Settings.__new__(Settings)
+        twin.errordef, twin.precision = self.errordef, self.precision
+        twin.strategy, twin.strategies = self.strategy, self.strategies
+        twin.uses_fcn_gradient = self.uses_fcn_gradient
+        twin.debug, twin.seed = self.debug, self.seed
+        return twin
+
+    def equals(self, other: Settings) -> bool:
+        return self._facts() == other._facts()
+
+    def _facts(self) -> object:
+        steering = self.strategy, self.strategies, self.uses_fcn_gradient
+        return self.errordef, self.precision, steering, self.debug, self.seed

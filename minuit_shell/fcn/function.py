@@ -4,28 +4,27 @@ from __future__ import annotations
 
 import contextlib
 import math
-import operator
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
+from types import FunctionType
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from minuit_shell.engine import machine
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.objective import Flag, Withheld
 from minuit_shell.errors import FcnError, InputError
 from minuit_shell.fcn.failures import USER_FAILURES, as_number, as_numbers, failure
 from minuit_shell.fcn.pointers import ClassicRoutine, routine_in
-from minuit_shell.fcn.signature import Form, NamedArgument, Signature, UserCallable, signature_of
+from minuit_shell.fcn.signature import Form, Signature, UserCallable, signature_of
 
 ColumnFinder = Callable[[str], int]
-Picker = Callable[[list[float]], Sequence[float]]
-# A function, and what picks its arguments from a point. With None it takes a copy of the array,
-# which is its own to keep or spoil.
-Caller = tuple[UserCallable, Picker | None]
 
 # At 64 kB a batch and fcn_many's temporaries stay in the cache, and malloc reuses their memory.
 _NUMBERS_FOR_FCN_MANY = 8_192
 _NUMBERS_FOR_WORKERS = 262_144  # points for 500 workers, even at 500 parameters
+
+_ARRAY = Signature(Form.ARRAY)
 
 
 class Definition(NamedTuple):
@@ -49,21 +48,55 @@ def make_function(definition: Definition) -> UserFunction:
     routine = routine_in(definition.fcn)
     if isinstance(routine, ClassicRoutine):
         return ClassicFunction(definition, routine)
-    signature = Signature(Form.ARRAY) if main is None or routine else signature_of(main)
+    signature = _ARRAY if main is None or routine else signature_of(main)
     kind = FiveArgumentFunction if signature.form is Form.FIVE_ARGUMENTS else UserFunction
     return kind(definition, signature)
+
+
+class Caller:
+    """One of the user's functions, and how it takes its arguments from a point."""
+
+    def __init__(
+        self, role: str, function: UserCallable, signature: Signature, column_of: ColumnFinder
+    ) -> None:
+        self._role, self._function = role, function
+        self._is_python = isinstance(function, FunctionType)
+        self._takes_all = signature.form is Form.UNPACKED
+        self._takes_array = not self._takes_all and signature.form is not Form.NAMED
+        arguments = signature.arguments
+        self._positions = [column_of(a.name) for a in arguments if not a.by_keyword]
+        self._keywords = {a.name: column_of(a.name) for a in arguments if a.by_keyword}
+
+    def call(self, point: Array) -> Any:
+        """An array is a copy, which is the function's own to keep or spoil."""
+        if not self._is_python:
+            machine.attend()
+        try:
+            if self._takes_array:
+                return self._function(machine.copy_of(point))
+            if self._takes_all:
+                return self._function(*point.tolist())
+            values = [machine.get(point, column) for column in self._positions]
+            if not self._keywords:
+                return self._function(*values)
+            named = {name: point.item(column) for name, column in self._keywords.items()}
+            return self._function(*values, **named)
+        except USER_FAILURES as error:
+            raise failure(self._role, error, point if point.ndim == 1 else point[0]) from error
 
 
 class UserFunction:
     """An FCN without memory: the same point gives the same value, in any order."""
 
-    keeps_state = False
-
     def __init__(self, definition: Definition, signature: Signature) -> None:
         self.definition = definition
         self.signature = signature
+        self.keeps_state = signature.form is Form.FIVE_ARGUMENTS
         self.columns: list[int] = []  # where each named argument stands in a point
         self.spreader: Callable[[Array], Array] | None = None  # has workers evaluate a batch
+        self.is_bound = False
+        self.has_gradient = self.keeps_state or definition.gradient is not None
+        self.has_residuals = definition.residuals is not None
         self._callers: dict[str, Caller] = {}
         self._withheld: Withheld | None = None
         self._points_sent = 0  # before the present batch, since output began to be withheld
@@ -79,60 +112,53 @@ class UserFunction:
         return _NUMBERS_FOR_FCN_MANY if self.spreader is None else _NUMBERS_FOR_WORKERS
 
     @property
-    def is_bound(self) -> bool:
-        return bool(self._callers)
-
-    @property
     def is_missing(self) -> bool:
         fcn, _, residuals, fcn_many, *_ = self.definition
         return fcn is None and residuals is None and fcn_many is None
 
-    @property
-    def has_gradient(self) -> bool:
-        return self.definition.gradient is not None
-
-    @property
-    def has_residuals(self) -> bool:
-        return self.definition.residuals is not None
-
     def bind(self, column_of: ColumnFinder) -> None:
         """Match named arguments to parameters. Needed before the first call, and after changes."""
-        self.columns = [column_of(argument.name) for argument in self.signature.arguments]
-        main = "fcn" if self.definition.fcn is not None else "residuals"
-        for role in ("fcn", "gradient", "residuals"):
-            if (supplied := getattr(self.definition, role)) is not None:
-                signature = self.signature if role == main else signature_of(supplied)
-                routine = routine_in(supplied) if role == "fcn" else None
-                self._callers[role] = _caller(routine or supplied, signature, column_of)
-        self._fcn = self._callers.get("fcn")
+        definition, signature = self.definition, self.signature
+        try:
+            self.columns = [column_of(argument.name) for argument in signature.arguments]
+        except InputError:
+            if not signature.or_array:
+                raise
+            self.columns, signature = [], _ARRAY
+        callers = self._callers = {}
+        if definition.fcn is not None:
+            fcn = routine_in(definition.fcn) or definition.fcn
+            callers["fcn"] = Caller("the FCN", fcn, signature, column_of)
+        elif definition.residuals is not None:
+            callers["residuals"] = Caller("residuals", definition.residuals, signature, column_of)
+        if definition.fcn_many is not None:
+            callers["fcn_many"] = Caller("fcn_many", definition.fcn_many, _ARRAY, column_of)
+        for role in ("gradient", "residuals"):
+            if role not in callers and (companion := getattr(definition, role)) is not None:
+                own = _ARRAY if signature is not self.signature else signature_of(companion)
+                try:
+                    callers[role] = Caller(role, companion, own, column_of)
+                except InputError:  # in a module it may be a mere helper of that name
+                    if definition.source is None:
+                        raise
+        self._fcn, self.is_bound = callers.get("fcn"), True
+        self.has_gradient = self.keeps_state or "gradient" in callers
+        self.has_residuals = "residuals" in callers
 
     def value(self, point: Array, free_count: int) -> float:
         if self._fcn is None:
             return self._value_without_fcn(point)
-        fcn, pick = self._fcn
-        try:  # `_call` written out, since this runs for every point
-            result = fcn(point.copy()) if pick is None else fcn(*pick(point.tolist()))
-        except USER_FAILURES as error:
-            raise failure("the FCN", error, point) from error
+        result = self._fcn.call(point)
         return float(result) if isinstance(result, float) else as_number("the FCN", result, point)
 
-    def each_value(self, points: Array, free_count: int) -> Iterator[float]:
-        if self._fcn is None or self._fcn[1] is not None or self.keeps_state:
-            return (self.value(point, free_count) for point in points)
-        return _values_of_rows(self._fcn[0], points)
-
     def values(self, points: Array, free_count: int) -> Array:
-        fcn_many = self.definition.fcn_many
         if self.spreader is not None and len(points) > 1:
             values = self.spreader(points)
             self._points_sent += len(points)
             return values
-        if fcn_many is None:
-            return np.array(list(self.each_value(points, free_count)))
-        try:
-            result = fcn_many(points.copy())
-        except USER_FAILURES as error:
-            raise failure("fcn_many", error, points[0]) from error
+        if self.definition.fcn_many is None:
+            return np.array([self.value(point, free_count) for point in points])
+        result = self._callers["fcn_many"].call(points)
         return as_numbers("fcn_many", result, points[0], (len(points),))
 
     @contextlib.contextmanager
@@ -160,15 +186,15 @@ class UserFunction:
 
     def gradient(self, point: Array, free_count: int) -> Array:
         derivatives = np.full(len(point), math.nan)
-        if self.has_gradient:
+        if "gradient" in self._callers:
             # An FCN with named arguments gives its derivatives in the order of those arguments.
             columns = self.columns or list(range(len(point)))
-            supplied = self._call("gradient", point)
+            supplied = self._callers["gradient"].call(point)
             derivatives[columns] = as_numbers("gradient", supplied, point, (len(columns),))
         return derivatives
 
     def residuals(self, point: Array) -> Array:
-        return as_numbers("residuals", self._call("residuals", point), point)
+        return as_numbers("residuals", self._callers["residuals"].call(point), point)
 
     def signal(self, point: Array, flag: int, free_count: int) -> float | None:
         return self.value(point, free_count)
@@ -179,47 +205,6 @@ class UserFunction:
         pulls = self.residuals(point)
         with np.errstate(all="ignore"):
             return float(pulls @ pulls)
-
-    def _call(self, role: str, point: Array) -> Any:
-        function, pick = self._callers[role]
-        try:
-            return function(point.copy()) if pick is None else function(*pick(point.tolist()))
-        except USER_FAILURES as error:
-            raise failure(role, error, point) from error
-
-
-def _values_of_rows(fcn: UserCallable, points: Array) -> Iterator[float]:
-    """One copy serves all the points, which halves our cost per call."""
-    for row, point in enumerate(points.copy()):
-        try:
-            result = fcn(point)
-        except USER_FAILURES as error:
-            raise failure("the FCN", error, points[row]) from error
-        is_float = isinstance(result, float)
-        yield float(result) if is_float else as_number("the FCN", result, points[row])
-
-
-def _caller(function: UserCallable, signature: Signature, column_of: ColumnFinder) -> Caller:
-    if signature.form is Form.UNPACKED:
-        return function, tuple
-    if signature.form is Form.NAMED:
-        return _named_caller(function, signature.arguments, column_of)
-    return function, None
-
-
-def _named_caller(
-    function: UserCallable, arguments: tuple[NamedArgument, ...], column_of: ColumnFinder
-) -> Caller:
-    positions = [column_of(a.name) for a in arguments if not a.by_keyword]
-    keywords = {a.name: column_of(a.name) for a in arguments if a.by_keyword}
-    if not keywords and len(positions) > 1:  # for one position, itemgetter gives no tuple
-        return function, operator.itemgetter(*positions)
-
-    def with_keywords(point: Array) -> Any:
-        named = {name: point.item(column) for name, column in keywords.items()}
-        return function(*map(point.item, positions), **named)
-
-    return with_keywords, None
 
 
 class _Count(int):
@@ -248,15 +233,9 @@ class _Result:
 class FiveArgumentFunction(UserFunction):
     """fcn(npar, gin, f, par, iflag). It may keep state, so its calls stay in the classic order."""
 
-    keeps_state = True
-
     def __init__(self, definition: Definition, signature: Signature) -> None:
         super().__init__(definition, signature)
         self._derivatives = np.zeros(0)  # GIN persists from call to call
-
-    @property
-    def has_gradient(self) -> bool:
-        return True
 
     def value(self, point: Array, free_count: int) -> float:
         value = self.signal(point, Flag.EVALUATE, free_count)
@@ -265,7 +244,7 @@ class FiveArgumentFunction(UserFunction):
         return value
 
     def gradient(self, point: Array, free_count: int) -> Array:
-        if self.definition.gradient is not None:
+        if "gradient" in self._callers:
             return super().gradient(point, free_count)
         self.signal(point, Flag.GRADIENT, free_count)
         return self._derivatives.copy()
@@ -290,6 +269,7 @@ class ClassicFunction(FiveArgumentFunction):
         self._routine = routine
 
     def signal(self, point: Array, flag: int, free_count: int) -> float | None:
+        machine.attend()
         value = self._routine.call(point, flag, free_count)
         if flag == Flag.GRADIENT:
             self._derivatives = self._routine.derivatives

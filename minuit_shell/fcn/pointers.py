@@ -33,11 +33,10 @@ class ClassicRoutine:
         self.flag = 0  # the IFLAG of the latest call
         self.point: Array | None = None  # X, while a call is in progress
         self._failure: BaseException | None = None
-        self._gin_type, f_type, self._x_type = (_NUMBERS[name] for name in precision)
-        self._f, self._integers = np.zeros(1, f_type), np.zeros(2, np.intc)
-        self._f_at, self._npar_at = self._f.ctypes.data, self._integers.ctypes.data
-        self._iflag_at = self._npar_at + self._integers.itemsize
-        self._make_room(0)
+        self._gin_type, self._x_type = _NUMBERS[precision[0]], _NUMBERS[precision[2]]
+        self._single_f, self._single_x = precision[1] == "real4", precision[2] == "real4"
+        self._count = 0
+        self._make_room(_LEAST_ROOM)
 
     def __call__(self, point: Array) -> float | None:
         return self.call(point, Flag.EVALUATE, len(point))
@@ -48,41 +47,47 @@ class ClassicRoutine:
 
     def call(self, point: Array, flag: int, free_count: int) -> float | None:
         """F, or None if the routine did not set it."""
-        if len(point) != len(self._x):
-            self._make_room(len(point))
-        if self._x_type is np.float64:
-            self._x[...] = point
-        else:
-            with np.errstate(over="ignore"):
-                self._x[...] = point
-        self._integers[0], self._integers[1], self._f[0] = free_count, flag, _UNSET
+        self._set_x(point)
+        # The routine may give commands, and so be called again before it returns.
+        outer_point, outer_flag, _in_use = self.point, self.flag, (self._x, self._gin)
         self.point, self.flag = point, flag
         try:
-            machine.call_classic(
+            value = machine.call_classic(
                 self.address,
-                self._npar_at,
+                free_count,
                 self._gin_at,
-                self._f_at,
+                _UNSET,
                 self._x_at,
-                self._iflag_at,
+                flag,
                 self.futil,
+                self._single_f,
             )
         finally:
-            self.point, failure, self._failure = None, self._failure, None
+            self.point, failure, self._failure = outer_point, self._failure, None
+            self.flag = flag if outer_point is None else outer_flag
         if failure is not None:
             raise failure
-        value: float = self._f.item()
         return None if math.isnan(value) and struct.pack("d", value) == _UNSET_BYTES else value
 
     @property
     def derivatives(self) -> Array:
         """GIN, which persists from call to call. NaN where the routine has never set it."""
-        return self._gin.astype(np.float64)
+        return self._gin[: self._count].astype(np.float64)
 
-    def _make_room(self, count: int) -> None:
-        room = max(count, _LEAST_ROOM)
-        self._x = np.zeros(room, self._x_type)[:count]
-        self._gin = np.full(room, math.nan, self._gin_type)[:count]
+    def _set_x(self, point: Array) -> None:
+        count = len(point)
+        if count != self._count:
+            if count > len(self._x):
+                self._make_room(count)
+            self._x[count:], self._gin[:], self._count = 0.0, math.nan, count
+        if self._single_x:
+            with np.errstate(over="ignore"):
+                self._x[:count] = point
+        else:
+            machine.put_first(self._x, point)
+
+    def _make_room(self, room: int) -> None:
+        self._x, self._gin = np.zeros(room, self._x_type), np.full(room, math.nan, self._gin_type)
         self._x_at, self._gin_at = self._x.ctypes.data, self._gin.ctypes.data
 
 

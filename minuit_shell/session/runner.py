@@ -73,6 +73,7 @@ class Runner:
         self.on_new_function: Callable[[], None] | None = None
         self.usual_errordef = 1.0  # whichever of 0.5 and 1 was set last
         self.initialised = False  # whether the FCN has had its IFLAG = 1 call
+        self.hosted = False  # whether a program gives the commands, and so makes that call itself
         self._bound_names: dict[int, str] | None = None
         self._adopt_function_settings()
 
@@ -109,6 +110,13 @@ class Runner:
             if default is not None and not numbers_named(name, self.table.names):
                 self.table.implied.add(self.define(name, default, None, *limits or (None, None)))
 
+    def declared_limits(self, name: str) -> tuple[float, float] | None:
+        """Those that the FCN gives its argument of that name."""
+        for argument in self.function.signature.arguments:
+            if argument.name == name:
+                return argument.limits
+        return None
+
     def _adopt_function_settings(self) -> None:
         definition = self.function.definition
         _check_errordef(definition)
@@ -120,7 +128,7 @@ class Runner:
             raise InputError("there is no FCN yet; load one with FCN MODULE, or with --fcn")
         if self._bound_names != self.table.names:
             self.define_defaults()
-            if not self.table.names:
+            if not (self.table.names or self.hosted):
                 raise InputError("no parameter is defined yet; see HELP PARAMETERS")
             self.function.bind(self._column_of)
             self._bound_names = dict(self.table.names)
@@ -186,7 +194,7 @@ class Runner:
             fit.objective.forget_lowest()
             fit.mark_sound()
             try:
-                if self.function.keeps_state and not self.initialised:
+                if self.function.keeps_state and not (self.initialised or self.hosted):
                     fit.objective.signal(fit.parameters.values_within_limits(), Flag.INITIALISE)
                     self.initialised = True
                 fit.choose_axes(*axes)
@@ -259,7 +267,8 @@ class Runner:
     def finish(self) -> None:
         """Make the closing IFLAG = 3 call, unless one has been made at this value."""
         fit = self.fit
-        if fit.final_value == fit.fval or self.function.is_missing or not self.table.names:
+        has_work = not self.function.is_missing and (self.table.names or self.hosted)
+        if fit.final_value == fit.fval or not has_work:
             return
         with self.running() as fit:
             fit.notify(Milestone.FINAL_CALL)

@@ -309,6 +309,8 @@ class FitSession:
         number: int | None = None,
     ) -> int:
         """Define or redefine a parameter, and return its number. A step of 0 makes a constant."""
+        if lower is None and upper is None and step != 0:
+            lower, upper = self.runner.declared_limits(name) or (None, None)
         return self.runner.define(name, value, step, lower, upper, number)
 
     def fix(self, *parameters: Key) -> None:

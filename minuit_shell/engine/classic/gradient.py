@@ -1,6 +1,7 @@
 """First derivatives: numerical, supplied by the FCN, and the comparison of the two."""
 
 import math
+from collections.abc import Sequence
 
 from minuit_shell.engine.arithmetic import FIFTH, TENTH, TWENTIETH, Array, clamp, divide
 from minuit_shell.engine.classic.probing import Probe, probe_axes, retreat
@@ -13,7 +14,7 @@ _CHECK_CYCLES = 6
 _ORIGINS = {Debug.GRADIENT: "MNDERI", Debug.REFINEMENT: "MNHES1"}
 _LEAST_STEP = 1e-300  # not zero even after a retreat, however small the precision is set
 
-_Log = list[tuple[float, ...]]  # a row of debug printout for each cycle
+_Log = list[Sequence[float]]  # a row of debug printout for each cycle
 
 
 def take_gradient(fit: Fit) -> bool:
@@ -74,10 +75,11 @@ def take_numerical_gradient(fit: Fit) -> bool:
     if logs:
         again = fit.objective.value(fit.parameters.values)  # an extra call: classic, and kept
         fit.fval = again if math.isfinite(again) else fit.fval
-    probes, defined = list(map(_Differences(fit, logs).along, fit.free)), True
+    differences = _Differences(fit, logs)
+    probes, defined = [differences.along(variable) for variable in fit.free], True
     for slot, trouble in enumerate(probe_axes(fit, probes)):
         if logs or trouble:
-            defined &= trouble is not Concern.NOT_FINITE
+            defined = defined and trouble is not Concern.NOT_FINITE
             _report(fit, slot, Debug.GRADIENT, logs, trouble)
     return defined
 
@@ -101,7 +103,7 @@ class _Differences:
 
     def __init__(self, fit: Fit, logs: dict[Variable, _Log]) -> None:
         effort, (epsilon, self._resolution) = fit.settings.effort, fit.settings.precision
-        self._cycles = range(effort.gradient_cycles)
+        self._cycles = effort.gradient_cycles
         self._step_tolerance = effort.gradient_step_tolerance
         self._tolerance = effort.gradient_tolerance
         self._least_step = 8.0 * epsilon * epsilon + _LEAST_STEP
@@ -110,13 +112,12 @@ class _Differences:
         self._logs = logs
 
     def along(self, variable: Variable) -> Probe[Remark | Concern | None]:
-        """A fit spends more time here than anywhere else, hence comparisons for min and max."""
+        above: float
+        below: float
         least_curvature = self._resolution + abs(variable.gradient) * self._resolution
-        least_step = 8.0 * self._resolution * abs(variable.internal)
-        if least_step < self._least_step:
-            least_step = self._least_step
+        least_step = max(8.0 * self._resolution * abs(variable.internal), self._least_step)
         previous_step = 0.0
-        for _ in self._cycles:
+        for _ in range(self._cycles):
             optimal = math.sqrt(self._noise / (abs(variable.curvature) + least_curvature))
             step = TENTH * variable.probe
             if optimal > step:
@@ -152,7 +153,10 @@ def _refine(
 
     The result is the derivative's uncertainty, and any remark.
     """
-    epsilon, resolution = fit.settings.precision
+    above: float
+    below: float
+    epsilon: float = fit.settings.precision.epsilon
+    resolution: float = fit.settings.precision.resolution
     least_step = 4.0 * resolution * abs(variable.internal)
     scale = abs(variable.curvature) + resolution + abs(variable.gradient * resolution)
     step = clamp(FIFTH * variable.probe, least_step, math.sqrt(noise / scale))

@@ -1,26 +1,25 @@
 """HESSE: the matrix of second derivatives by finite differences, and its inverse."""
 
-import functools
 import math
 from enum import Enum, auto
+from typing import Any
 
 import numpy as np
 
+from minuit_shell.engine import machine
+from minuit_shell.engine.algebra import dot, product, with_diagonal
 from minuit_shell.engine.arithmetic import (
     HUNDREDTH,
     TENTH,
     THOUSANDTH,
     Array,
-    Indices,
     all_finite,
-    as_array,
     clamp,
     divide,
     single,
 )
 from minuit_shell.engine.classic.gradient import refine_gradient
-from minuit_shell.engine.classic.metric import dot, product
-from minuit_shell.engine.classic.probing import Probe, probe_axes, retreat
+from minuit_shell.engine.classic.probing import Probe, probe_axes, retreat, values_displaced
 from minuit_shell.engine.covariance import force_positive, invert
 from minuit_shell.engine.events import Caveat, Concern, Debug, DebugRows, Milestone, Remark
 from minuit_shell.engine.fit import Fit
@@ -71,7 +70,7 @@ def hesse(fit: Fit) -> Hessian:
 
 def diagonal_matrix(fit: Fit) -> Array:
     """The matrix that the second derivatives give when correlations are ignored."""
-    return np.diag([2 / v.curvature if v.curvature > 0 else 2.0 for v in fit.free])
+    return with_diagonal([2 / v.curvature if v.curvature > 0 else 2.0 for v in fit.parameters.free])
 
 
 def _measure_and_invert(fit: Fit) -> Hessian:
@@ -85,10 +84,10 @@ def _measure_and_invert(fit: Fit) -> Hessian:
     hessian = _measure_matrix(fit, values_above)
     if not all_finite(hessian):
         return Hessian.NOT_FINITE
-    inverse = invert(force_positive(fit, hessian)) if fit.free else None
+    inverse = invert(force_positive(fit, hessian)) if fit.parameters.free else None
     if inverse is None:
         return Hessian.SINGULAR
-    gradient = [variable.gradient for variable in fit.free]
+    gradient = [variable.gradient for variable in fit.parameters.free]
     fit.edm = dot(gradient, product(1.0, inverse, gradient))  # twice MIGRAD's: classic, and kept
     with np.errstate(all="ignore"):
         fit.matrix.replace(inverse + inverse)
@@ -108,9 +107,10 @@ def _fall_back_on_diagonal(fit: Fit, outcome: Hessian) -> None:
 
 def _measure_diagonal(fit: Fit, values_above: list[float]) -> Hessian:
     """Update each parameter's derivatives, and collect the FCN one step above the point."""
-    axes = probe_axes(fit, [_measure_axis(fit, variable) for variable in fit.free])
+    axes = probe_axes(fit, [_measure_axis(fit, variable) for variable in fit.parameters.free])
     debugging = Debug.HESSE in fit.settings.debug
-    for slot, variable in enumerate(fit.free):
+    for slot in range(len(fit.parameters.free)):
+        variable = fit.parameters.free[slot]
         if variable.curvature == 0:
             fit.report(Concern.CURVATURE_ENTERS_ZERO, "HESSE", variable.number)
             variable.curvature = _guess_curvature(fit, variable)
@@ -133,14 +133,17 @@ def _measure_diagonal(fit: Fit, values_above: list[float]) -> Hessian:
 def _guess_curvature(fit: Fit, variable: Variable) -> float:
     slope = abs(variable.slope)
     width = HUNDREDTH if slope < THOUSANDTH else variable.error / slope
-    return divide(fit.errordef, width * width)
+    return divide(fit.settings.errordef, width * width)
 
 
 def _measure_axis(fit: Fit, variable: Variable) -> Probe[tuple[list[_Cycle], _Trouble]]:
     """Adjust the step until the sagitta is well above rounding and still small."""
-    effort, resolution = fit.settings.effort, fit.settings.precision.resolution
+    above: float
+    below: float
+    effort = fit.settings.effort
+    resolution: float = fit.settings.precision.resolution
     periodic = variable.bounds.periodic
-    wanted_sagitta = math.sqrt(resolution) * (abs(fit.fval) + fit.errordef)
+    wanted_sagitta = math.sqrt(resolution) * (abs(fit.fval) + fit.settings.errordef)
     least_step, widest = 8.0 * resolution * abs(variable.internal), 0.5 if periodic else math.inf
     curvature = variable.curvature or _guess_curvature(fit, variable)
     step = probe = variable.probe
@@ -185,33 +188,31 @@ def _curved_pair(
 
 def _measure_matrix(fit: Fit, values_above: list[float]) -> Array:
     """Mixed derivatives from one more point each: H_ij = (f_ij + f − f_i − f_j)/(s_i·s_j)."""
-    size = len(fit.free)
-    i, j = _pairs(size)
-    at_corners = _values_at_corners(fit, i, j)
-    steps, above = as_array([variable.step for variable in fit.free]), as_array(values_above)
-    hessian = np.empty((size, size))
-    with np.errstate(all="ignore"):
-        mixed = (at_corners + fit.fval - above[i] - above[j]) / (steps[i] * steps[j])
-    hessian[i, j] = hessian[j, i] = mixed
-    hessian.ravel()[:: size + 1] = [variable.curvature for variable in fit.free]
+    free = fit.parameters.free
+    steps, size = [variable.step for variable in free], len(free)
+    at_corners = _values_at_corners(fit)
+    hessian = with_diagonal([variable.curvature for variable in free])
+    elements, corner = machine.cells(hessian, size * size), 0
+    for i in range(size):
+        for j in range(i):
+            rise = at_corners[corner] + fit.fval - values_above[i] - values_above[j]
+            elements[i * size + j] = elements[j * size + i] = divide(rise, steps[i] * steps[j])
+            corner += 1
     return hessian
 
 
-@functools.lru_cache(maxsize=1)
-def _pairs(size: int) -> tuple[Indices, Indices]:
-    """The rows and columns of the elements below a diagonal. Callers share the arrays."""
-    slots = np.arange(size)
-    rows, columns = (slots[:, np.newaxis] > slots).nonzero()
-    return rows, columns
-
-
-def _values_at_corners(fit: Fit, first: Indices, second: Indices) -> Array:
+def _values_at_corners(fit: Fit) -> list[float]:
     """The FCN with two free parameters at a time moved up by their steps."""
-    columns = np.array([variable.number - 1 for variable in fit.free])
-    moved = as_array([v.bounds.external(v.internal + v.step) for v in fit.free])
-    values = np.empty(len(first))
-    for part in fit.objective.chunks(len(first), len(fit.parameters.values)):
-        i, j = first[part], second[part]
-        points = fit.parameters.displaced_points((columns[i], moved[i]), (columns[j], moved[j]))
-        values[part] = fit.objective.batch(points)
-    return values
+    columns = [variable.number - 1 for variable in fit.parameters.free]
+    moved = [v.bounds.external(v.internal + v.step) for v in fit.parameters.free]
+    return values_displaced(fit, _in_pairs(columns), _in_pairs(moved), 2, True)
+
+
+def _in_pairs(entries: list[Any]) -> list[Any]:
+    """Entries i and j for each j < i, in one flat list."""
+    pairs: list[Any] = []
+    for i in range(len(entries)):
+        row = [entries[i]] * (2 * i)
+        row[1::2] = entries[:i]
+        pairs += row
+    return pairs

@@ -1,9 +1,10 @@
 """Minimising along a line, by parabolic interpolation."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
+from minuit_shell.engine import machine
 from minuit_shell.engine.arithmetic import TWENTIETH, clamp, divide
 from minuit_shell.engine.events import Debug, DebugCurve, Remark
 from minuit_shell.engine.fit import Fit
@@ -12,23 +13,23 @@ _MOST_EVALUATIONS = 11
 _MOST_RETREATS = 40
 
 
-def search_line(fit: Fit, direction: Sequence[float], slope: float) -> bool:
+def search_line(fit: Fit, direction: list[float], slope: float) -> bool:
     """Move to the lowest point found along `direction`, and say whether it is an improvement.
 
     Only the internal values move: the gradient that follows publishes them.
     """
-    along = fit.line(direction)
-    debugging = bool(fit.settings.debug) and Debug.LINE_SEARCH in fit.settings.debug
+    search = _Search(fit, direction)
+    debugging = Debug.LINE_SEARCH in fit.settings.debug
     if debugging:
-        along(0.0)
-    search = _Search(along, fit.fval)
+        search.value_at(0.0)
     search.run(slope, _least_step(fit, direction))
     if debugging:
         fit.notify(DebugCurve(Debug.LINE_SEARCH, search.samples))
 
     improved = search.lowest < fit.fval
     fit.fval = search.lowest
-    for slot, variable in enumerate(fit.free):
+    for slot in range(len(direction)):
+        variable = fit.parameters.free[slot]
         variable.step = direction[slot] * search.best
         variable.internal += variable.step
     if search.best < 0.0:
@@ -38,10 +39,11 @@ def search_line(fit: Fit, direction: Sequence[float], slope: float) -> bool:
     return improved
 
 
-def _least_step(fit: Fit, direction: Sequence[float]) -> float:
+def _least_step(fit: Fit, direction: list[float]) -> float:
     """The position below which no coordinate would change noticeably."""
     least = 0.0
-    for slot, variable in enumerate(fit.free):
+    for slot in range(len(direction)):
+        variable = fit.parameters.free[slot]
         if direction[slot]:
             ratio = abs(variable.internal / direction[slot])
             # Classic, and kept: a coordinate of zero discards the ratios that came before it.
@@ -53,10 +55,11 @@ def _least_step(fit: Fit, direction: Sequence[float]) -> float:
 class _Search:
     """One search. Positions are in units of the proposed step; `best` has the `lowest` value."""
 
-    def __init__(self, along: Callable[[float], float], value: float) -> None:
-        self._along = along
-        self.best, self.lowest = 0.0, value
-        self.samples = [(0.0, value)]  # the origin, then each position with its value
+    def __init__(self, fit: Fit, direction: list[float]) -> None:
+        self._fit, self._direction = fit, direction
+        self._point = machine.copy_of(fit.parameters.values)
+        self.best, self.lowest = 0.0, fit.fval
+        self.samples = [(0.0, fit.fval)]  # the origin, then each position with its value
         self._resolution = TWENTIETH
         self._reach = 5.0
         self._floor, self._ceiling = -100.0, 1000.0
@@ -74,8 +77,17 @@ class _Search:
                 return
             triple[worst] = samples[-1]
 
+    def value_at(self, position: float) -> float:
+        for slot in range(len(self._direction)):
+            variable = self._fit.parameters.free[slot]
+            internal = variable.internal + position * self._direction[slot]
+            if not math.isfinite(internal):
+                return self._fit.beyond_reach()
+            machine.put(self._point, variable.number - 1, variable.bounds.external(internal))
+        return self._fit.objective.value(self._point)
+
     def _evaluate(self, position: float) -> float:
-        value = self._along(position)
+        value = self.value_at(position)
         self.samples.append((position, value))
         if value < self.lowest:
             self.best, self.lowest = position, value
@@ -125,7 +137,7 @@ class _Search:
         position = self._predict_from_parabola(triple)
         (a, _), (b, _), (c, _) = triple
         while len(self.samples) <= _MOST_EVALUATIONS and math.isfinite(position):
-            gap = self._resolution * clamp(abs(position), 1.0, math.inf)
+            gap = self._resolution * max(abs(position), 1.0)
             if abs(position - a) < gap or abs(position - b) < gap or abs(position - c) < gap:
                 break
             value = self._evaluate(position)
@@ -138,15 +150,15 @@ class _Search:
 
     def _predict_from_parabola(self, triple: list[tuple[float, float]]) -> float:
         best = self.best
-        self._reach = reach = clamp(2.0 * abs(best), self._reach, math.inf)
+        self._reach = reach = max(2.0 * abs(best), self._reach)
         _, linear, quadratic = parabola_through(triple)
         if quadratic <= 0.0:
             position = best + reach if linear + 2.0 * quadratic * best <= 0.0 else best - reach
         else:
             position = clamp(-linear / (2.0 * quadratic), best - reach, best + reach)
         if position > 0.0:
-            return self._ceiling if position > self._ceiling else position
-        return self._floor if position < self._floor else position
+            return min(position, self._ceiling)
+        return max(position, self._floor)
 
     def _narrow(self, position: float) -> None:
         """Nothing better lies at or beyond this position."""

@@ -1,18 +1,18 @@
 """MIGRAD: Fletcher's variable-metric method, switching between the DFP and BFGS updates."""
 
-import itertools
 import math
 from enum import Enum, auto
-from operator import sub
 
 import numpy as np
 
-from minuit_shell.engine.arithmetic import TENTH, THOUSANDTH, Array
+from minuit_shell.engine import machine
+from minuit_shell.engine.algebra import add_square, dot, plus_twice, product, triangle_norm
+from minuit_shell.engine.arithmetic import TENTH, THOUSANDTH, Array, divide
 from minuit_shell.engine.classic.gradient import take_gradient
 from minuit_shell.engine.classic.hesse import Hessian, diagonal_matrix, hesse
 from minuit_shell.engine.classic.line_search import search_line
-from minuit_shell.engine.classic.metric import Vector, dot, product, updated
 from minuit_shell.engine.covariance import force_positive
+from minuit_shell.engine.error_matrix import ErrorMatrix
 from minuit_shell.engine.events import (
     Caveat,
     Concern,
@@ -124,7 +124,7 @@ class _Run:
         if concave is None or self._seedings >= (fit.settings.strategy + 1) * len(fit.free):
             return False
         step = -math.copysign(concave.probe, concave.gradient)
-        direction = [step if variable is concave else 0.0 for variable in fit.free]
+        direction = [step if variable is concave else 0.0 for variable in fit.parameters.free]
         search_line(fit, direction, step * concave.gradient)
         fit.report(Remark.NEGATIVE_CURVATURE, "MNMIGR", concave.number)
         return True
@@ -145,7 +145,10 @@ class _Run:
         fit.parameters.publish()
         fit.refresh_errors()
         fit.notify(Milestone.MIGRAD_PASS)
-        return next(filter(None, map(self._iterate, itertools.count(1))))
+        iteration = 1
+        while (outcome := self._iterate(iteration)) is None:
+            iteration += 1
+        return outcome
 
     def _iterate(self, iteration: int) -> _Seed | Stop | None:
         fit = self._fit
@@ -158,7 +161,7 @@ class _Run:
         descent = self._descent_direction(gradient)
         if descent is None:
             return _Seed.HESSIAN
-        if not search_line(fit, *descent):
+        if not search_line(fit, descent[0], descent[1]):
             return self._judge_stall()
 
         fit.stamp("MIGRAD", since=self._first_call)
@@ -179,7 +182,7 @@ class _Run:
         self._repaired = True
         return True
 
-    def _descent_direction(self, gradient: Vector) -> tuple[Vector, float] | None:
+    def _descent_direction(self, gradient: list[float]) -> tuple[list[float], float] | None:
         """The Newton step and the slope along it, or None if it cannot be made to go downhill."""
         while True:
             direction = product(-0.5, self._fit.matrix.elements, gradient)
@@ -190,12 +193,12 @@ class _Run:
             if not self._repair_matrix():
                 return None
 
-    def _update_matrix(self, previous_gradient: Vector, iteration: int) -> bool:
+    def _update_matrix(self, previous_gradient: list[float], iteration: int) -> bool:
         """Learn from the step just made. False if the matrix stays indefinite."""
         fit = self._fit
         gradient = _gradient(fit)
-        change = list(map(sub, gradient, previous_gradient))
-        step = [variable.step for variable in fit.free]
+        change = [gradient[i] - previous_gradient[i] for i in range(len(gradient))]
+        step = [variable.step for variable in fit.parameters.free]
         while True:
             predicted_step = product(0.5, fit.matrix.elements, change)
             predicted, actual = dot(change, predicted_step), dot(step, change)
@@ -213,7 +216,7 @@ class _Run:
         fit.stamps.status = Status.IMPROVEMENT
         if actual:  # otherwise the step has shown no curvature to learn from
             self._trace_matrix(fit.matrix.elements)
-            fit.matrix.learn(*updated(fit.matrix.elements, step, actual, predicted_step, predicted))
+            learn(fit.matrix, step, actual, predicted_step, predicted)
             self._trace_matrix(fit.matrix.elements)
         fit.notify(Milestone.MIGRAD_UPDATED)
         return True
@@ -236,7 +239,7 @@ class _Run:
     def _arrive(self) -> _Seed | Stop:
         """The point looks like a minimum: verify that, if the strategy asks for it."""
         fit = self._fit
-        self._defined &= math.isfinite(fit.fval)
+        self._defined = self._defined and math.isfinite(fit.fval)
         if self._defined:
             fit.notify(Milestone.MIGRAD_AT_MINIMUM)
             doubtful = fit.settings.strategy == 1 and fit.matrix.quality < Quality.ACCURATE
@@ -254,11 +257,30 @@ class _Run:
             self._fit.notify(DebugRows(Debug.MATRIX_UPDATE, 0, [elements.tolist()]))
 
 
-def _gradient(fit: Fit) -> Vector:
-    return [variable.gradient for variable in fit.free]
+def learn(
+    matrix: ErrorMatrix, s: list[float], actual: float, w: list[float], predicted: float
+) -> None:
+    """Update the matrix after a step s, over which the gradient changed by γ.
+
+    Here actual = s·γ, w = H⁻¹γ and predicted = γ·w. If the matrix was too small, Fletcher's switch
+    adds the term that turns the DFP update into BFGS.
+    """
+    change = machine.zeros(len(s), len(s))
+    add_square(change, 1.0, s, actual)
+    add_square(change, 1.0, w, -predicted)
+    elements = plus_twice(matrix.elements, change)
+    relative_change = divide(triangle_norm(change), triangle_norm(elements))
+    if actual > predicted:
+        mismatch = [s[i] / actual - w[i] / predicted for i in range(len(s))]
+        add_square(elements, 2.0 * predicted, mismatch, 1.0)
+    matrix.learn(elements, relative_change)
 
 
-def _distance_to_minimum(fit: Fit, gradient: Vector) -> float:
+def _gradient(fit: Fit) -> list[float]:
+    return [variable.gradient for variable in fit.parameters.free]
+
+
+def _distance_to_minimum(fit: Fit, gradient: list[float]) -> float:
     # EDM = g'H⁻¹g/2, the drop that a parabola predicts. It is inflated while the matrix is
     # still moving, so that a poor matrix cannot announce convergence early.
     return dot(gradient, product(0.25, fit.matrix.elements, gradient)) * (1 + 3 * fit.matrix.drift)

@@ -6,13 +6,10 @@ the order in which the axes are served cannot affect the outcome.
 """
 
 import math
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator
 from typing import Any, TypeVar
 
-import numpy as np
-
-from minuit_shell.engine.arithmetic import as_array
-from minuit_shell.engine.bounds import UNBOUNDED
+from minuit_shell.engine import machine
 from minuit_shell.engine.fit import Fit
 
 Result = TypeVar("Result")
@@ -21,7 +18,7 @@ Probe = Generator[float, tuple[float, float], Result]
 _RETREATS = 6
 
 
-def probe_axes(fit: Fit, probes: Sequence[Probe[Result]]) -> Iterator[Result]:
+def probe_axes(fit: Fit, probes: list[Probe[Result]]) -> Iterator[Result]:
     """Run one probe per free parameter. An axis's calls are booked when its result is taken."""
     return (_in_step if fit.objective.function.batched else _in_turn)(fit, probes)
 
@@ -36,25 +33,45 @@ def retreat(step: float) -> Probe[tuple[float, float, float] | None]:
     return None
 
 
-def _in_turn(fit: Fit, probes: Sequence[Probe[Result]]) -> Iterator[Result]:
-    point, value = fit.parameters.values.copy(), fit.objective.value
-    for slot, variable in enumerate(fit.free):
-        probe, column = probes[slot], variable.number - 1
-        centre, external, unmoved = variable.internal, variable.bounds.external, point.item(column)
+def values_displaced(
+    fit: Fit, columns: list[int], coordinates: list[float], each: int, counted: bool
+) -> list[float]:
+    """The FCN at copies of the point. Each takes the next `each` coordinates in their columns."""
+    base, width = fit.parameters.values, len(fit.parameters.values)
+    values: list[float] = []
+    count, move = len(columns) // each, 0
+    for part in fit.objective.chunks(count, width):
+        rows = min(part.stop, count) - part.start
+        points = machine.repeated(base, rows)
+        cells = machine.cells(points, rows * width)
+        for row in range(rows):
+            for _ in range(each):
+                cells[row * width + columns[move]] = coordinates[move]
+                move += 1
+        values += fit.objective.batch(points, counted)
+    return values
+
+
+def _in_turn(fit: Fit, probes: list[Probe[Result]]) -> Iterator[Result]:
+    point, objective = machine.copy_of(fit.parameters.values), fit.objective
+    for slot in range(len(probes)):
+        variable, probe = fit.parameters.free[slot], probes[slot]
+        column, centre = variable.number - 1, variable.internal
+        unmoved = machine.get(point, column)
         try:
-            step = next(probe)
+            step: float = next(probe)
             while True:
-                point[column] = external(centre + step)
-                above = value(point)
-                point[column] = external(centre - step)
-                step = probe.send((above, value(point)))
+                machine.put(point, column, variable.bounds.external(centre + step))
+                above = objective.value(point)
+                machine.put(point, column, variable.bounds.external(centre - step))
+                step = probe.send((above, objective.value(point)))
         except StopIteration as end:
             result: Result = end.value
-        point[column] = unmoved
+        machine.put(point, column, unmoved)
         yield result
 
 
-def _in_step(fit: Fit, probes: Sequence[Probe[Result]]) -> Iterator[Result]:
+def _in_step(fit: Fit, probes: list[Probe[Result]]) -> Iterator[Result]:
     objective = fit.objective
     with objective.function.withholding_output() as withheld:
         ends, asked = _run_rounds(fit, probes)
@@ -70,7 +87,7 @@ def _in_step(fit: Fit, probes: Sequence[Probe[Result]]) -> Iterator[Result]:
 
 
 def _run_rounds(
-    fit: Fit, probes: Sequence[Probe[Result]]
+    fit: Fit, probes: list[Probe[Result]]
 ) -> tuple[list[tuple[Result, int]], list[int]]:
     """Each round takes the next step of every unfinished probe, and evaluates them as one batch.
 
@@ -78,36 +95,25 @@ def _run_rounds(
     """
     ends: list[Any] = [None] * len(probes)
     asked: list[int] = []
-    calls, slots, free = 0, list(range(len(probes))), fit.free
-    pairs: Iterable[Any] = [None] * len(probes)  # None starts a generator
-    while True:
-        unfinished, columns = [], []
-        moved: list[float] = []
-        for slot, pair in zip(slots, pairs, strict=True):
+    calls, slots = 0, list(range(len(probes)))
+    values: list[float] = []
+    while slots:
+        unfinished, moved = [], []
+        columns: list[int] = []
+        for place in range(len(slots)):
+            slot = slots[place]
+            pair: Any = (values[2 * place], values[2 * place + 1]) if calls else None
             try:
-                step = probes[slot].send(pair)
+                step: float = probes[slot].send(pair)  # None starts a generator
             except StopIteration as end:
                 ends[slot] = end.value, calls
                 continue
-            variable = free[slot]
-            above, below = variable.internal + step, variable.internal - step
-            if variable.bounds is not UNBOUNDED:  # two idle calls are 2% of a fit with fcn_many
-                above, below = variable.bounds.external(above), variable.bounds.external(below)
+            variable = fit.parameters.free[slot]
             unfinished.append(slot)
-            columns.append(variable.number - 1)
-            moved += above, below
-        if not unfinished:
-            return ends, asked
-        values = _values_along_axes(fit, columns, moved)
-        calls, slots, pairs = calls + 2, unfinished, zip(values[::2], values[1::2], strict=True)
+            columns += variable.number - 1, variable.number - 1
+            moved.append(variable.bounds.external(variable.internal + step))
+            moved.append(variable.bounds.external(variable.internal - step))
+        values = values_displaced(fit, columns, moved, 1, False)
+        calls, slots = calls + 2, unfinished
         asked += unfinished
-
-
-def _values_along_axes(fit: Fit, columns: list[int], moved: list[float]) -> list[float]:
-    """The FCN with one coordinate changed at a time; there are two values for each column."""
-    each_column, coordinates = np.fromiter(columns, np.intp).repeat(2), as_array(moved)
-    values: list[float] = []
-    for part in fit.objective.chunks(len(moved), len(fit.parameters.values)):
-        points = fit.parameters.displaced_points((each_column[part], coordinates[part]))
-        values += fit.objective.batch(points, counted=False).tolist()
-    return values
+    return ends, asked

@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
 
-from minuit_shell.engine.classic.metric import dot, product, updated
+from minuit_shell.engine.algebra import dot, product
+from minuit_shell.engine.classic.migrad import learn
+from minuit_shell.engine.error_matrix import ErrorMatrix
 
 
 @pytest.mark.parametrize("size", range(1, 12))  # on both sides of the change from lists to arrays
@@ -15,7 +17,9 @@ def test_the_update_is_the_textbook_one(size, scale):
     predicted_step = product(0.5, 2 * inverse, change.tolist())
     actual, predicted = dot(step.tolist(), change.tolist()), dot(change.tolist(), predicted_step)
 
-    matrix, moved = updated(2 * inverse, step.tolist(), actual, predicted_step, predicted)
+    state = ErrorMatrix(2 * inverse, drift=0.0)
+    learn(state, step.tolist(), actual, predicted_step, predicted)
+    matrix, moved = state.elements, 2 * state.drift
 
     dfp = np.outer(step, step) / actual - inverse @ np.outer(change, change) @ inverse / predicted
     projection = np.eye(size) - np.outer(step, change) / actual

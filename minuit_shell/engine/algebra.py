@@ -1,0 +1,95 @@
+"""Vectors, which are lists, and symmetric matrices. Nothing here warns of overflow.
+
+Small matrices go element by element, and round as MINUIT's did. Large ones are left to numpy.
+"""
+
+import numpy as np
+
+from minuit_shell.engine import machine
+from minuit_shell.engine.arithmetic import Array
+
+_SMALL = 7
+
+
+def dot(first: list[float], second: list[float]) -> float:
+    total = 0.0
+    for i in range(len(first)):
+        total += first[i] * second[i]
+    return total
+
+
+def product(factor: float, matrix: Array, vector: list[float]) -> list[float]:
+    size = len(vector)
+    if size > _SMALL:
+        with np.errstate(all="ignore"):
+            result: list[float] = (factor * matrix.dot(_as_array(vector))).tolist()
+            return result
+    result, matrix = [], machine.in_rows(matrix)
+    elements = machine.cells(matrix, size * size)
+    for i in range(size):
+        total = 0.0
+        for j in range(size):
+            total += elements[i * size + j] * vector[j]
+        result.append(factor * total)
+    return result
+
+
+def add_square(matrix: Array, factor: float, vector: list[float], divisor: float) -> None:
+    """Add factor·v·v'/divisor."""
+    size = len(vector)
+    if size > _SMALL:
+        with np.errstate(all="ignore"):
+            column = _as_array(vector)
+            matrix += factor * np.multiply.outer(column, column) / divisor
+        return
+    elements = machine.cells(matrix, size * size)
+    for i in range(size):
+        scaled = factor * vector[i]
+        for j in range(i + 1):
+            elements[i * size + j] += scaled * vector[j] / divisor
+            elements[j * size + i] = elements[i * size + j]
+
+
+def plus_twice(matrix: Array, change: Array) -> Array:
+    size = len(matrix)
+    if size > _SMALL:
+        with np.errstate(all="ignore"):
+            return matrix + 2 * change
+    total = machine.copy_of(matrix)
+    elements, changes = machine.cells(total, size * size), machine.cells(change, size * size)
+    for at in range(size * size):
+        elements[at] += 2.0 * changes[at]
+    return total
+
+
+def triangle_norm(matrix: Array) -> float:
+    """The sum of magnitudes over one triangle."""
+    size = len(matrix)
+    if size > _SMALL:
+        with np.errstate(all="ignore"):
+            magnitudes = np.abs(matrix)
+            return 0.5 * float(magnitudes.sum() + magnitudes.trace())
+    elements, total = machine.cells(matrix, size * size), 0.0
+    for i in range(size):
+        for j in range(i + 1):
+            total += abs(elements[i * size + j])
+    return total
+
+
+def diagonal_of(matrix: Array) -> list[float]:
+    size, matrix = len(matrix), machine.in_rows(matrix)
+    elements = machine.cells(matrix, size * size)
+    return [elements[i * size + i] for i in range(size)]
+
+
+def with_diagonal(diagonal: list[float]) -> Array:
+    size = len(diagonal)
+    matrix = machine.zeros(size, size)
+    elements = machine.cells(matrix, size * size)
+    for i in range(size):
+        elements[i * size + i] = diagonal[i]
+    return matrix
+
+
+def _as_array(vector: list[float]) -> Array:
+    return np.fromiter(vector, np.float64, len(vector))
