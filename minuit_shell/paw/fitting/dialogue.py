@@ -1,6 +1,7 @@
 """What PAW says to MINUIT for one fit, and what it prints around that."""
 
 import contextlib
+import functools
 import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
@@ -12,13 +13,12 @@ from minuit_shell.engine.results import Quality
 from minuit_shell.errors import InputError, Place
 from minuit_shell.hbook.axis import singles
 from minuit_shell.interpreter.echo import echo_frame
-from minuit_shell.interpreter.parsing import parse
+from minuit_shell.interpreter.parsing import Call, parse
 from minuit_shell.language.fortran_fields import exponential, integer, text
 from minuit_shell.paw.fitting.conversation import converse
 from minuit_shell.paw.fitting.samples import Sample
 from minuit_shell.paw.fitting.starts import Start
-from minuit_shell.paw.fitting.statistics import ChiSquare, Likelihood
-from minuit_shell.paw.routines import UserFunction
+from minuit_shell.paw.fitting.statistics import ChiSquare, Likelihood, Model, Statistic
 from minuit_shell.paw.workspace import Workspace
 from minuit_shell.printout.tables import Table, parameter_table
 from minuit_shell.session.views import Parameter
@@ -44,8 +44,7 @@ class Job(NamedTuple):
     shown_options: str
     options: str  # the letters that act
     sample: Sample
-    function: UserFunction
-    takes_batches: bool
+    function: Model
     starts: list[Start]
 
 
@@ -101,30 +100,29 @@ class Minuit:
     def fit(self, job: Job) -> Outcome:
         if self._busy:
             raise InputError("a fit cannot begin inside the option M of another")
+        chi_square = ChiSquare(job.sample, job.function)
+        likelihood = Likelihood(job.sample, job.function) if "L" in job.options else None
         self._busy = True
         try:
             with self._paw.printer.taking_over():
-                self._prepare(job)
+                self._prepare(job, likelihood or chi_square)
                 if "M" in job.options:
                     self._converse(keep="K" in job.options)
                 else:
                     self._minimise(job)
-                self.outcomes.append(outcome := self._outcome(job))
+                self.outcomes.append(outcome := self._outcome(job, chi_square))
                 self._print_result(job.options, outcome)
         finally:
             self._busy = False
         self._note_doubts(job)
         return outcome
 
-    def _prepare(self, job: Job) -> None:
+    def _prepare(self, job: Job, statistic: Statistic) -> None:
         session, options = self._session, job.options
-        statistic = (Likelihood if "L" in options else ChiSquare)(job.sample, job.function)
         if self._greeted or session.table.names:
             session.clear()
         session.controls.use_numerical_gradient()  # PAW left option D on, which spoilt later fits
-        session.runner.use(
-            statistic.definition(batches=job.takes_batches, derivatives="D" in options)
-        )
+        session.runner.use(statistic.definition(derivatives="D" in options))
         if not self._greeted:
             self._greeted = True
             self._paw.paper.write(_GREETING)
@@ -158,7 +156,7 @@ class Minuit:
         """As a program gives commands: echoed more tightly than typed ones, and not judged."""
         shell = self._shell
         for words in commands:
-            call = shell.call = parse(self._paw.place._replace(text=words), {})
+            call = shell.call = _parsed(self._paw.place, words)
             assert call.command is not None
             shell.command_number += 1
             shell.narrator.heading_due = True
@@ -169,19 +167,17 @@ class Minuit:
             with shell.progress.watching(call.command.name, shell.notes):
                 shell.perform(call.command)
 
-    def _outcome(self, job: Job) -> Outcome:
+    def _outcome(self, job: Job, chi_square: ChiSquare) -> Outcome:
         session, parameters = self._session, self._session.parameters
         if [p.number for p in parameters] != list(range(1, len(job.starts) + 1)):
             raise InputError("the commands of option M have added or removed parameters")
         values = np.array([p.value for p in parameters])
         errors = np.array([_error(p, "E" in job.options) for p in parameters])
-        chi2 = ChiSquare(job.sample, job.function).value(values)
-        freedom = job.sample.points - len(session.readout.free)
+        chi2, points = chi_square.value(values), job.sample.points
+        freedom = points - len(session.readout.free)
         reduced = chi2 / freedom if freedom > 0 else _NO_DEGREES_OF_FREEDOM
         names = [p.name for p in parameters]
-        return Outcome(
-            names, values, errors, session.evaluate(), reduced, job.sample.points, freedom
-        )
+        return Outcome(names, values, errors, session.evaluate(), reduced, points, freedom)
 
     def _print_result(self, options: str, outcome: Outcome) -> None:
         if "Q" in options:
@@ -210,6 +206,12 @@ class Minuit:
                 note(verdict)
         if job.sample.points < free and "L" not in job.options:
             note(f"{job.sample.points} point(s) cannot determine {free} parameters")
+
+
+@functools.lru_cache(maxsize=64)
+def _parsed(place: Place, words: str) -> Call:
+    """A loop says the same few things again and again."""
+    return parse(place._replace(text=words), {})
 
 
 def _error(parameter: Parameter, from_minos: bool) -> float:

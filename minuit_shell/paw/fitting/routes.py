@@ -11,9 +11,9 @@ from minuit_shell.paw.fitting.dialogue import Job, Outcome
 from minuit_shell.paw.fitting.samples import Sample, histogram_sample
 from minuit_shell.paw.fitting.shapes import AUTOMATIC, Formula, Shape, read_formula
 from minuit_shell.paw.fitting.starts import Bounds, estimate, starts
+from minuit_shell.paw.fitting.statistics import Model
 from minuit_shell.paw.interpreter import Paw
 from minuit_shell.paw.problems import hbook_error
-from minuit_shell.paw.routines import UserFunction
 from minuit_shell.paw.store import Chosen
 from minuit_shell.paw.vectors import UnknownVectorError
 
@@ -34,7 +34,7 @@ class Request(NamedTuple):
 class Fitted(NamedTuple):
     outcome: Outcome
     sample: Sample
-    function: UserFunction
+    function: Model
 
 
 class Route:
@@ -85,12 +85,10 @@ class Route:
             self._paw.note(f"option B is ignored, as in PAW, unless NP is {shape.size}")
         kept = "".join(c for c in "LRMWEVN" if c in given and (c != "V" or "E" in given))
         quiet = "Q" in given and not {"E", "V"} & set(given)
-        function = UserFunction(Formula([[shape]], AUTOMATIC, rounded=False).values)
+        function = Formula([[shape]], AUTOMATIC, rounded=False)
         begin = starts(shape.names, values, Bounds(), sample.spare_step)
         options = kept + "Q" * quiet
-        job = Job(
-            shape.routine, self._identifier, "TU" + kept, options, sample, function, True, begin
-        )
+        job = Job(shape.routine, self._identifier, "TU" + kept, options, sample, function, begin)
         outcome = self._paw.minuit.fit(job)
         if shape.letter == "G":
             outcome.values[2] = abs(outcome.values[2])
@@ -100,11 +98,12 @@ class Route:
         self, routine: str, sample: Sample, options: str, values: Singles | None = None
     ) -> Fitted:
         request, formula, double = self._request, self._formula, "U" in options
+        function: Model
         if formula:
-            function = UserFunction(formula._replace(rounded=not double).values)
+            function = formula._replace(rounded=not double)
         else:
             function = self._paw.routines.function(request.function, double=double)
-        if "D" in options and function.slopes is None:
+        if "D" in options and (isinstance(function, Formula) or function.slopes is None):
             self._paw.note("option D is for Fortran functions; MINUIT finds the derivatives itself")
             options = options.replace("D", "")
         size = formula.size if formula else request.count_given
@@ -113,8 +112,7 @@ class Route:
         values = self._given_start(size) if values is None else values
         names = [f"P{number}" for number in range(1, size + 1)]
         begin = starts(names, values, self._bounds(size), sample.spare_step)
-        shown, batches = self._options, formula is not None
-        job = Job(routine, self._identifier, shown, options, sample, function, batches, begin)
+        job = Job(routine, self._identifier, self._options, options, sample, function, begin)
         return self._finish(job, self._paw.minuit.fit(job))
 
     def _given_start(self, size: int) -> Singles:

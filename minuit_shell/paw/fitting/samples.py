@@ -33,7 +33,7 @@ def histogram_sample(
     histogram: Histogram, bins: tuple[slice, ...], unit_weights: bool, note: Note
 ) -> Sample:
     y = histogram.contents[bins].ravel(order="F")
-    if not (unit_weights or histogram.has_errors) and (y < 0).any():
+    if not (unit_weights or histogram.has_errors) and y.min() < 0:
         note(
             "a bin is negative and no errors are stored, so PAW gives every bin an error of 1; "
             "the chi-square and the parameters' errors mean little without PUT/ERRORS"
@@ -43,8 +43,10 @@ def histogram_sample(
     if histogram.has_errors and ((errors == 0) & (y != 0)).any():
         note("a filled bin has a stored error of 0, and PAW takes its content as the error")
         errors = np.where(errors == 0, np.abs(y), errors)
-    grid = np.meshgrid(*map(centres, histogram.axes, bins), indexing="ij")
-    x = grid[0] if len(grid) == 1 else np.column_stack([g.ravel(order="F") for g in grid])
+    x, *others = map(centres, histogram.axes, bins)
+    if others:
+        grid = np.meshgrid(x, *others, indexing="ij")
+        x = np.column_stack([coordinate.ravel(order="F") for coordinate in grid])
     return _checked(Sample(x, y, errors, unit_weights, float(histogram.axes[0].width)))
 
 
@@ -53,7 +55,8 @@ def centres(axis: Axis, bins: slice) -> Singles:
     if axis.is_unequal:
         return axis.centres[bins]
     middles = np.arange(bins.stop - bins.start, dtype=np.float32) + np.float32(0.5)
-    return singles(axis.edges[bins.start] + middles * axis.width)
+    width = axis.width
+    return (np.float32(bins.start) * width + np.float32(axis.low)) + middles * width
 
 
 def vector_sample(x: Slice, y: Slice, ey: Slice | None, note: Note) -> Sample:
@@ -70,6 +73,6 @@ def vector_sample(x: Slice, y: Slice, ey: Slice | None, note: Note) -> Sample:
 
 
 def _checked(sample: Sample) -> Sample:
-    if not all(np.isfinite(column).all() for column in (sample.x, sample.y, sample.errors)):
+    if not np.isfinite(np.concatenate([sample.x.ravel(), sample.y, sample.errors])).all():
         raise InputError("the data hold a number that is not finite")
     return sample

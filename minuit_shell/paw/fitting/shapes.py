@@ -1,5 +1,6 @@
 """The built-in shapes G, E and Pn, and their sums and products."""
 
+import functools
 import re
 from typing import NamedTuple
 
@@ -83,6 +84,7 @@ class Formula(NamedTuple):
         return singles(total).astype(float) if self.rounded else total
 
 
+@functools.lru_cache(maxsize=64)
 def read_formula(text: str) -> Formula | None:
     text = text.upper().replace(" ", "")
     if not _FORMULA.fullmatch(text):

@@ -49,18 +49,19 @@ def estimate(shape: Shape, sample: Sample, moments: Moments | None = None) -> Si
 
 
 def starts(names: list[str], values: Singles, bounds: Bounds, spare_step: float) -> list[Start]:
-    nothing = np.zeros_like(values)
-    given = -np.ones_like(values) if bounds.steps is None else bounds.steps
-    steps = np.where(given < 0, _STEP_FRACTION * np.abs(values), given)
-    steps = np.where(
-        (given != 0) & (steps <= _LEAST_STEP_FRACTION * np.abs(values)), spare_step, steps
+    size = np.abs(values)
+    usual, least = (_STEP_FRACTION * size).tolist(), (_LEAST_STEP_FRACTION * size).tolist()
+    given, lower, upper = (
+        [absent] * len(names) if vector is None else vector.tolist()
+        for vector, absent in zip(bounds, (-1.0, 0.0, 0.0), strict=True)
     )
-    lower, upper = (nothing if ends is None else ends for ends in (bounds.lower, bounds.upper))
-    rows = zip(names, *(c.tolist() for c in (values, steps, lower, upper)), strict=True)
-    return [
-        Start(name, value, step, (low, high) if low or high else None)
-        for name, value, step, low, high in rows
-    ]
+    result = []
+    for at, (name, value) in enumerate(zip(names, values.tolist(), strict=True)):
+        step = usual[at] if given[at] < 0 else given[at]
+        step = spare_step if given[at] and step <= least[at] else step
+        limits = (lower[at], upper[at]) if lower[at] or upper[at] else None
+        result.append(Start(name, value, step, limits))
+    return result
 
 
 def _peak_of_bins(sample: Sample, moments: Moments) -> Singles:
@@ -80,7 +81,7 @@ def _peak_of_points(x: Singles, y: Singles) -> Singles:
 
 def _sum(values: Singles) -> np.float32:
     """From first to last, in single precision."""
-    return np.float32(np.cumsum(values)[-1])
+    return np.float32(values.cumsum()[-1])
 
 
 def _line(x: Singles, y: Singles) -> Singles:

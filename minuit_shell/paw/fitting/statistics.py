@@ -9,34 +9,48 @@ import numpy as np
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.errors import CompiledCodeError, FcnError, InputError
 from minuit_shell.fcn.function import Definition
+from minuit_shell.fcn.shapes import ShapeCost
 from minuit_shell.hbook.axis import Singles, singles
 from minuit_shell.paw.fitting.samples import Sample
+from minuit_shell.paw.fitting.shapes import Formula
 from minuit_shell.paw.routines import UserFunction
+from minuit_shell.version import engine
 
+Model = Formula | UserFunction
 _Answer = TypeVar("_Answer")
 
 _LEAST_MEAN = float(np.float32(1e-9))  # its rounding shows in a fit that strays below 0
 _LONGEST_FACTORIAL = 1_000_000  # summed term by term; beyond it the gamma function serves
 _BATCH_NUMBERS = 32_768  # function values at a time: more would leave the cache
+_FEW_POINTS = 40  # up to here, even an uncompiled loop over the points beats numpy
 
 
 class Statistic:
     """A sum over points of a term that depends on the function's value there."""
 
-    def __init__(self, sample: Sample, function: UserFunction, used: np.ndarray | slice) -> None:
+    def __init__(self, sample: Sample, model: Model, used: np.ndarray | slice) -> None:
         self._x = sample.x[used]
         self._y: Array = sample.y[used].astype(float)
         self._errors = sample.errors[used].astype(float)
-        self._function = function
+        self._function = model
+        self._shapes: ShapeCost | None = None
+        if isinstance(model, Formula) and (len(self._y) <= _FEW_POINTS or engine() == "compiled"):
+            x = sample.abscissa[used].astype(float)
+            self._shapes = ShapeCost(model.terms, model.guards, model.rounded, x)
 
-    def definition(self, *, batches: bool, derivatives: bool) -> Definition:
+    def definition(self, *, derivatives: bool) -> Definition:
+        if self._shapes is not None:
+            return Definition(self._shapes)
+        batches = isinstance(self._function, Formula) and 2 * len(self._y) <= _BATCH_NUMBERS
         return Definition(
             self.value,
             gradient=self.gradient if derivatives else None,
-            fcn_many=self.values if batches and 2 * len(self._y) <= _BATCH_NUMBERS else None,
+            fcn_many=self.values if batches else None,
         )
 
     def value(self, parameters: Array) -> float:
+        if self._shapes is not None:
+            return self._shapes(parameters)
         return float(self._total(parameters)) if len(self._y) else 0.0
 
     def values(self, batch: Array) -> Array:
@@ -45,6 +59,7 @@ class Statistic:
         return np.concatenate([self._total(batch[at:][:rows]) for at in range(0, len(batch), rows)])
 
     def gradient(self, parameters: Array) -> Array:
+        assert isinstance(self._function, UserFunction)
         assert self._function.slopes is not None
         curve, slopes = self._ask(self._function.slopes, parameters)
         with np.errstate(all="ignore"):
@@ -74,9 +89,11 @@ class Statistic:
 
 
 class ChiSquare(Statistic):
-    def __init__(self, sample: Sample, function: UserFunction) -> None:
-        super().__init__(sample, function, sample.errors > 0)
+    def __init__(self, sample: Sample, model: Model) -> None:
+        super().__init__(sample, model, sample.errors > 0)
         self._variances: Array = self._errors**2
+        if self._shapes is not None:
+            self._shapes.chi_square(self._y, self._variances)
 
     def _terms(self, curve: Array) -> Array:
         return (self._y - curve) ** 2 / self._variances
@@ -88,12 +105,12 @@ class ChiSquare(Statistic):
 class Likelihood(Statistic):
     """2·Σ(μ − m·ln μ + ln m!), where m is the content without its fraction."""
 
-    def __init__(self, sample: Sample, function: UserFunction) -> None:
-        super().__init__(
-            sample, function, sample.errors > 0 if sample.unit_weights else slice(None)
-        )
+    def __init__(self, sample: Sample, model: Model) -> None:
+        super().__init__(sample, model, sample.errors > 0 if sample.unit_weights else slice(None))
         self._counts: Array = np.trunc(self._y)
         self._log_factorials = _log_factorials(self._counts)
+        if self._shapes is not None:
+            self._shapes.likelihood(self._counts, self._log_factorials, _LEAST_MEAN)
 
     def _terms(self, curve: Array) -> Array:
         mean = np.maximum(curve, _LEAST_MEAN)

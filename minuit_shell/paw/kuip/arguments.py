@@ -18,7 +18,31 @@ Note = Callable[[str], None]
 _Handler = TypeVar("_Handler", bound=Handler)
 
 _DASHED = re.compile(r"-\w+")
-_OPTION_NAMES = ("CHOPT", "OPTION", "OPT")
+
+
+REQUIRED = inspect.Parameter.empty  # in place of a default
+
+
+class Parameter(NamedTuple):
+    """Of the function behind a command or a $function."""
+
+    name: str
+    kind: str  # its annotation
+    default: object
+
+    def value(self, word: str, calculator: Calculator) -> object:
+        text = word if self.kind in ("Rest", "Quoted") else unquote(word)
+        if self.kind not in ("int", "float"):
+            return text
+        if not text.strip():
+            return self.default
+        return calculator.whole(text) if self.kind == "int" else calculator.number(text)
+
+
+def parameters_of(function: Callable[..., object]) -> list[Parameter]:
+    """All but the first, which is the interpreter."""
+    declared = list(inspect.signature(function).parameters.values())[1:]
+    return [Parameter(p.name, p.annotation.removesuffix(" | None"), p.default) for p in declared]
 
 
 class Implementation(NamedTuple):
@@ -28,7 +52,7 @@ class Implementation(NamedTuple):
     """
 
     handler: Handler
-    parameters: list[inspect.Parameter]
+    parameters: list[Parameter]
 
     @property
     def description(self) -> str:
@@ -42,7 +66,7 @@ def command(*paths: str) -> Callable[[_Handler], _Handler]:
     """Declare the function that carries out these commands. Its docstring is their help."""
 
     def declare(handler: _Handler) -> _Handler:
-        parameters = list(inspect.signature(handler).parameters.values())[1:]
+        parameters = parameters_of(handler)
         for path in paths:
             IMPLEMENTED[ENTRIES[path].path] = Implementation(handler, parameters)
         return handler
@@ -52,35 +76,36 @@ def command(*paths: str) -> Callable[[_Handler], _Handler]:
 
 def bind(entry: Entry, text: str, calculator: Calculator, note: Note) -> list[object]:
     """The values for a command's handler, from the substituted text after its name."""
-    parameters = IMPLEMENTED[entry.path].parameters
-    if not parameters:
+    declared = IMPLEMENTED[entry.path].parameters
+    if not declared:
         return []
-    given = _words_by_position(entry, parameters, text, note)
-    return [
-        _converted(entry, position, parameter, given.get(position, "!"), calculator)
-        for position, parameter in enumerate(parameters)
-    ]
+    values = [parameter.default for parameter in declared]
+    for position, word in _words_by_position(entry, declared, text, note).items():
+        if position < len(declared) and word != "!":
+            values[position] = _converted(entry, position, declared[position], word, calculator)
+    if REQUIRED in values:
+        raise TooFewArgumentsError(entry, values.index(REQUIRED))
+    return values
 
 
 def _words_by_position(
-    entry: Entry, parameters: list[inspect.Parameter], text: str, note: Note
+    entry: Entry, parameters: list[Parameter], text: str, note: Note
 ) -> dict[int, str]:
     names, last = entry.parameters, len(parameters) - 1
-    option = next((at for at, name in enumerate(names) if name in _OPTION_NAMES), -1)
     given: dict[int, str] = {}
     position, by_name = 0, False
     for found in words_in(text):
         word = found[0]
         name, value = split_named(word)
-        if position == last and parameters[last].annotation == "Rest":
+        if position == last and parameters[last].kind == "Rest":
             return given | {last: text[found.start() :].rstrip()}
-        if name in names:
+        if name in (names if "=" in word else names[position:]):  # typed, or from a variable
             position, word, by_name = names.index(name), value, True
-        elif _DASHED.fullmatch(word) and _is_option(word, position, option, entry.mandatory):
-            position, word = option, word[1:]
+        elif _DASHED.fullmatch(word) and _is_option(word, position, entry):
+            position, word = entry.option, word[1:]
         if position < len(names):
             given[position] = word
-        elif last == len(names) - 1 and parameters[last].annotation == "str":
+        elif last == len(names) - 1 and parameters[last].kind == "str":
             given[last] = word if given[last] == "!" else f"{given[last]} {word}"
         else:
             note(f"{unquote(word)[:40]} is ignored, as one argument too many for {entry.usage}")
@@ -96,21 +121,16 @@ class TooFewArgumentsError(InputError):
         self.parameter = entry.parameters[position]
 
 
-def _is_option(word: str, position: int, option: int, mandatory: int) -> bool:
-    return position == option or (mandatory <= position < option and read_number(word) is None)
+def _is_option(word: str, position: int, entry: Entry) -> bool:
+    may_skip = entry.mandatory <= position < entry.option and read_number(word) is None
+    return position == entry.option or may_skip
 
 
 def _converted(
-    entry: Entry, position: int, parameter: inspect.Parameter, word: str, calculator: Calculator
+    entry: Entry, position: int, parameter: Parameter, word: str, calculator: Calculator
 ) -> object:
-    kind = parameter.annotation.removesuffix(" | None")
-    text = word if kind in ("Rest", "Quoted") else unquote(word)
-    if word == "!" or (kind in ("int", "float") and not text.strip()):
-        if parameter.default is parameter.empty:
-            raise TooFewArgumentsError(entry, position)
-        return parameter.default
     try:
-        return {"int": calculator.whole, "float": calculator.number}.get(kind, str)(text)
+        return parameter.value(word, calculator)
     except InputError as error:
         cause = f"{entry.parameters[position]} of {entry.path} must be a number: {error.cause}"
         raise InputError(cause) from None

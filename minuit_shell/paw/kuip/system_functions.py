@@ -1,13 +1,13 @@
 """Declaring a $function, and calling one from a line."""
 
-import inspect
 from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
 from minuit_shell.errors import InputError
 from minuit_shell.language.numbers import number_text
+from minuit_shell.paw.kuip.arguments import REQUIRED, Parameter, parameters_of
 from minuit_shell.paw.kuip.arithmetic import Calculator
-from minuit_shell.paw.kuip.words import shield, unquote
+from minuit_shell.paw.kuip.words import shield
 
 Function = Callable[..., str | float]
 _Function = TypeVar("_Function", bound=Function)
@@ -15,7 +15,7 @@ _Function = TypeVar("_Function", bound=Function)
 
 class Declaration(NamedTuple):
     function: Function
-    parameters: list[inspect.Parameter]
+    parameters: list[Parameter]
 
 
 FUNCTIONS: dict[str, Declaration] = {}
@@ -29,8 +29,7 @@ def system_function(*names: str) -> Callable[[_Function], _Function]:
     """
 
     def declare(function: _Function) -> _Function:
-        parameters = list(inspect.signature(function).parameters.values())[1:]
-        FUNCTIONS.update(dict.fromkeys(names, Declaration(function, parameters)))
+        FUNCTIONS.update(dict.fromkeys(names, Declaration(function, parameters_of(function))))
         return function
 
     return declare
@@ -50,19 +49,10 @@ def call_function(paw: object, calculator: Calculator, name: str, words: list[st
 
 
 def _arguments(
-    parameters: list[inspect.Parameter], words: list[str], calculator: Calculator
+    parameters: list[Parameter], words: list[str], calculator: Calculator
 ) -> list[object]:
-    missing = any(parameter.default is parameter.empty for parameter in parameters[len(words) :])
-    if missing or len(words) > len(parameters):
+    values = [p.value(word, calculator) for p, word in zip(parameters, words, strict=False)]
+    values += [parameter.default for parameter in parameters[len(words) :]]
+    if REQUIRED in values or len(words) > len(parameters):
         raise InputError(f"its arguments are ({', '.join(p.name for p in parameters)})")
-    values: list[object] = []
-    for parameter, word in zip(parameters, words, strict=False):
-        kind = parameter.annotation.removesuffix(" | None")
-        text = word if kind == "Quoted" else unquote(word)
-        if kind not in ("int", "float"):
-            values.append(text)
-        elif not text.strip() and parameter.default is not parameter.empty:
-            values.append(parameter.default)
-        else:
-            values.append(calculator.whole(text) if kind == "int" else calculator.number(text))
     return values

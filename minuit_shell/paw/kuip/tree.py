@@ -7,6 +7,8 @@ from minuit_shell.errors import did_you_mean
 from minuit_shell.paw.kuip.menus import MENUS
 from minuit_shell.paw.problems import PawError
 
+_OPTION_NAMES = ("CHOPT", "OPTION", "OPT")
+
 
 class Entry(NamedTuple):
     """A command of PAW, whether or not it runs here."""
@@ -14,13 +16,15 @@ class Entry(NamedTuple):
     path: str
     parameters: tuple[str, ...]
     mandatory: int
+    option: int  # the position of the parameter that -letters stands for, or -1
     usage: str
 
 
 def _entry(menu: str, declaration: str) -> Entry:
     name, *parameters = (word.strip("[]") for word in declaration.split())
     mandatory = len(declaration.partition("[")[0].split()) - 1
-    return Entry(f"{menu}/{name}", tuple(parameters), mandatory, f"{menu}/{declaration}")
+    option = next((at for at, word in enumerate(parameters) if word in _OPTION_NAMES), -1)
+    return Entry(f"{menu}/{name}", tuple(parameters), mandatory, option, f"{menu}/{declaration}")
 
 
 ENTRIES = {
@@ -43,12 +47,12 @@ def starting_with(typed: str) -> list[Entry]:
     ]
 
 
-@functools.lru_cache(maxsize=1024)
 def _candidates(typed: str) -> list[Entry]:
     matches, last = starting_with(typed), "/" + typed.upper().rpartition("/")[2]
     return [] if last == "/" else [e for e in matches if e.path.endswith(last)] or matches
 
 
+@functools.lru_cache(maxsize=1024)
 def find(typed: str) -> Entry | None:
     """The one command that is meant: a full name beats a prefix, then the shallowest wins."""
     candidates = _candidates(typed)
