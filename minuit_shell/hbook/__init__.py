@@ -1,10 +1,15 @@
-"""HBOOK histograms and ntuples in numpy, and a reader for their files.
+"""HBOOK histograms and ntuples in numpy, and their files.
 
 Reading::
 
     with HbookFile(path) as file:       # directories, identifiers(), cycles(), heading()
         stored = file.read(identifier, directory, cycle)
     dump(path)                          # the whole file as a dictionary, ready for JSON
+
+Writing::
+
+    with OutputFile.create(path) as file:   # or update(path); delete(), make_directory()
+        file.write(identifier, stored, directory)
 
 An `Ntuple` has ``title``, ``rows`` and ``columns``; ``ntuple[name]`` reads one as an array.
 
@@ -38,6 +43,7 @@ from minuit_shell.hbook.ntuples import Column, Ntuple
 from minuit_shell.hbook.planes import Histogram2D
 from minuit_shell.hbook.profiles import Profile, ProfileErrors
 from minuit_shell.hbook.summaries import Moments, StoredFit
+from minuit_shell.hbook.writing.output import OutputFile
 
 __all__ = [
     "Axis",
@@ -50,6 +56,7 @@ __all__ = [
     "Moments",
     "Ntuple",
     "OneDimensional",
+    "OutputFile",
     "Profile",
     "ProfileErrors",
     "StoredFit",

@@ -19,6 +19,7 @@ _KEY_COUNT = 31
 _KEY_WORDS = 32
 
 CHILD_WORDS = 7
+NAME_LENGTH = 16
 ALPHABET = " ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789+-*/()$= ,.#'!:\"_]&@?[><\\^;"
 
 Key = tuple[int, ...]

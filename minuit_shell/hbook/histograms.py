@@ -83,6 +83,10 @@ class Histogram:
         """Fill any kind, as HFILL does. A 1-D histogram ignores y."""
         raise NotImplementedError
 
+    def draw_like(self, other: "Histogram") -> None:
+        self.minimum, self.maximum = other.minimum, other.maximum
+        self.normalisation, self.drawing_options = other.normalisation, set(other.drawing_options)
+
     def set_option(self, word: str) -> None:
         """As IDOPT does, which reads four letters."""
         word = word.strip().upper()[:4]

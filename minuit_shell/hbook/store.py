@@ -4,48 +4,28 @@ Commands and library routines share these methods. "Memory" is the memory direct
 current last. What fails raises `InputError`, after HBOOK's own line if it had one.
 """
 
+import contextlib
 import itertools
-import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 from minuit_shell.errors import InputError
 from minuit_shell.files import is_among
+from minuit_shell.hbook.booked_ntuples import joined_ntuples
 from minuit_shell.hbook.file import HbookFile, Heading, Volume, heading_of
 from minuit_shell.hbook.histograms import Histogram, OneDimensional
 from minuit_shell.hbook.ntuples import Ntuple
+from minuit_shell.hbook.paths import MEMORY, Directory
 from minuit_shell.hbook.planes import Histogram2D
-from minuit_shell.hbook.writing.output import OutputFile, checked_name
-from minuit_shell.hbook.writing.records import NAME_LENGTH
+from minuit_shell.hbook.writing.output import OutputFile
+
+__all__ = ["MEMORY", "Directory", "Source", "Store", "Stored"]
 
 Stored = Histogram | Ntuple
 
-MEMORY = "PAWC"
 _NEWEST_CYCLE = 999  # and anything above it
-
-
-class Directory(NamedTuple):
-    top: str = MEMORY  # or LUNn, or a name that HROPEN or CHAIN gave
-    levels: tuple[str, ...] = ()
-
-    @property
-    def inner(self) -> str:
-        return "/" + "/".join(self.levels)
-
-    @property
-    def is_in_memory(self) -> bool:
-        return self.top == MEMORY
-
-    def child(self, name: str) -> "Directory":
-        return Directory(self.top, (*self.levels, name))
-
-    def holds(self, other: "Directory") -> bool:
-        """Whether the other is this directory, or lies below it."""
-        return (other.top, other.levels[: len(self.levels)]) == self
-
-    def __str__(self) -> str:
-        return "/".join([f"//{self.top}", *self.levels])
+_SMALL_NTUPLE = 1_000_000  # numbers
 
 
 class Source(Protocol):
@@ -99,7 +79,9 @@ class Store:
 
     def locate(self, path: str) -> Directory:
         """The directory that a path leads to from the current one."""
-        directory = self._path(path)
+        return self._existing(self.directory.follow(path))
+
+    def _existing(self, directory: Directory) -> Directory:
         if directory.top in self.files:
             self.files[directory.top].identifiers(directory.inner)
         elif directory not in self._folders:
@@ -109,15 +91,14 @@ class Store:
 
     def make_directory(self, name: str) -> Directory:
         """Under the current one, in a file if that is current."""
-        *above, last = name.strip().rstrip("/").rsplit("/", 1)
-        parent = self.locate(above[0]) if above else self.directory
-        directory = parent.child(checked_name(last))
-        if directory in self.children(parent):
+        directory = self.directory.follow(name)
+        directory.check_new()
+        if directory in self.children(self._existing(directory.parent)):
             self.note(f"{directory} exists already, and stays as it is")
         elif directory.is_in_memory:
             self._folders[directory] = _Folder()
         else:
-            self._output(parent, "MDIR").make_directory(directory.inner)
+            self._output(directory, "MDIR").make_directory(directory.inner)
         return directory
 
     def delete_directory(self, name: str) -> None:
@@ -138,7 +119,7 @@ class Store:
         if not parent.is_in_memory:
             paths = self.files[parent.top].directories[1:]
             known = [Directory(parent.top, tuple(path.split("/")[1:])) for path in paths]
-        return [d for d in known if d.levels and d.levels[:-1] == parent.levels]
+        return [d for d in known if d.levels and d.parent == parent]
 
     def tree(self, top: Directory) -> Iterator[Directory]:
         """A directory and all below it, depth first."""
@@ -155,15 +136,6 @@ class Store:
         if directory.is_in_memory:
             return heading_of(self._folders[directory].objects[identifier])
         return self.files[directory.top].heading(identifier, directory.inner)
-
-    def _path(self, path: str) -> Directory:
-        top, levels = self.directory.top, list(self.directory.levels)
-        steps = re.findall(r"\\|[^/\\]+", path.strip().upper())
-        if path.strip().startswith("//") and steps:
-            top, levels = steps.pop(0), []
-        for step in steps:
-            levels = levels[:-1] if step in ("\\", "..") else [*levels, step[:NAME_LENGTH]]
-        return Directory(top, tuple(levels))
 
     # Files
 
@@ -215,7 +187,7 @@ class Store:
         self.files[top] = source
 
     def unmount(self, top: str) -> None:
-        """Close what stands behind //top, if anything. Histograms that were read stay."""
+        """Close what stands behind //top. What was read stays, except for large ntuples."""
         source = self.files.pop(top, None)
         if source is None:
             return
@@ -224,8 +196,11 @@ class Store:
             self.directory = Directory()
         for directory, folder in self._folders.items():
             for identifier, (origin, _) in list(folder.origins.items()):
-                if origin is source and isinstance(folder.objects[identifier], Ntuple):
-                    self.delete(identifier, directory)  # its rows were never in memory
+                if origin is source and isinstance(ntuple := folder.objects[identifier], Ntuple):
+                    if kept := _small_copy(ntuple):
+                        folder.objects[identifier] = kept
+                    else:
+                        self.delete(identifier, directory)  # its rows were never in memory
         source.close()
 
     def read_in(self, identifier: int, cycle: int = 0, offset: int = 0, path: str = "") -> None:
@@ -284,6 +259,14 @@ class Store:
             for number in [identifier] if identifier else self.identifiers(directory):
                 file.delete(number, directory.inner, cycle or None)
 
+    def purge(self, keep: int) -> None:
+        """Delete all but the newest cycles of each object in the current directory."""
+        file, path = self._output(self.directory, "PURGE"), self.directory.inner
+        with file.changing():
+            for number in file.identifiers(path):
+                for cycle in file.cycles(number, path)[max(keep, 1) :]:
+                    file.delete(number, path, cycle)
+
     def _output(self, directory: Directory, action: str) -> OutputFile:
         file = self.files.get(directory.top)
         if not isinstance(file, OutputFile):
@@ -303,10 +286,13 @@ class Store:
             raise self._unknown(identifier, "memory", routine)
         return self.memory[identifier]
 
-    def one_or_all(self, identifier: int) -> list[Histogram]:
-        """A histogram of memory, or with 0 all of them, for a change."""
+    def one_or_all(self, identifier: int, *, to_change: bool = False) -> list[Histogram]:
+        """A histogram of memory, or with 0 all of them."""
         chosen = {identifier: self.in_memory(identifier)} if identifier else self.memory
-        return [stored for stored in chosen.values() if isinstance(stored, Histogram)]
+        histograms = {n: stored for n, stored in chosen.items() if isinstance(stored, Histogram)}
+        if to_change:
+            self._folder().changed.update(histograms)
+        return list(histograms.values())
 
     def book(self, identifier: int, stored: Stored, routine: str) -> None:
         """Enter a new object. It replaces an older one with a warning in the routine's name."""
@@ -346,7 +332,7 @@ class Store:
 
     def keep_errors(self, identifier: int, routine: str) -> None:
         """HBARX, HBARY or HBAR2, for one histogram or with 0 all."""
-        for histogram in self.one_or_all(identifier):
+        for histogram in self.one_or_all(identifier, to_change=True):
             if isinstance(histogram, Histogram2D) and routine != "HBAR2":
                 histogram.keep_projection_errors(routine[-1])
             elif routine == ("HBAR2" if isinstance(histogram, Histogram2D) else "HBARX"):
@@ -371,22 +357,25 @@ class Store:
             if identifier not in folder.changed:
                 self.note(f"{directory} has no {identifier}; the one in memory is used")
             return folder.objects[identifier]
+        is_same = folder.origins.get(identifier) == (self.files[directory.top], directory)
         if identifier in folder.changed and not path and not cycle:
-            if folder.origins.get(identifier) != (self.files[directory.top], directory):
+            if not is_same:
                 self.note(
                     f"as in PAW, the {identifier} in memory is used, not that of {directory}; "
                     f"write {directory}/{identifier} to read the file's"
                 )
             return folder.objects[identifier]
-        stored = self.read(directory, identifier, cycle)
-        if keep:
+        known, stored = folder.objects.get(identifier), self.read(directory, identifier, cycle)
+        if is_same and isinstance(known, Histogram) and isinstance(stored, Histogram):
+            stored.draw_like(known)
+        if keep and not (isinstance(stored, Ntuple) and identifier in folder.changed):
             self.put(identifier, stored)
             self._mark_read(identifier, directory)
         return stored
 
     def _folder(self, directory: Directory | None = None) -> _Folder:
         """A file's directory stands for memory, where its objects are worked on."""
-        is_named = directory is not None and directory.is_in_memory
+        is_named = directory and directory.is_in_memory
         return self._folders[directory if directory and is_named else self.memory_directory]
 
     def _mark_read(self, identifier: int, directory: Directory) -> None:
@@ -396,3 +385,11 @@ class Store:
     def _unknown(self, identifier: int, where: str, routine: str = "HGETID") -> InputError:
         cause = f"there is no histogram or ntuple {identifier} in {where}"
         return self.error(routine, "Unknown histogram", identifier, cause)
+
+
+def _small_copy(ntuple: Ntuple) -> Ntuple | None:
+    """The original holds a small row-wise ntuple in memory, where it outlives its file."""
+    if ntuple.layout == "row" and ntuple.rows * len(ntuple.columns) <= _SMALL_NTUPLE:
+        with contextlib.suppress(InputError):  # the damage is reported by whatever reads its rows
+            return joined_ntuples([ntuple])
+    return None

@@ -17,6 +17,7 @@ _SELECTOR = re.compile(
     r"(?:\.?(?P<part>(?:PRO|SLI|BAN)[XY](?:\.[0-9]{1,9})?))?(?:\((?P<range>.*)\))?",
     re.IGNORECASE,
 )
+_BARE_EXPONENT = re.compile(r"(?<=[0-9.])([-+][0-9]+)$")  # Fortran reads 5.+1 as 5.E+1
 _IMPLIED_DECIMALS = 1e7
 
 
@@ -58,17 +59,26 @@ def _bins(text: str, axis: Axis, note: Callable[[str], None]) -> slice:
         if low:
             note(f"({low}) has no colon, so it is no range and all bins are used")
         return slice(0, axis.bins)
-    first = _bin_of(low, axis, note) if low else 1
-    last = _bin_of(high, axis, note) if high else axis.bins
+    first = _bin_of(low, axis, note) or 1
+    last = _bin_of(high, axis, note) or axis.bins
     if first > last:
         note(f"the range runs from bin {first} down to bin {last}, so only bin {last} is used")
     return slice(min(first, last) - 1, last)
 
 
-def _bin_of(end: str, axis: Axis, note: Callable[[str], None]) -> int:
-    number = read_number(end)
+def _bin_of(end: str, axis: Axis, note: Callable[[str], None]) -> int | None:
+    """None stands for the end of the axis."""
+    number = read_number(spelled := _BARE_EXPONENT.sub(r"E\1", end))
     if number is None:
-        raise InputError(f"the end '{end[:40]}' of a range must be a bin number or a coordinate")
+        if end[:1] not in "0123456789.+-":
+            raise InputError(
+                f"the end '{end[:40]}' of a range must be a bin number or a coordinate"
+            )
+        if end:
+            note(f"PAW cannot read {end[:40]} in a range, and takes the end of the axis instead")
+        return None
+    if spelled != end:
+        note(f"a range takes no arithmetic: PAW reads {end} as {spelled}")
     if not end.isdigit():
         if "." not in end and number:  # PAW reads it with a format that implies seven decimals
             number /= _IMPLIED_DECIMALS

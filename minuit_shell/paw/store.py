@@ -4,12 +4,12 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from minuit_shell.errors import InputError
-from minuit_shell.hbook import Histogram, Histogram2D, Ntuple, store
+from minuit_shell.hbook import Histogram, Histogram2D, Ntuple, OneDimensional, store
 from minuit_shell.hbook.store import Directory, Stored
 from minuit_shell.paw.kuip.arithmetic import Calculator
 from minuit_shell.paw.selectors import Selector, read_selector
 
-__all__ = ["Chosen", "Directory", "Store", "Stored"]
+__all__ = ["Chosen", "Directory", "Store", "Stored", "as_line", "as_plane"]
 
 
 class Chosen(NamedTuple):
@@ -24,7 +24,7 @@ class Store(store.Store):
         self,
         calculator: Calculator,
         note: Callable[[str], None],
-        printout: Callable[[str], None] = print,
+        printout: Callable[[str], None],
     ) -> None:
         super().__init__(printout, note)
         self._calculator = calculator
@@ -48,20 +48,35 @@ class Store(store.Store):
                 self.note(f"{kind} is empty until HISTO/PROJECT, as it was booked after filling")
         return Chosen(stored, selector)
 
+    def whole(self, text: str, *, keep: bool = True) -> Histogram:
+        """For a command that cannot work on a range."""
+        histogram, selector = self.histogram(text, keep=keep)
+        if selector.has_range:
+            raise InputError("this command takes whole histograms; HISTO/COPY cuts out a range")
+        return histogram
+
     def to_change(self, text: str) -> Histogram:
-        histogram, selector = self.histogram(text)
+        histogram, selector = self.whole(text), self.selector(text)
         self.mark_changed(selector.identifier, self.locate(selector.path))
         return histogram
 
-    def each_to_change(self, text: str) -> list[Histogram]:
+    def each(self, text: str, *, to_change: bool = False) -> list[Histogram]:
         """One histogram, or for 0 and * all of memory."""
-        return self.one_or_all(0) if text.strip() in ("0", "*") else [self.to_change(text)]
+        if text.strip() in ("0", "*"):
+            return self.one_or_all(0, to_change=to_change)
+        return [self.to_change(text) if to_change else self.histogram(text).histogram]
 
     def ntuple(self, text: str) -> Ntuple:
         stored = self.fetch(self.selector(text))
         if not isinstance(stored, Ntuple):
             raise InputError(f"{text} is a histogram, not an ntuple")
         return stored
+
+
+def as_line(histogram: Histogram) -> OneDimensional:
+    if not isinstance(histogram, OneDimensional):
+        raise InputError("this command needs a 1-D histogram")
+    return histogram
 
 
 def as_plane(histogram: Histogram) -> Histogram2D:

@@ -6,18 +6,18 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Self
 
-from minuit_shell import capacity
 from minuit_shell.errors import InputError
 from minuit_shell.files import spare_inputs, write_atomically
-from minuit_shell.hbook.directories import ALPHABET, Cycle, Directory
+from minuit_shell.hbook.directories import Cycle, Directory
 from minuit_shell.hbook.file import HbookFile, Kind, Volume
 from minuit_shell.hbook.histograms import Histogram
 from minuit_shell.hbook.ntuples import Ntuple
+from minuit_shell.hbook.paths import Directory as Address
 from minuit_shell.hbook.words import Unsigned, Words
 from minuit_shell.hbook.writing.banks import Encoded, object_words
 from minuit_shell.hbook.writing.histograms import histogram_bank
 from minuit_shell.hbook.writing.ntuples import encode_ntuple
-from minuit_shell.hbook.writing.records import NAME_LENGTH, file_image
+from minuit_shell.hbook.writing.records import file_image
 
 RECORD_WORDS = range(128, 32_769)  # of a new file
 MOST_CYCLES = 4095
@@ -27,14 +27,6 @@ _USUAL_RECORD = 1024
 # is closed, so that the time spent on rewriting it stays in proportion to its size.
 _SMALL_FILE = 2**18  # words
 _GROWTH = 0.25
-
-
-def checked_name(name: str) -> str:
-    """Of a directory: in capitals, and cut to the length that HBOOK keeps."""
-    kept = name.strip().upper()[:NAME_LENGTH].rstrip()
-    if kept in ("", "..") or not set(kept) <= set(ALPHABET) - set("/\\"):
-        raise InputError(f"'{name[:80]}' cannot be the name of a directory")
-    return kept
 
 
 class OutputFile(Volume):
@@ -73,6 +65,8 @@ class OutputFile(Volume):
 
     def write(self, identifier: int, stored: Histogram | Ntuple, directory: str = "/") -> int:
         """Add a cycle, and return its number. Of an ntuple only the newest is kept."""
+        if not 0 < abs(identifier) < 2**31:
+            raise InputError(f"{identifier} cannot be an identifier")
         with self.changing():
             older = self._directory(directory).objects.get(identifier, [])
             number = older[0].number + 1 if older else 1
@@ -100,12 +94,12 @@ class OutputFile(Volume):
 
     def make_directory(self, path: str) -> None:
         """Its parent must exist. Nothing happens if it does itself."""
-        if path not in self._directories:
-            self._directory(path.rpartition("/")[0])
-            if path.count("/") > capacity.DIRECTORY_DEPTH:
-                raise InputError(f"directories nest at most {capacity.DIRECTORY_DEPTH} deep")
+        new = Address(self._top).follow(path)
+        if new.inner not in self._directories:
+            new.check_new()
+            self._directory(new.parent.inner)
             with self.changing():
-                self._directories[path] = Directory(path)
+                self._directories[new.inner] = Directory(new.inner)
 
     def delete_directory(self, path: str) -> None:
         if (doomed := self._directory(path).path) == "/":

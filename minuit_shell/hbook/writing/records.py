@@ -8,12 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from minuit_shell.errors import InputError
-from minuit_shell.hbook.directories import ALPHABET, CHILD_WORDS, Cycle, Directory, Key
+from minuit_shell.hbook.directories import ALPHABET, CHILD_WORDS, NAME_LENGTH, Cycle, Directory, Key
 from minuit_shell.hbook.records import TOP_RECORD
 from minuit_shell.hbook.words import WORD_BITS, Unsigned
 from minuit_shell.hbook.writing.banks import integers, pack, text
-
-NAME_LENGTH = 16  # of a directory
 
 _QUOTA = 32_000  # records; a larger file gets a multiple
 _RECORD_LIST = 38

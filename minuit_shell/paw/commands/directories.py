@@ -88,7 +88,10 @@ def write_out(paw: Paw, identifier: str, options: str = "") -> None:
 
     Option T takes the directories below too.
     """
-    paw.store.write_out(_one_or_all(paw, identifier).identifier, tree="T" in options.upper())
+    chosen = _one_or_all(paw, identifier)
+    if chosen.path:
+        raise InputError("HROUT takes no path; CD to the directory in memory, then to the file's")
+    paw.store.write_out(chosen.identifier, tree="T" in options.upper())
 
 
 @command("HISTOGRAM/HIO/HSCRATCH")
@@ -96,6 +99,12 @@ def scratch(paw: Paw, identifier: str) -> None:
     """Delete all cycles of an object from the current file; 0 deletes all of the directory."""
     chosen = _one_or_all(paw, identifier)
     paw.store.scratch(chosen.identifier, chosen.cycle or 0, chosen.path)
+
+
+@command("ZEBRA/RZ/PURGE")
+def purge(paw: Paw, keep: int = 1) -> None:
+    """Delete all but the newest KEEP cycles of each object in the current file directory."""
+    paw.store.purge(keep)
 
 
 @command("NTUPLE/HMERGE")

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from minuit_shell.engine.arithmetic import Array
-from minuit_shell.errors import InputError
-from minuit_shell.hbook import Axis, Histogram1D, Histogram2D, OneDimensional, StoredFit
+from minuit_shell.hbook import Axis, Histogram1D, Histogram2D, StoredFit
 from minuit_shell.hbook.axis import Singles, singles
 from minuit_shell.paw.formulas import Formulas
 from minuit_shell.paw.kuip.arguments import Rest, command
 from minuit_shell.paw.kuip.words import unquote_outside
 from minuit_shell.paw.pictures.histograms import draw_histogram
+from minuit_shell.paw.store import as_line
 
 if TYPE_CHECKING:
     from minuit_shell.paw.interpreter import Paw
@@ -49,9 +49,7 @@ def plot(paw: Paw, function: str, low: float, high: float, options: str = "C") -
 @command("HISTOGRAM/OPERATIONS/FUNCTION")
 def attach(paw: Paw, identifier: str, function: str) -> None:
     """Store a formula in x, or a user function, with a 1-D histogram, in place of a fit."""
-    histogram = paw.store.to_change(identifier)
-    if not isinstance(histogram, OneDimensional):
-        raise InputError("only a 1-D histogram can store a function")
+    histogram = as_line(paw.store.to_change(identifier))
     histogram.fit = StoredFit(1, singles(_defined(paw, function, histogram.axis.centres)))
 
 

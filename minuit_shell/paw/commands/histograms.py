@@ -26,7 +26,7 @@ from minuit_shell.hbook.listings import bin_listing, summary
 from minuit_shell.hbook.operations import cut_out, rebin
 from minuit_shell.paw.commands.vectors import existing
 from minuit_shell.paw.kuip.arguments import command
-from minuit_shell.paw.store import Stored
+from minuit_shell.paw.store import Stored, as_line
 from minuit_shell.paw.vectors import Slice
 
 if TYPE_CHECKING:
@@ -136,7 +136,7 @@ def reset(paw: Paw, identifier: str, title: str = "") -> None:
     if isinstance(known, BookedNtuple):
         known.clear()
         return
-    for histogram in paw.store.each_to_change(identifier):
+    for histogram in paw.store.each(identifier, to_change=True):
         histogram.reset()
         histogram.title = title if title.strip() else histogram.title
 
@@ -144,9 +144,10 @@ def reset(paw: Paw, identifier: str, title: str = "") -> None:
 @command("HISTOGRAM/SET/IDOPT")
 def set_option(paw: Paw, identifier: str, option: str) -> None:
     """STAT takes mean and RMS from later entries alone. AUTO undoes MINIMUM and MAXIMUM."""
-    for histogram in paw.store.each_to_change(identifier):
+    starts_statistics = option.upper().startswith("STAT")
+    for histogram in paw.store.each(identifier, to_change=starts_statistics):
         is_from_bins = isinstance(histogram, OneDimensional) and not histogram.statistics
-        if option.upper().startswith("STAT") and is_from_bins and histogram.entries:
+        if starts_statistics and is_from_bins and histogram.entries:
             paw.note("as in PAW, mean and RMS now leave out the entries made before IDOPT STAT")
         histogram.set_option(option)
 
@@ -154,21 +155,21 @@ def set_option(paw: Paw, identifier: str, option: str) -> None:
 @command("HISTOGRAM/SET/MINIMUM")
 def minimum(paw: Paw, identifier: str, value: float | None = None) -> None:
     """Set the lower end of the vertical axis, for one histogram or with 0 all."""
-    for histogram in paw.store.each_to_change(identifier):
+    for histogram in paw.store.each(identifier):
         histogram.minimum = value
 
 
 @command("HISTOGRAM/SET/MAXIMUM")
 def maximum(paw: Paw, identifier: str, value: float | None = None) -> None:
     """Set the upper end of the vertical axis, for one histogram or with 0 all."""
-    for histogram in paw.store.each_to_change(identifier):
+    for histogram in paw.store.each(identifier):
         histogram.maximum = value
 
 
 @command("HISTOGRAM/SET/NORMALIZE_FACTOR")
 def normalise(paw: Paw, identifier: str, total: float = 1) -> None:
     """Scale a histogram's pictures to this sum, or with 0 no longer. Its numbers stay."""
-    for histogram in paw.store.each_to_change(identifier):
+    for histogram in paw.store.each(identifier):
         histogram.normalisation = total or None
 
 
@@ -245,13 +246,13 @@ def get_errors(paw: Paw, identifier: str, vector: str) -> None:
 @command("HISTOGRAM/GET_VECT/ABSCISSA")
 def get_abscissa(paw: Paw, identifier: str, vector: str) -> None:
     """Copy the centres of the bins into an existing vector."""
-    _get(paw, identifier, vector, lambda histogram: _line(histogram).axis.centres)
+    _get(paw, identifier, vector, lambda histogram: as_line(histogram).axis.centres)
 
 
 @command("HISTOGRAM/GET_VECT/FUNCTION")
 def get_function(paw: Paw, identifier: str, vector: str) -> None:
     """Copy the stored fit, at the centres of the bins, into an existing vector."""
-    _get(paw, identifier, vector, lambda histogram: _line(histogram).fitted_curve)
+    _get(paw, identifier, vector, lambda histogram: as_line(histogram).fitted_curve)
 
 
 @command("HISTOGRAM/GET_VECT/REBIN")
@@ -268,7 +269,7 @@ def get_groups(
     options: str = "",
 ) -> None:
     """Put N equal groups of bins into existing vectors: their means, or with option N sums."""
-    histogram = _line(paw.store.histogram(identifier).histogram)
+    histogram = as_line(paw.store.whole(identifier))
     groups = rebin(histogram, count, first, last, sums="N" in options.upper())
     vectors = [_with_room(paw, identifier, name, len(groups.x)) for name in (x, y, ex, ey)]
     if dropped := (min(last, histogram.axis.bins) - max(first, 1) + 1) % len(groups.x):
@@ -286,8 +287,6 @@ def _get(paw: Paw, identifier: str, vector: str, part: Callable[[Histogram], Sin
 
 
 def _one_for_each_bin(paw: Paw, identifier: str, histogram: Histogram, vector: str) -> Singles:
-    if paw.store.selector(identifier).has_range:
-        raise InputError("a vector is put into all bins, so there can be no range")
     size = math.prod(histogram.shape)
     return _with_room(paw, identifier, vector, size).reals[:size]
 
@@ -299,9 +298,3 @@ def _with_room(paw: Paw, identifier: str, vector: str, size: int) -> Slice:
         number = paw.store.selector(identifier).identifier
         raise paw.store.error("PAHVEC", "Vector size too small", number, cause)
     return chosen
-
-
-def _line(histogram: Histogram) -> OneDimensional:
-    if not isinstance(histogram, OneDimensional):
-        raise InputError("this command needs a 1-D histogram")
-    return histogram

@@ -41,7 +41,7 @@ def _declare_operation(name: str) -> None:
         if set(letters[1:]) & set("EB"):
             paw.note(f"as in PAW, only the first letter of the option {letters} counts")
         operation = Operation(_SIGNS[name], c1, c2, is_binomial=letters[:1] == "B")
-        a, b = _whole(paw, first), _whole(paw, second)
+        a, b = (paw.store.whole(text, keep=False) for text in (first, second))
         identifier = paw.store.selector(target).identifier
         combine(paw, operation, a, b, identifier, stores_errors=letters[:1] == "E")
 
@@ -92,13 +92,6 @@ def _doubt_about(operation: Operation, a: Histogram, b: Histogram, result: Histo
     return ""
 
 
-def _whole(paw: Paw, text: str) -> Histogram:
-    histogram, selector = paw.store.histogram(text, keep=False)
-    if selector.has_range:
-        raise InputError("this command takes whole histograms; HISTO/COPY cuts out a range")
-    return histogram
-
-
 def _plain(histogram: Histogram) -> Histogram1D:
     if not isinstance(histogram, Histogram1D):
         raise InputError("minuit-shell can do this only for a 1-D histogram")
@@ -131,7 +124,7 @@ def compare(paw: Paw, first: str, second: str, options: str = "D") -> None:
     letters = options.strip().upper()
     if unknown := set(letters) - set("DUO "):
         raise InputError(f"DIFF has the options D, U and O here, not {''.join(sorted(unknown))}")
-    a, b = (_plain(_whole(paw, text)) for text in (first, second))
+    a, b = (_plain(paw.store.whole(text, keep=False)) for text in (first, second))
     if any(not np.allclose(h.variances(), np.abs(h.values())) for h in (a, b)):
         raise InputError("minuit-shell can compare only unweighted histograms")
     found = kolmogorov_test(a, b, underflow="U" in letters, overflow="O" in letters)
@@ -154,7 +147,10 @@ def project(paw: Paw, identifier: str) -> None:
 
 def _planes(paw: Paw, identifier: str) -> list[Histogram2D]:
     if identifier.strip() in ("0", "*"):
-        return [h for h in paw.store.one_or_all(0) if isinstance(h, Histogram2D)]
+        planes = {n: h for n, h in paw.store.memory.items() if isinstance(h, Histogram2D)}
+        for number in planes:
+            paw.store.mark_changed(number)
+        return list(planes.values())
     return [as_plane(paw.store.to_change(identifier))]
 
 
