@@ -20,6 +20,7 @@ from tests.paw.cases import PEAK
         ("i = 1; j1 = 2; m([i],2) = x; mess [m([i],[j[i]])] [m(3)]", "x [m(3)]"),
         ("let z = 3; mess [z]", "3"),
         ("[i] = 1; [i] = [i]+1; name = k; [name] = 7; mess [i] [k]", "2 7"),
+        ("mess it's fine", "it's fine"),
         ("mess a ; * b ; mess c", "a"),
         ("t = 'a b'; mess [t] t=[t] 't='//[t] 'is '[t]", "a b t='a b' t=a b is a b"),
         ("t = 'a' //'b'; mess [t]", "ab"),

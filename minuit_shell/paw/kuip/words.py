@@ -26,7 +26,8 @@ _SEPARATOR = re.compile(rf"{QUOTED}|(\||;(?!\d))")
 _WORD = re.compile(rf"(?:{QUOTED}|[^\s']+)+")
 _DOTTED_OPERATOR = re.compile(r"\.[A-Za-z]{2,3}\.")
 _QUOTED_VALUE = re.compile(rf"{_OPEN}?{_QUOTE}(?:[^{_QUOTE}]|{_QUOTE}{{2}})*{_QUOTE}{_CLOSE}?")
-_CONSTANT = re.compile(rf"(?:(?<=[=(,<>])|(?<=\.[A-Za-z]{{2}}\.))({QUOTED})|{QUOTED}")
+_KEPT = rf"(?:(?<=[=(,<>])|(?<=\.[A-Za-z]{{2}}\.)){QUOTED}|(?<=\w)'[^']*$"
+_PROSE = re.compile(rf"({_KEPT})|{QUOTED}")
 _TOUCHED_VALUE = re.compile(rf"(?<=[^\s'{JOINT}{_CLOSE}]){_OPEN}([^{_QUOTE}{_CLOSE}]*){_CLOSE}")
 _NAMED = re.compile(rf"(\w+)[={chr(_PLANE + ord('='))}](?![={chr(_PLANE + ord('='))}])")
 _NESTING = re.compile(rf"{QUOTED}|[(),]")
@@ -135,8 +136,8 @@ def unquote_outside(text: str) -> str:
 
 
 def unquote_prose(text: str) -> str:
-    """Remove all quotes but those of a constant, as in tag='MU' or f('a')."""
-    return unshield(_CONSTANT.sub(lambda found: found[1] or unquote(found[0]), text))
+    """Remove all quotes but an apostrophe, and those of a constant: tag='MU' or f('a')."""
+    return unshield(_PROSE.sub(lambda found: found[1] or unquote(found[0]), text))
 
 
 def as_message(text: str) -> str:
