@@ -44,7 +44,8 @@ class Directory(NamedTuple):
 
     def check_new(self) -> None:
         """Raise InputError unless a directory of this name could be made."""
-        if not self.levels or not self.levels[-1] or not set(self.levels[-1]) <= set(ALPHABET):
+        name = self.levels[-1] if self.levels else ""
+        if not name or not (self.is_in_memory or set(name) <= set(ALPHABET)):
             raise InputError(f"{self} cannot be the name of a new directory")
         if len(self.levels) > capacity.DIRECTORY_DEPTH:
             raise InputError(f"directories nest at most {capacity.DIRECTORY_DEPTH} deep")

@@ -255,6 +255,9 @@ class Store:
         """HSCRATCH: delete an object's cycles from the file; with 0, all of the directory."""
         directory = self.locate(path)
         file = self._output(directory, "HSCRATCH")
+        if identifier and identifier not in self.identifiers(directory):
+            self.note(f"there is no {identifier} in {directory} to delete")
+            return
         with file.changing():
             for number in [identifier] if identifier else self.identifiers(directory):
                 file.delete(number, directory.inner, cycle or None)

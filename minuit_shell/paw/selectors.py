@@ -68,7 +68,8 @@ def _bins(text: str, axis: Axis, note: Callable[[str], None]) -> slice:
 
 def _bin_of(end: str, axis: Axis, note: Callable[[str], None]) -> int | None:
     """None stands for the end of the axis."""
-    number = read_number(spelled := _BARE_EXPONENT.sub(r"E\1", end))
+    spelled = _BARE_EXPONENT.sub(r"E\1", end)
+    number = read_number(spelled)
     if number is None:
         if end[:1] not in "0123456789.+-":
             raise InputError(

@@ -1,4 +1,4 @@
-"""Histogram arithmetic, projections, files and ntuples."""
+"""Histogram arithmetic, projections and ntuples."""
 
 import json
 
@@ -63,33 +63,106 @@ def test_projections_sum_the_bins(bins, booking, part, contents):
     assert bins(text, part, len(contents))[0].tolist() == contents
 
 
+PLANE = "2d 1 t 2 0 2 2 0 2; v/cre x(3) r 0.5 1.5 1.5; v/cre y(3) r 0.5 1.5 7\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "contents"),
+    [
+        ("prox 1; v/hfill y%x 1", [1, 2]),  # with the entry whose y is off the axis
+        ("v/hfill y%x 1; prox 1", [0, 0]),
+        ("v/hfill y%x 1; prox 0; h/project 0", [1, 1]),
+        ("prox 1; v/hfill y%x 1; prox 1; h/project 1", [2, 3]),
+        ("prox 1; v/hfill y%x 1; h/op/reset 1", [0, 0]),
+    ],
+)
+def test_a_projection_gets_what_comes_after_its_booking(bins, text, contents):
+    assert bins(PLANE + text, "1.prox", 2)[0].tolist() == contents
+
+
+@pytest.mark.parametrize(
+    ("calls", "error"),
+    [
+        ("call hbary(1)", 5**0.5),
+        ("call hbar2(1)", 5**0.5),
+        ("call hbary(1); call hbarx(1)", 13**0.5),
+    ],
+)
+def test_the_errors_of_hbary_show_only_with_hbarx(bins, calls, error):
+    text = f"{PLANE}v/cre w(4) r 2 3 0 0; put/cont 1 w; proy 1; {calls}; h/project 1"
+    assert bins(text, "1.proy", 2)[1][0] == pytest.approx(error)
+
+
+@pytest.mark.parametrize(
+    ("line", "note"),
+    [
+        ("divide 1 2 3 1 1 be", "only the first letter"),
+        ("divide 1 2 3 1 1 b", "CALL HBARX for the first input"),
+        ("call hbarx(1); divide 1 2 3 100 1 b", "binomial errors are those of the scaled"),
+        ("add 1 1 3 1 1 e", "two independent histograms"),
+        ("idopt 1 stat", "leave out the entries made before"),
+        ("idopt 1 stat; subtract 1 2 3 ! ! e", "those of the sum"),
+        ("prof 4 t 2 0 2 0 9; add 4 4 5 2 0", "errors have no meaning"),
+        ("call hbarx(1); h/copy 1(1:1) 3", "loses the stored errors"),
+        (PLANE + "v/hfill y%x 1; prox 1; h/copy 1.prox 3", "empty until HISTO/PROJECT"),
+        (PLANE + "prox 1; h/project 1; h/project 1", "PROJECT adds"),
+        (PLANE + "call hbar2(1); prox 1; h/project 1", "do not reach the projections"),
+        ("h/copy 1(0.5.:) 3", "takes the end of the axis"),
+        ("h/copy 1(0.+1:) 3", "takes no arithmetic"),
+    ],
+)
+def test_a_habit_that_misleads_is_kept_with_a_note(macro, line, note):
+    outcome = macro(PAIR + line)
+    assert outcome.status == 0
+    assert note in outcome.stderr
+
+
+def test_plain_sums_and_scaling_with_errors_get_no_note(macro):
+    assert macro(PAIR + "add 1 2 3; add 1 1 1 0.5 0 e; subtract 1 2 4 ! ! e").stderr == ""
+
+
+def test_unequal_bins_are_grouped_and_the_remainder_is_dropped(printed):
+    text = """v/cre e(6) r 0 1 3 6 10 20; bins 1 t 5 e; v/cre c(5) r 1 3 4 12 99; put/cont 1 c
+    v/cre x(2); v/cre y(2); v/cre ex(2); v/cre ey(2); rebin 1 x y ex ey 2
+    v/write x,y,ex,ey ! 4f6.2"""
+    assert printed(text) == ["1.25  2.00  1.50  1.00", "6.25  8.00  3.50  2.00"]
+
+
+def test_smoothing_leaves_a_straight_line_and_removes_a_spike(bins):
+    text = "1d 1 t 9 0 9; v/cre v(9) r 4*3 50 4*3; put/cont 1 v; smooth 1 1qn"
+    assert bins(text, 1, 9)[0].tolist() == [3] * 9
+    assert bins("fun1 1 2*x 9 0 9 ' '; smooth 1 1qn", 1, 9)[0].tolist() == list(range(1, 18, 2))
+
+
+def test_diff_counts_the_overflow_only_when_asked(printed):
+    text = "1d 1 t 1 0 1; h/copy 1 2; v/cre v(100) r 50*0.5 50*7; v/hfill v 1; v/hfill v(1:50) 2\n"
+    lines = printed(text + "diff 1 2; diff 1 2 do")
+    assert lines[2] == "D        1.00000   ID2=         2  SUM2= 0.5000000E+02   0.00000"
+    assert lines[5] == "DO       0.00000   ID2=         2  SUM2= 0.5000000E+02   0.50000"
+
+
+def test_hinfo_answers_every_key_for_every_kind(printed):
+    text = f"{PLANE}idopt 1 logy; v/hfill y%x 1; fun/plot x 0 1\n"
+    text += "mess $hinfo(1,'log') $hinfo(1,'table') $hinfo(1,'mean') $hinfo(1,'profile')\n"
+    text += "mess $hinfo(12345,'entries') $hinfo(12345,'nslix') $htitle(12345)"
+    assert printed(text) == ["1 0 0 0", "100 0 x"]
+
+
 def test_a_formula_is_tabulated_at_the_centres(bins):
     assert bins("v/cre p(1) r 2; fun1 1 p(1)*x**2 2 0 2", 1, 2)[0].tolist() == [0.5, 4.5]
-
-
-def test_a_histogram_in_memory_hides_the_files_and_a_note_says_so(macro):
-    outcome = macro(
-        f"1d 10 mine 5 0 1; h/file 1 '{HBOOK}/analysis.hbook'\n"
-        "h/copy 10 1; h/copy //lun1/10 2; mess $htitle(1), $htitle(2)"
-    )
-    assert outcome.stdout == " mine, Dimuon mass\n"
-    assert "m.kumac:2: note: as in PAW, the 10 in memory is used" in outcome.stderr
-
-
-def test_directories_are_entered_and_left(printed):
-    text = f"h/file 0 '{HBOOK}/analysis.hbook'; cd calib; hrin 0 ! 1000; mess $hcdir()\n"
-    text += "cd \\; mess $hcdir(); close 1; mess $hcdir() $hexist(1103)"
-    assert printed(text) == ["//LUN1/CALIB", "//LUN1", "//PAWC 1"]
 
 
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
-        ("h/file 1 absent.hbook", "absent.hbook"),
-        ("cd //lun3", "there is no directory //LUN3"),
-        ("hrin 5", "HRIN reads from a file"),
         ("v/hfill c%c 1", "filled with one variable"),
         ("prox 1", "only a 2-D histogram"),
+        ("2d 2 t 40 0 1 40 0 1; add 1 2 3", "equally many bins, not 10, 40 x 40, 10"),
+        ("prof 2 t 10 0 10 0 1; add 1 2 3", "only with a profile"),
+        ("add 1(2:3) 1 3", "takes whole histograms"),
+        ("smooth 1", "give option Q"),
+        ("put/err 1 c; diff 1 1", "only unweighted"),
+        ("mess $hinfo(1,'maen')", "there is no key maen"),
         ("1d 0 t 1 0 1", "0 cannot be an identifier"),
         ("nt/proj 1 1.x", "is a histogram, not an ntuple"),
     ],

@@ -87,5 +87,6 @@ def _facts(stored: Histogram | Ntuple) -> dict[str, float]:
         facts["PROFILE"] = isinstance(stored, Profile)
     elif isinstance(stored, Histogram2D):
         facts |= {f"N{kind}": len(lines) for kind, lines in stored.projections.items()}
+        facts["EVENTS"] = stored.entries if contents.any() else 0
         facts["PROFILE"] = bool(stored.all_projections)  # classic, and kept: they share a flag
     return facts

@@ -273,9 +273,7 @@ def get_groups(
     groups = rebin(histogram, count, first, last, sums="N" in options.upper())
     vectors = [_with_room(paw, identifier, name, len(groups.x)) for name in (x, y, ex, ey)]
     if dropped := (min(last, histogram.axis.bins) - max(first, 1) + 1) % len(groups.x):
-        paw.note(
-            f"as in PAW, the last {dropped} of these bins make no whole group, and are dropped"
-        )
+        paw.note(f"as in PAW, REBIN drops the bins that make no whole group: {dropped} here")
     for vector, values in zip(vectors, groups, strict=True):
         vector.assign(values)
 
