@@ -1,10 +1,9 @@
-"""The commands that only ever changed the looks of a picture or of the terminal."""
+"""The commands that concern only a screen, a terminal or HIGZ's store of pictures."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from minuit_shell.paw.kuip import tree
 from minuit_shell.paw.kuip.arguments import IMPLEMENTED, command
 
 if TYPE_CHECKING:
@@ -16,11 +15,13 @@ _SETTINGS = (
 )
 _COSMETIC = (
     *(f"KUIP/SET_SHOW/{name}" for name in _SETTINGS.split()),
-    *("KUIP/WAIT", "KUIP/IDLE", "MACRO/TRACE"),
-    *("GRAPHICS/", "PICTURE/", "OBSOLETE/GRAPHICS/", "HISTOGRAM/SET/SCALE_FACTOR_2D"),
-    *("FUNCTION/POINTS", "FUNCTION/RANGE", "FUNCTION/ANGLE"),
+    *("KUIP/WAIT", "KUIP/IDLE", "MACRO/TRACE", "GRAPHICS/WORKSTATION"),
+    *("PICTURE/DELETE", "PICTURE/SWITCH"),
 )
-_ASKING_FOR_THE_MOUSE = {"GRAPHICS/MISC/LOCATE", "GRAPHICS/MISC/VLOCATE", "GRAPHICS/MISC/HMOVE"}
+_NOT_DRAWN = (
+    *(f"PICTURE/{name}" for name in ("FILE", "LIST", "SCRATCH", "MODIFY", "MERGE", "LOAD")),
+    *("PICTURE/IZOUT", "PICTURE/IZIN", "PICTURE/IZPICT", "HISTOGRAM/SET/SCALE_FACTOR_2D"),
+)
 
 
 def ignore(paw: Paw) -> None:
@@ -28,12 +29,10 @@ def ignore(paw: Paw) -> None:
 
 
 def left_out(paw: Paw) -> None:
-    """Accepted, but left out of the picture."""
-    if paw.canvas.destination:
-        paw.note("this is left out of the picture")
+    """Not carried out, and a note says so."""
+    paw.note("minuit-shell does not have this command, so the pictures are made without it")
 
 
 # A command that another module declares keeps that meaning, whichever is imported first.
-for _path in tree.ENTRIES.keys() - IMPLEMENTED.keys() - _ASKING_FOR_THE_MOUSE:
-    if _path.startswith(_COSMETIC):
-        command(_path)(left_out if "/PRIMITIVES/" in _path else ignore)
+for _path in {*_COSMETIC, *_NOT_DRAWN} - IMPLEMENTED.keys():
+    command(_path)(left_out if _path in _NOT_DRAWN else ignore)

@@ -9,21 +9,22 @@ import numpy as np
 from minuit_shell.errors import FcnError, InputError
 from minuit_shell.hbook import OneDimensional
 from minuit_shell.hbook.axis import singles
-from minuit_shell.paw.commands.ntuples import SCRATCH_HISTOGRAM
 from minuit_shell.paw.commands.vectors import existing
 from minuit_shell.paw.fitting.routes import Fitted, Request, Route
 from minuit_shell.paw.fitting.samples import vector_sample
 from minuit_shell.paw.kuip.arguments import command
-from minuit_shell.paw.pictures.histograms import (
-    DrawableFit,
-    draw_histogram,
-    draw_stored_fit,
-    fit_legend,
-)
-from minuit_shell.paw.pictures.pages import CURVE_POINTS, Line, Points
+from minuit_shell.paw.pictures.graphs import frame_around_errors
+from minuit_shell.paw.pictures.histograms import draw_curve, draw_fitted_curve, draw_histogram
+from minuit_shell.paw.pictures.series import Errors, Looks, paint_errors
+from minuit_shell.paw.pictures.summaries import DrawableFit, add_fit
+from minuit_shell.paw.pictures.windows import Array
 
 if TYPE_CHECKING:
     from minuit_shell.paw.interpreter import Paw
+
+_CURVE_POINTS = 400
+_KINDS = {"A0": 1, "Slope": 2, "Sigma": 3}  # how a file marks the automatic fits, by a parameter
+_POINT_MARKER = 20  # for VECTOR/FIT, unless MTYP is set
 
 
 @command("HISTOGRAM/FIT")
@@ -47,23 +48,24 @@ def fit_histogram(
     """
     chosen = paw.store.histogram(identifier)
     histogram, number, letters = chosen.histogram, chosen.selector.identifier, options.upper()
-    if number == SCRATCH_HISTOGRAM:
-        paw.note("NTUPLE/PLOT may have chosen other bins than PAW; book a histogram to be sure")
     bins = chosen.selector.bins(histogram.axes, paw.note)
     request = Request(function, options, count, par, step, pmin, pmax, errpar)
     fitted = Route(paw, request).fit_histogram(chosen, bins)
-    paw.store.mark_changed(number)
+    paw.store.mark_changed(number, paw.store.locate(chosen.selector.path))
     if isinstance(histogram, OneDimensional):
         ends = histogram.axis.edges[[bins[0].start, bins[0].stop]].tolist()
-        histogram.fit = None if "N" in letters else _stored(fitted, bins[0].start + 1, *ends)
+        histogram.fit = None if "N" in letters else _stored(fitted, bins[0].start + 1, ends)
     if {"0", "N"} & set(letters):
         return
-    if "S" in letters and isinstance(histogram, OneDimensional) and not paw.canvas.is_blank:
-        draw_stored_fit(paw.canvas.panel(same=True), histogram)
-        return
-    panel = draw_histogram(paw.canvas, histogram, number, "E")
+    canvas = paw.canvas
+    frame = canvas.frame_beneath() if "S" in letters else None
     if not isinstance(histogram, OneDimensional):
-        panel.legend += _legend(fitted)
+        add_fit(canvas, frame or draw_histogram(canvas, histogram, number, ""), _stored(fitted))
+    elif frame and histogram.fit:
+        add_fit(canvas, frame, histogram.fit)
+        draw_fitted_curve(canvas, histogram)
+    else:
+        draw_histogram(canvas, histogram, number, "")
 
 
 @command("VECTOR/FIT")
@@ -90,13 +92,19 @@ def fit_vectors(
     fitted = Route(paw, request).fit_vectors(sample)
     if {"0", "N"} & set(letters) or sample.x.ndim > 1:
         return
-    panel = paw.canvas.panel(f"{y} against {x}", same="S" in letters)
-    if "S" not in letters or not panel.marks:
-        panel.marks.append(
-            Points(sample.x, sample.y, None, None if errors is None else sample.errors)
-        )
-    panel.marks.append(_curve(fitted, float(sample.x.min()), float(sample.x.max())))
-    panel.legend += _legend(fitted)
+    canvas, style = paw.canvas, paw.canvas.style
+    frame = canvas.frame_beneath() if "S" in letters else None
+    fit = _stored(fitted, ends=[float(sample.x.min()), float(sample.x.max())])
+    if frame is None:
+        none = np.zeros(len(sample.x))
+        bars = none if errors is None else sample.errors.clip(0)
+        points = Errors(*np.array([sample.x, sample.y, none, none, bars, bars], float))
+        frame = frame_around_errors(canvas, points)
+        frame.tops.append((points.x, points.y + points.above))
+        marker = style.marker(0 if "MTYP" in style.given else _POINT_MARKER)
+        canvas.draw(paint_errors, points, set(), Looks(style.pen, [], marker))
+    add_fit(canvas, frame, fit)
+    draw_curve(canvas, *fit.line)
 
 
 @command("HISTOGRAM/OPERATIONS/HSETPR")
@@ -110,25 +118,25 @@ def set_parameter(paw: Paw, name: str, value: float) -> None:
         paw.minuit.call_limit = int(value)
 
 
-def _stored(fitted: Fitted, first_bin: int, low: float, high: float) -> DrawableFit:
-    outcome, line = fitted.outcome, _curve(fitted, low, high)
-    curve = singles(fitted.function.values(fitted.sample.x, outcome.values))
+def _stored(fitted: Fitted, first_bin: int = 1, ends: list[float] | None = None) -> DrawableFit:
+    """Without the `ends` of its curve, only the numbers."""
+    outcome = fitted.outcome
+    line = _curve(fitted, *ends) if ends else (np.zeros(0), np.zeros(0))
+    curve = singles(fitted.function.values(fitted.sample.x, outcome.values) if ends else [])
     results = tuple(outcome.values), tuple(outcome.errors), outcome.points, outcome.chi2
-    return DrawableFit(first_bin, curve, *results, _legend(fitted), line)
+    kind = next((_KINDS[name] for name in outcome.names if name in _KINDS), DrawableFit.kind)
+    names, freedom = tuple(outcome.names), outcome.degrees_of_freedom
+    return DrawableFit(
+        first_bin, curve, *results, kind=kind, names=names, freedom=freedom, line=line
+    )
 
 
-def _curve(fitted: Fitted, low: float, high: float) -> Line:
+def _curve(fitted: Fitted, low: float, high: float) -> tuple[Array, Array]:
     """Smooth, unless the user's function turns out to be defined at the data's points alone."""
-    x = singles(np.linspace(low, high, CURVE_POINTS))
+    x = singles(np.linspace(low, high, _CURVE_POINTS))
     try:
-        return Line(x, fitted.function.values(x, fitted.outcome.values), is_fit=True)
+        return x.astype(float), fitted.function.values(x, fitted.outcome.values)
     except FcnError:
         x = fitted.sample.x
         order = np.argsort(x)
-        return Line(x[order], fitted.function.values(x, fitted.outcome.values)[order], is_fit=True)
-
-
-def _legend(fitted: Fitted) -> list[str]:
-    outcome, freedom = fitted.outcome, fitted.outcome.degrees_of_freedom
-    goodness = f"χ²/ndf = {outcome.chi2 * freedom:.4g} / {freedom}" if freedom > 0 else "ndf = 0"
-    return fit_legend(goodness, outcome.names, outcome.values.tolist(), outcome.errors.tolist())
+        return x[order].astype(float), fitted.function.values(x, fitted.outcome.values)[order]

@@ -1,83 +1,118 @@
-"""Plots of histograms and vectors, their zones and axes, and the files for pictures."""
+"""Settings, zones, windows and frames, and the $functions that tell of them."""
 
 from __future__ import annotations
 
+import math
+import os
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from minuit_shell.errors import InputError
-from minuit_shell.hbook import Axis, Histogram, Histogram1D
-from minuit_shell.paw.commands.histograms import book
-from minuit_shell.paw.commands.vectors import existing
-from minuit_shell.paw.kuip import tree
-from minuit_shell.paw.kuip.arguments import command
-from minuit_shell.paw.kuip.macros import Action, Macro
+from minuit_shell.paw.commands.picture_files import foresee_prints as foresee_prints
+from minuit_shell.paw.commands.primitives import column
+from minuit_shell.paw.kuip.arguments import Rest, command
+from minuit_shell.paw.kuip.system_functions import system_function
 from minuit_shell.paw.kuip.words import split_words, unquote
-from minuit_shell.paw.pictures.canvas import check_destination
-from minuit_shell.paw.pictures.histograms import axis_round, draw_histogram
-from minuit_shell.paw.pictures.pages import Points
-from minuit_shell.paw.selectors import Selector
+from minuit_shell.paw.pictures import axes
+from minuit_shell.paw.pictures.canvas import UNIT_SQUARE
+from minuit_shell.paw.pictures.style import DEFAULTS, MOST_COLOURS, SWITCHES, names_for
+from minuit_shell.paw.pictures.windows import Box, View, Window, scale
 
 if TYPE_CHECKING:
     from minuit_shell.paw.interpreter import Paw
 
-_OPPOSITES = {"LINX": "LOGX", "LINY": "LOGY", "LINZ": "LOGZ", "NGRI": "GRID", "NSTA": "STAT"}
-_DEFAULT_PRINT = "paw.ps"
-_SCRATCH_HISTOGRAM = 12345  # what VECTOR/DRAW and VECTOR/PLOT fill
+_LARGEST_SETTING = 1e9
 
 
-@command("HISTOGRAM/PLOT")
-def plot_histogram(paw: Paw, identifier: str = "0", options: str = "") -> None:
-    """Draw a histogram with its fit; 0 draws all. Options: E error bars, S same plot, L line."""
-    store = paw.store
-    texts = [identifier]
-    if identifier.strip() == "0":
-        file = store.files.get(store.directory.top)
-        numbers = file.identifiers(store.directory.inner) if file else list(store.memory)
-        texts = [str(n) for n in numbers if isinstance(store.fetch(Selector(n)), Histogram)]
-    for histogram, selector in map(store.histogram, texts):
-        bins = selector.bins(histogram.axes, paw.note)
-        draw_histogram(paw.canvas, histogram, selector.identifier, options.upper(), bins)
+@command("GRAPHICS/SET", "PICTURE/IGSET")
+def set_(paw: Paw, name: str = "SHOW", value: float | None = None) -> None:
+    """Set a size, margin, colour, line, marker or font. No value restores it, and * all."""
+    canvas, word = paw.canvas, name.strip().upper()
+    if value is not None and not abs(value) < _LARGEST_SETTING:
+        raise InputError(f"{value:g} is too large for {word}")
+    if word == "*":
+        canvas.style = replace(canvas.style, given={})
+    elif word == "SHOW":
+        paw.paper.write_all(f" {known:4} {canvas.style[known]:10g}" for known in sorted(DEFAULTS))
+    elif not names_for(word):
+        paw.note(f"there is no setting {word[:20]}, so the pictures stay as they are")
+    for known in names_for(word):
+        canvas.style = canvas.style.setting(known, value)
 
 
-@command(*(f"HISTOGRAM/2D_PLOT/{name}" for name in ("LEGO", "SURFACE", "CONTOUR")))
-def plot_plane(paw: Paw, identifier: str = "0") -> None:
-    """Draw a 2-D histogram, as a map of colours."""
-    plot_histogram(paw, identifier)
+@command("GRAPHICS/OPTION")
+def option(paw: Paw, words: str = "SHOW") -> None:
+    """Switch LOGY, GRID, STAT, FIT, NBOX and so on for later plots; * restores all.
+
+    HSTA makes histograms that are booked later take mean and RMS from their entries.
+    """
+    canvas = paw.canvas
+    for word in (whole[:4] for whole in words.upper().split()):
+        if word == "*":
+            canvas.style = replace(canvas.style, options=frozenset())
+        elif word == "SHOW":
+            paw.paper.write(f" Options that are on: {' '.join(sorted(canvas.style.options))}")
+        elif word in SWITCHES:
+            canvas.style = canvas.style.switching(word)
+        elif not (word.isdigit() or (word[0] == "A" and word[1:].isdigit())):  # paper sizes
+            paw.note(f"there is no option {word}, so the pictures stay as they are")
+        if word in ("*", "HSTA", "HNST", "NHST"):
+            paw.store.keeps_statistics = word == "HSTA"
+        if word == "FILE":
+            canvas.source = os.path.basename(paw.place.file)
 
 
-@command("VECTOR/DRAW")
-def draw_vector(
-    paw: Paw, vector: str, identifier: int = _SCRATCH_HISTOGRAM, options: str = ""
-) -> None:
-    """Draw the elements of a vector as the bins of a histogram."""
-    values = existing(paw, vector, "VECTOR/DRAW").reals
-    histogram = Histogram1D(vector, Axis(len(values), 1, len(values) + 1))
-    histogram.put_contents(values)
-    _show(paw, identifier, histogram, options)
+def _old_setting(path: str, name: str) -> None:
+    def set_one(paw: Paw, value: float | None = None) -> None:
+        set_(paw, name, value)
+
+    set_one.__doc__ = f"The old form of SET {name}."
+    command(f"OBSOLETE/GRAPHICS/ATTRIBUTES/{path}")(set_one)
 
 
-@command("VECTOR/PLOT")
-def plot_vector(
-    paw: Paw, vectors: str, identifier: int = _SCRATCH_HISTOGRAM, options: str = ""
-) -> None:
-    """Draw the distribution of a vector's elements, or y%x as points."""
-    y, *x = (existing(paw, name, "VECTOR/PLOT").reals for name in vectors.split("%"))
-    if x:
-        size = min(len(y), len(x[0]))
-        panel = paw.canvas.panel(vectors, same="S" in options.upper())
-        panel.marks.append(Points(x[0][:size], y[:size]))
+# The commands, and with an I before them the routines, that set one thing each.
+SINGLE_SETTINGS = {"SMK": "MTYP", "SLN": "LTYP", "SLWSC": "LWID", "SCHH": "CHHE"} | {
+    f"S{name}": name for name in ("FAIS", "FASI", "FACI", "PLCI", "PMCI", "TXCI")
+}
+for _path, _name in (SINGLE_SETTINGS | {"STXFP": "TXFP"}).items():
+    _old_setting(_path, _name)
+
+
+@command("GRAPHICS/ATTRIBUTES/COLOR_TABLE")
+def define_colour(paw: Paw, index: int, red: float = 0, green: float = 0, blue: float = 0) -> None:
+    """Define a colour by its parts, each from 0 to 1."""
+    if not 0 <= index < MOST_COLOURS:
+        raise InputError(f"colours are numbered from 0 to {MOST_COLOURS - 1}")
+    red, green, blue = (min(max(part, 0), 1) for part in (red, green, blue))
+    style = paw.canvas.style
+    paw.canvas.style = replace(style, colours={**style.colours, index: (red, green, blue)})
+
+
+@command("GRAPHICS/ATTRIBUTES/PALETTE")
+def palette(paw: Paw, number: int, count: int = 0, indices: Rest = "") -> None:
+    """Choose the colours for contents: NEL colour indices, or with PALETTE 1 alone a rainbow."""
+    style, words = paw.canvas.style, split_words(indices)
+    chosen = [int(index) for word in words for index in column(paw, word).ravel()]
+    if chosen or not number:
+        paw.canvas.style = replace(style, palette=tuple(chosen[: count or None]))
     else:
-        histogram = Histogram1D(vectors, axis_round(y[np.isfinite(y)], 100))
-        histogram.fill(y)
-        _show(paw, identifier, histogram, options)
+        paw.canvas.style = style.with_rainbow()
 
 
-def _show(paw: Paw, identifier: int, histogram: Histogram1D, options: str) -> None:
-    if identifier != _SCRATCH_HISTOGRAM:
-        book(paw, identifier, histogram, "HBOOK1")
-    draw_histogram(paw.canvas, histogram, identifier, options.upper())
+@command("GRAPHICS/PRIMITIVES/LABELS")
+def labels(paw: Paw, number: int, count: int = 0, names: Rest = "") -> None:
+    """Define a list of names, for PIE, or for an axis after SET NDVX 12.15 (12 names, list 1)."""
+    style, words = paw.canvas.style, tuple(map(unquote, split_words(names)[:count]))
+    paw.canvas.style = replace(style, labels={**style.labels, number: words})
+
+
+@command("HISTOGRAM/CREATE/TITLE_GLOBAL")
+def global_title(paw: Paw, title: str = "", options: str = "") -> None:
+    """Set the title above later pages, or with option U the one below each plot under UTIT."""
+    if options.strip().upper() == "U":
+        paw.canvas.user_title = title
+    else:
+        paw.canvas.title = f"{title} {options}"
 
 
 @command("GRAPHICS/VIEWING/ZONE")
@@ -86,55 +121,45 @@ def zone(paw: Paw, columns: int = 1, rows: int = 1, first: int = 1, options: str
     paw.canvas.divide(columns, rows, first, same_page="S" in options.upper())
 
 
+@command("GRAPHICS/VIEWING/SIZE")
+def size(paw: Paw, width: float = 20, height: float = 20) -> None:
+    """Begin a page of this size, in centimetres."""
+    set_(paw, "XSIZ", width)
+    set_(paw, "YSIZ", height)
+    paw.canvas.turn_page()
+
+
 @command("GRAPHICS/MISC/NEXT", "GRAPHICS/MISC/CLR")
 def next_page(paw: Paw) -> None:
     """Begin a new page."""
     paw.canvas.turn_page()
 
 
-@command("GRAPHICS/OPTION")
-def option(paw: Paw, names: str = "") -> None:
-    """LOGX, LOGY, LOGZ, GRID, STAT and their opposites shape later plots; * resets them.
-
-    HSTA makes histograms that are booked later take mean and RMS from their entries.
-    """
-    for name in (word[:4] for word in names.upper().split()):
-        if name in ("HSTA", "NHST"):
-            paw.store.keeps_statistics = name == "HSTA"
-        elif name == "*":
-            paw.canvas.options.clear()
-        else:
-            paw.canvas.options.add("STAT" if name == "STA" else name)
-            paw.canvas.options.discard(_OPPOSITES.get(name, ""))
+@command("GRAPHICS/VIEWING/SELNT")
+def select_window(paw: Paw, number: int) -> None:
+    """Choose coordinates: 1 centimetres on the page, 10, 20 and so on those of a zone's plot."""
+    paw.canvas.select(number)
 
 
-@command("HISTOGRAM/CREATE/TITLE_GLOBAL")
-def global_title(paw: Paw, title: str = "", options: str = "") -> None:
-    """Set the title above later pages."""
-    if options.strip().upper() != "U":
-        paw.canvas.title = f"{title} {options}"
+@command("GRAPHICS/VIEWING/SWN")
+def set_window(paw: Paw, number: int, x1: float, x2: float, y1: float, y2: float) -> None:
+    """Give the coordinates at the edges of window NT."""
+    _define(paw, number, paw.canvas.window_of(number)._replace(x=scale(x1, x2), y=scale(y1, y2)))
 
 
-@command("HISTOGRAM/SET/MINIMUM")
-def minimum(paw: Paw, identifier: str, value: float | None = None) -> None:
-    """Set the lower end of a histogram's vertical axis."""
-    number, spans = paw.store.selector(identifier).identifier, paw.canvas.y_spans
-    spans[number] = value, spans.get(number, (None, None))[1]
+@command("GRAPHICS/VIEWING/SVP")
+def set_viewport(paw: Paw, number: int, x1: float, x2: float, y1: float, y2: float) -> None:
+    """Place window NT in the unit square that holds the page."""
+    if not (x1 < x2 and y1 < y2):
+        raise InputError("a viewport needs X1 below X2, and Y1 below Y2")
+    box = Box(*paw.canvas.unit_square.place((x1, x2), (y1, y2)).T.ravel().tolist())
+    _define(paw, number, paw.canvas.window_of(number)._replace(box=box))
 
 
-@command("HISTOGRAM/SET/MAXIMUM")
-def maximum(paw: Paw, identifier: str, value: float | None = None) -> None:
-    """Set the upper end of a histogram's vertical axis."""
-    number, spans = paw.store.selector(identifier).identifier, paw.canvas.y_spans
-    spans[number] = spans.get(number, (None, None))[0], value
-
-
-@command("GRAPHICS/HPLOT/ATITLE")
-def axis_titles(paw: Paw, x_title: str = "", y_title: str = "") -> None:
-    """Name the axes of the latest plot."""
-    if not paw.canvas.is_blank:
-        panel = paw.canvas.panel(same=True)
-        panel.x_title, panel.y_title = x_title or panel.x_title, y_title or panel.y_title
+def _define(paw: Paw, number: int, window: Window) -> None:
+    if number == UNIT_SQUARE:
+        raise InputError("window 0 is the unit square, and cannot be changed")
+    paw.canvas.define(number, window)
 
 
 @command("GRAPHICS/HPLOT/NULL")
@@ -146,35 +171,99 @@ def frame(
     top: float = 1,
     options: str = "",
 ) -> None:
-    """Draw an empty frame."""
-    if "S" not in options.upper():
-        panel = paw.canvas.panel()
-        panel.x_span, panel.y_span = (left, right), (bottom, top)
+    """Draw an empty frame. Options: S on the latest plot, A without axes, B without the box."""
+    canvas, letters = paw.canvas, options.upper()
+    x, y = scale(left, right, canvas.is_log("X")), scale(bottom, top, canvas.is_log("Y"))
+    if beneath := canvas.frame_beneath() if "S" in letters else None:
+        canvas.lay_frame(beneath.number, Window(beneath.window.box, x, y), letters)
+    else:
+        canvas.new_frame(x, y, hidden=letters)
 
 
-@command("GRAPHICS/METAFILE")
-def metafile(paw: Paw, unit: int = 0) -> None:
-    """Accepted. No PostScript file is written: --plots takes its place."""
-    paw.routines.disconnect(abs(unit) or -1)
-    if unit and paw.canvas.destination is None:
-        paw.note("no metafile is written; --plots FILE.pdf keeps the pictures")
+@command("GRAPHICS/HPLOT/3DNULL")
+def frame_in_space(
+    paw: Paw,
+    x1: float = 0,
+    x2: float = 1,
+    y1: float = 0,
+    y2: float = 1,
+    z1: float = 0,
+    z2: float = 1,
+    theta: float = 30,
+    phi: float = 30,
+    options: str = "",
+) -> None:
+    """Draw an empty frame in three dimensions. Option A leaves out the axes."""
+    ends = {"X": (x1, x2), "Y": (y1, y2), "Z": (z1, z2)}
+    x, y, z = (scale(*ends[letter], paw.canvas.is_log(letter)) for letter in ends)
+    hidden = "A" * ("A" in options.upper())
+    paw.canvas.new_frame(x, y, hidden=hidden, view=View(x, y, z, theta, phi))
 
 
-@command("PICTURE/PRINT")
-def print_picture(paw: Paw, file: str = _DEFAULT_PRINT) -> None:
-    """Write the current page as PDF, PNG, SVG, PS or EPS, according to the file's name."""
-    paw.canvas.print_page(paw.folders.destination(file))
+@command("GRAPHICS/HPLOT/ATITLE")
+def axis_titles(paw: Paw, x: str = "", y: str = "", z: str = "", alignment: int = 0) -> None:
+    """Name the axes of the latest plot. IALGN has a digit for each: 1 start, 2 centre, 3 end."""
+    if paw.canvas.frame:
+        paw.canvas.draw(axes.paint_axis_titles, paw.canvas.frame, [x, y, z], alignment)
 
 
-def foresee_prints(paw: Paw, macros: list[Macro]) -> None:
-    """Warn, before any fit, of a picture file that is named outright and cannot be written."""
-    for step in (step for macro in macros for step in macro.steps):
-        name, file, *_ = *step.text.split(None, 2), "", ""
-        entry = tree.find(name) if step.action is Action.COMMAND and "." in file else None
-        if entry and entry.path == "KUIP/SET_SHOW/LCDIR":
-            return
-        if entry and entry.path == "PICTURE/PRINT" and not set(step.text) & set("[$="):
-            try:
-                check_destination(paw.folders.destination(unquote(split_words(step.text)[1])))
-            except InputError as error:
-                paw.note(f"as things stand, this will fail: {error.cause}", step.place)
+@command("GRAPHICS/HPLOT/GRID")
+def grid(paw: Paw) -> None:
+    """Draw a grid on the latest plot."""
+    if paw.canvas.frame and not paw.canvas.frame.view:
+        paw.canvas.draw(axes.paint_grid, paw.canvas.frame)
+
+
+@command("GRAPHICS/HPLOT/TICKS")
+def ticks(paw: Paw, options: str = "", x: float = math.inf, y: float = math.inf) -> None:
+    """Put ticks on all sides of the latest plot, or draw cross-wires: X at XVAL, Y at YVAL."""
+    canvas, letters = paw.canvas, options.upper()
+    if canvas.frame and set(letters) & set("XY"):
+        window = canvas.frame.window
+        x, y = min(x, float(window.x.value(1))), min(y, float(window.y.value(1)))
+        canvas.draw(axes.paint_cross_wires, canvas.frame, letters, x, y)
+    elif canvas.frame:
+        ticked = replace(canvas.frame, style=canvas.frame.style.switching("TIC"), has_axes=True)
+        canvas.draw(axes.paint_border, ticked)
+
+
+@command("GRAPHICS/MISC/LOCATE", "GRAPHICS/MISC/VLOCATE", "GRAPHICS/MISC/HMOVE")
+def mouse(paw: Paw) -> None:
+    """An error, since there is no mouse."""
+    raise InputError(
+        "there is no mouse to point with; write the coordinates into the macro, "
+        "as in VECTOR/CREATE x(2) R 1.5 3.0, or change a bin with PUT/CONTENTS"
+    )
+
+
+@system_function("GRAFINFO")
+def graphics_info(paw: Paw, name: str) -> float:
+    canvas, key = paw.canvas, name.strip().upper().removeprefix("?")
+    (box, x, y), square = canvas.window, canvas.unit_square.box
+    known: dict[str, float] = {"XZONES": canvas.columns, "YZONES": canvas.rows}
+    known |= {"NT": canvas.selected, "WNXMIN": x.low, "WNXMAX": x.high}
+    known |= {"WNYMIN": y.low, "WNYMAX": y.high}
+    origins = square.left, square.left, square.bottom, square.bottom
+    for side, at, origin in zip(("XMIN", "XMAX", "YMIN", "YMAX"), box, origins, strict=True):
+        known[f"VP{side}"] = (at - origin) / square.width
+    if key in known:
+        return known[key]
+    if key[:4] not in DEFAULTS:
+        raise InputError(f"{key[:20]} is neither a name of SET nor one of {', '.join(known)}")
+    return canvas.style[key[:4]]
+
+
+@system_function("OPTION")
+def is_on(paw: Paw, word: str) -> float:
+    if word.strip().upper()[:4] not in SWITCHES:
+        raise InputError(f"there is no option {word[:20]}")
+    switch, on = SWITCHES[word.strip().upper()[:4]]
+    return int((switch in paw.canvas.style.options) == on)
+
+
+@system_function("RGBINFO")
+def colour_part(paw: Paw, index: int, part: str) -> float:
+    parts = dict(zip("RGB", paw.canvas.style.colour(index), strict=True))
+    if part.strip().upper() not in parts:
+        raise InputError(f"a colour's parts are R, G and B, not {part[:20]}")
+    return parts[part.strip().upper()]

@@ -1,1 +1,1 @@
-"""What macros draw: a record of the pages, and its rendering with matplotlib."""
+"""What macros draw. Commands record calls to painters, which run only when a file is written."""

@@ -1,66 +1,45 @@
-"""What a page holds: panels, and the marks in them."""
+"""The record of a page: which painters to call, each with its window and its style."""
 
+from __future__ import annotations
+
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from numpy.typing import ArrayLike
+from minuit_shell.paw.pictures.divisions import Label
+from minuit_shell.paw.pictures.style import Style
+from minuit_shell.paw.pictures.windows import Array, View, Window
 
-CURVE_POINTS = 400  # at which a function is drawn
+if TYPE_CHECKING:
+    from minuit_shell.paw.pictures.sheet import Sheet
 
-
-class Outline(NamedTuple):
-    """The bins of a 1-D histogram."""
-
-    edges: ArrayLike
-    heights: ArrayLike
+Rows = list[tuple[Label, Label]]  # names and values
 
 
-class Points(NamedTuple):
-    x: ArrayLike
-    y: ArrayLike
-    x_errors: ArrayLike | None = None  # one row, or a row for below and one for above
-    y_errors: ArrayLike | None = None
-
-
-class Line(NamedTuple):
-    x: ArrayLike
-    y: ArrayLike
-    is_fit: bool = False
-
-
-class Cells(NamedTuple):
-    """The bins of a 2-D histogram, indexed [x, y]."""
-
-    x_edges: ArrayLike
-    y_edges: ArrayLike
-    contents: ArrayLike
-
-
-class Label(NamedTuple):
-    x: float
-    y: float
-    text: str
-
-
-Mark = Outline | Points | Line | Cells | Label
-Span = tuple[float | None, float | None]
-
-
-@dataclass
-class Panel:
-    zone: tuple[int, int, int]  # rows, columns, and its place among them from 1
-    title: str
-    logarithmic: str  # the letters of such axes
-    has_grid: bool
-    marks: list[Mark] = field(default_factory=list)
-    legend: list[str] = field(default_factory=list)
-    x_title: str = ""
-    y_title: str = ""
-    x_span: Span = (None, None)
-    y_span: Span = (None, None)
+class Stroke(NamedTuple):
+    paint: Callable[[Sheet], None]
+    window: Window
+    style: Style
 
 
 @dataclass
 class Page:
-    title: str
-    panels: list[Panel] = field(default_factory=list)
+    width: float
+    height: float
+    strokes: list[Stroke] = field(default_factory=list)
+
+
+@dataclass
+class Frame:
+    """A plot, as later commands need to know it."""
+
+    number: int  # of its window, for SELNT
+    window: Window
+    style: Style  # in which its axes are drawn
+    has_axes: bool = True
+    has_box: bool = True
+    view: View | None = None  # of a plot in three dimensions
+    histograms: int = 0  # drawn in it so far
+    heights: Array | None = None  # of the latest of them, on which option + builds
+    tops: list[tuple[Array, Array]] = field(default_factory=list)  # x and y of its data
+    summaries: list[Callable[[], Rows]] = field(default_factory=list)  # statistics and fits

@@ -1,0 +1,134 @@
+"""The boxes of OPTION STAT and OPTION FIT."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from minuit_shell.hbook import Histogram, OneDimensional, StoredFit
+from minuit_shell.paw.pictures.canvas import Canvas
+from minuit_shell.paw.pictures.divisions import Label, number, power_of_ten
+from minuit_shell.paw.pictures.escapes import Run, literal
+from minuit_shell.paw.pictures.pages import Frame, Rows
+from minuit_shell.paw.pictures.style import WHITE, Fill, Pen
+from minuit_shell.paw.pictures.windows import Array, Box
+
+if TYPE_CHECKING:
+    from minuit_shell.paw.pictures.sheet import Sheet
+
+_WIDEST, _TALLEST = 0.55, 0.6  # of the frame; the type shrinks to keep to these
+_SMALLEST = 0.6  # of CSIZ, to which it shrinks to clear the data
+_LINE, _PADDING, _GUTTER = 1.7, 0.6, 1.0  # in heights of the type
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class DrawableFit(StoredFit):
+    """A fit made in this run, of which more is known than a file would keep."""
+
+    freedom: int
+    line: tuple[Array, Array]
+
+
+def add_statistics(canvas: Canvas, frame: Frame, histogram: Histogram, identifier: int) -> None:
+    if "STAT" not in canvas.style.options:
+        return
+    facts: list[tuple[str, float] | None] = [("ID", identifier), ("Entries", histogram.entries)]
+    total = float(histogram.contents.sum(dtype=float))
+    if isinstance(histogram, OneDimensional):
+        facts += [("Mean", histogram.mean), ("RMS", histogram.rms)]
+        facts += [("UDFLW", histogram.underflow), ("OVFLW", histogram.overflow)]
+    else:
+        facts += [None] * 4
+    chosen = zip([*facts, ("ALLCHAN", total)], _digits(canvas.style.whole("STAT"), 7), strict=True)
+    rows = [(literal(fact[0]), _statistic(*fact)) for fact, is_on in chosen if fact and is_on]
+    _add(canvas, frame, partial(list, rows))
+
+
+def add_fit(canvas: Canvas, frame: Frame, fit: StoredFit) -> None:
+    if "FIT" in canvas.style.options and fit.values:
+        _add(canvas, frame, partial(_fit_rows, fit, canvas.style.whole("FIT")))
+
+
+def _add(canvas: Canvas, frame: Frame, rows: partial[Rows]) -> None:
+    if not frame.summaries:
+        canvas.draw(_paint, frame)
+    frame.summaries.append(rows)
+
+
+def _digits(code: int, count: int) -> list[bool]:
+    return [bool(abs(code) // 10**place % 10) for place in range(count)]
+
+
+def _statistic(name: str, value: float) -> Label:
+    is_count = name not in ("Mean", "RMS") and float(value).is_integer() and abs(value) < 1e10
+    return number(value, ".0f" if is_count else "#.4g")
+
+
+def _fit_rows(fit: StoredFit, code: int) -> Rows:
+    with_values, with_errors, with_chi2 = _digits(code, 3)
+    names = fit.names or [f"P{place}" for place in range(1, len(fit.values) + 1)]
+    free = sum(error != 0 for error in fit.errors)
+    freedom = fit.freedom if isinstance(fit, DrawableFit) else fit.points - free
+    rows: Rows = []
+    if with_chi2:
+        total = number(fit.chi2 * freedom, "#.4g") if freedom > 0 else literal("–")
+        rows.append(([Run("χ"), Run("2", 1), Run("/ndf")], [*total, Run(f" / {max(freedom, 0)}")]))
+    if with_values or with_errors:
+        for name, value, error in zip(names, fit.values, fit.errors, strict=False):
+            rows.append(
+                (literal(name), _measured(value, error) if with_errors else number(value, "#.4g"))
+            )
+    return rows
+
+
+def _measured(value: float, error: float) -> Label:
+    """The error to two digits, and the value to the same place."""
+    if not (math.isfinite(value) and 0 < error < math.inf):
+        return [*number(value), Run(" (fixed)") if error == 0 else Run(f" ± {error:g}")]
+    place = math.floor(math.log10(float(f"{error:.1e}"))) - 1
+    power = math.floor(math.log10(max(abs(value), error)))
+    power = 0 if -4 < power < 6 else power
+    layout = f".{min(max(power - place, 0), 7)}f"
+    shown = [*number(value / 10.0**power, layout), Run(" ± "), *number(error / 10.0**power, layout)]
+    return [Run("("), *shown, Run(")×"), *power_of_ten(power)] if power else shown
+
+
+def _paint(sheet: Sheet, frame: Frame) -> None:
+    """In the top right corner, less the percentages SMGR and SMGU."""
+    style, box = sheet.style, frame.window.box
+    blocks = [rows for summary in frame.summaries if (rows := summary())]
+    type_ = style.type("CSIZ", "CFON")
+    if not blocks or not type_.height:
+        return
+    widths = [sheet.width_of([*name, *value], type_) for rows in blocks for name, value in rows]
+    width = max(widths) / type_.height + _GUTTER + 2 * _PADDING
+    height = len(widths) * _LINE + len(blocks) * _PADDING
+    inset = 0.15 + style["XTIC"] * ("TIC" in frame.style.options)
+    right = box.right - max(_share(style["SMGR"]) * box.width, inset)
+    top = box.top - max(_share(style["SMGU"]) * box.height, inset)
+    data = np.vstack([box.corners[:1], *(frame.window.place(x, y) for x, y in frame.tops)])
+    largest = min(type_.height, _WIDEST * box.width / width, _TALLEST * box.height / height)
+    for unit in np.linspace(largest, min(largest, _SMALLEST * type_.height), 8).tolist():
+        whole = Box(right - width * unit, right, top - height * unit, top)
+        if not np.any((data[:, 0] > whole.left) & (data[:, 1] > whole.bottom)):
+            break
+    type_ = type_._replace(height=unit)
+    sheet.areas([whole.corners], Fill(WHITE), None)
+    with sheet.on_top():
+        for rows in blocks:
+            bottom = top - (len(rows) * _LINE + _PADDING) * unit
+            sheet.areas([Box(whole.left, right, bottom, top).corners], None, Pen(width=0))
+            for line, (name, value) in enumerate(rows):
+                y = top - (_PADDING / 2 + (line + 0.5) * _LINE) * unit
+                sheet.text((whole.left + _PADDING * unit, y), name, type_, (0, 0.5))
+                sheet.text((right - _PADDING * unit, y), value, type_, (1, 0.5))
+            top = bottom
+
+
+def _share(margin: float) -> float:
+    """Macros give it both ways: 5 and 0.05."""
+    return margin / 100 if margin >= 1 else margin
