@@ -19,7 +19,11 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     """Add the options that concern macros and HBOOK files."""
     add = parser.add_argument_group("PAW macros (FILE.kumac) and HBOOK files").add_argument
     add("--paw", action="store_true", help="take files, -c commands and the prompt as PAW's")
-    add("--plots", metavar="FILE", help="draw the macros' pictures into this PDF or PNG file")
+    add(
+        "--plots",
+        metavar="FILE",
+        help="draw the pictures into this PDF, PNG, SVG, PS, EPS or GIF file",
+    )
     add("--allow-shell", action="store_true", help="let macros run SHELL commands")
     add("--dump", metavar="FILE", help="print an HBOOK file's objects as JSON, and stop")
 
@@ -44,7 +48,7 @@ class Macros:
         """Answer an option that takes the place of a MINUIT run, if one was given."""
         options = self._options
         if options.plots is not None:
-            from minuit_shell.paw.pictures.canvas import check_destination
+            from minuit_shell.paw.pictures.output import check_destination
 
             check_destination(options.plots)
         if options.dump is not None:
