@@ -48,7 +48,7 @@ class Workspace:
         self.sigma = Sigma(self.vectors, self._random_numbers, self.paper, self.note)
         self.store = Store(self.calculator, self.note, self.printer.write)
         self.routines = Routines(self.vectors, self.find_file)
-        self.canvas = Canvas(plots)
+        self.canvas = Canvas(plots, self.note)
         self.variables = Variables(self.globals)  # of the running macro, or of typed lines
         self._noted: set[str] = set()
         self._parts: dict[object, Any] = {}

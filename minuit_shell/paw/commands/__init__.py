@@ -4,7 +4,7 @@ import importlib
 import pkgutil
 
 from minuit_shell.interpreter.shell import Shell
-from minuit_shell.paw.commands import applications, graphics
+from minuit_shell.paw.commands import applications, picture_files
 from minuit_shell.paw.interpreter import Paw
 
 for _module in pkgutil.iter_modules(__path__):
@@ -14,5 +14,5 @@ for _module in pkgutil.iter_modules(__path__):
 def start_paw(shell: Shell, *, plots: str | None = None, allow_shell: bool = False) -> Paw:
     """An interpreter that knows all these commands."""
     return Paw(
-        shell, applications.run, graphics.foresee_prints, plots=plots, allow_shell=allow_shell
+        shell, applications.run, picture_files.foresee_prints, plots=plots, allow_shell=allow_shell
     )
