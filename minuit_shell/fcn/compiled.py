@@ -1,6 +1,5 @@
 """Finding the FCN in a Fortran source file or in a shared library."""
 
-import os
 import re
 import sys
 from collections.abc import Mapping, Sequence
@@ -8,15 +7,11 @@ from collections.abc import Mapping, Sequence
 from minuit_shell.errors import InputError, Place, did_you_mean
 from minuit_shell.fcn.function import Definition
 from minuit_shell.fortran.classic import ClassicFcn, Entry, Precision
-from minuit_shell.fortran.compiler import build, support_library
+from minuit_shell.fortran.compiler import build
 from minuit_shell.fortran.library import Library, Prototype
-from minuit_shell.fortran.listing import CARD_WIDTH, with_includes, without_card_number
-from minuit_shell.language.text import read_file
+from minuit_shell.fortran.listing import source_of
 
 _USUAL_NAME = "fcn"
-# Old code counts on variables that start at zero and keep their values between calls.
-_FIXED_FORM_FLAGS = ("-O2", "-fno-automatic", "-fd-lines-as-comments", "-ffixed-line-length-none")
-_FREE_FORM_FLAGS = ("-O2", "-ffree-line-length-none")
 _MINUIT_CALL = re.compile(r"\s[^!]*\bcall\s*minuit\s*\(\s*(\w+)\s*,\s*(\w+)", re.IGNORECASE)
 _ARGUMENTS = re.compile(r"integer4( real[48]){3} integer4( \S+)?")
 
@@ -26,7 +21,7 @@ def from_library(path: str, name: str) -> Definition:
 
 
 def from_source(path: str, name: str) -> Definition:
-    library = _compiled(path)
+    library = build(*source_of(path))
     prototypes = library.prototypes()
     passed_fcn, utility = _passed_to_minuit(library.lines)
     name = _chosen(name.lower(), passed_fcn, prototypes, path)
@@ -44,26 +39,14 @@ def from_source(path: str, name: str) -> Definition:
     if "main" in prototypes:
         _note(
             f"the main program in {path} is not run: the commands take its place, "
-            f"and whatever it reads or sets up must be done by {name.upper()} at IFLAG = 1"
+            f"and whatever it reads or sets up must be done by {name.upper()} at IFLAG = 1; "
+            f"`minuit-shell {path}` runs the whole program"
         )
-    return _definition(Entry(library, name, utility, precision, support_library()), path)
+    return _definition(Entry(library, name, utility, precision), path)
 
 
 def _definition(entry: Entry, path: str) -> Definition:
     return Definition(ClassicFcn(entry), source=f"{path}:{entry.name}")
-
-
-def _compiled(path: str) -> Library:
-    suffix = os.path.splitext(path)[1]
-    lines = with_includes(read_file(path))
-    if not lines:
-        raise InputError(f"{path} is empty")
-    preprocessing = ["-cpp"] if suffix.isupper() or suffix == ".fpp" else []
-    if suffix[-1].isdigit() and not suffix.endswith("77"):
-        return build(lines, ".f90", [*_FREE_FORM_FLAGS, *preprocessing])
-    # A string that runs on to the next card takes in the blanks up to column 72.
-    cards = [line._replace(text=without_card_number(line.text).ljust(CARD_WIDTH)) for line in lines]
-    return build(cards, ".f", [*_FIXED_FORM_FLAGS, *preprocessing])
 
 
 def _passed_to_minuit(lines: Sequence[Place]) -> tuple[str, str]:

@@ -1,5 +1,6 @@
 """A compiled FCN(NPAR,GIN,F,X,IFLAG,FUTIL) as a five-argument Python FCN."""
 
+import pkgutil
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -9,6 +10,8 @@ from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.objective import Flag
 from minuit_shell.errors import InputError
 from minuit_shell.fortran.cards import lent_deck
+from minuit_shell.fortran.cernlib.bridge import Hosted
+from minuit_shell.fortran.cernlib.supply import Supply
 from minuit_shell.fortran.endings import Halt
 from minuit_shell.fortran.library import NUMBERS, Library
 from minuit_shell.fortran.process import Process
@@ -36,7 +39,6 @@ class Entry(NamedTuple):
     name: str
     utility: str = "futil"
     precision: Precision = Precision()
-    support: Library | None = None
 
 
 class ClassicFcn:
@@ -101,15 +103,22 @@ class ClassicFcn:
 
     def _start(self) -> Process:
         process = Process()
-        if self._entry.support:
-            process.open(self._entry.support, shared=True)
+        self._supply = Supply(process, _own_hbook)
+        self._supply.provide_for(self._entry.library)
         process.open(self._entry.library)
+        self._supply.use_quest(self._entry.library, "quest_")
         return process
 
     def _find(self, name: str) -> str | None:
         library = self._entry.library
         symbol: str | None = self._process.ask("find", library, library.symbols_for(name))
         return symbol
+
+
+def _own_hbook() -> Hosted:
+    """The hosted routines belong to PAW, a layer above, so they are plugged in by name."""
+    hosted: Hosted = pkgutil.resolve_name("minuit_shell.paw.library.linking:for_an_fcn")()
+    return hosted
 
 
 def _integer(value: int) -> bytes:

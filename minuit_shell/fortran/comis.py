@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 from minuit_shell import capacity
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.errors import FcnError, InputError, Place, did_you_mean
+from minuit_shell.fortran.cernlib.bridge import Hosted
+from minuit_shell.fortran.cernlib.native import native_prototype
 from minuit_shell.fortran.dialect import statements_of
 from minuit_shell.fortran.library import NUMBERS, Prototype
 from minuit_shell.fortran.listing import with_includes
@@ -24,9 +26,10 @@ from minuit_shell.fortran.program import (
 )
 from minuit_shell.fortran.routines import MAIN_PREFIX, Routine, compiled_name, routines_of
 from minuit_shell.fortran.runner import Runner
-from minuit_shell.language.text import read_file
+from minuit_shell.language.text import lines_of, read_file
 
 Argument = int | float | str | NDArray[Any]
+Loop = Callable[[Sequence[NDArray[Any]], Sequence[NDArray[Any]]], None]  # of inputs and outputs
 
 _FORMS = {"real4": 1, "real8": 2, "integer4": 3}  # of a result, as points.f90 numbers them
 _COORDINATES = 3  # that a function can take as separate arguments
@@ -38,16 +41,26 @@ class Curve(NamedTuple):
 
 
 class Comis:
-    """Routines by name. A later one replaces an earlier one, and all share their COMMON blocks."""
+    """Routines by name. A later one replaces an earlier one, and all share their COMMON blocks.
+
+    What the Fortran assigns to a VECTOR, or to an array given to `call`, is written into it. Bad
+    text and unknown names raise `InputError`. A STOP, a run-time error, a crash and a call of a
+    missing routine raise `FcnError`, and leave the `Comis` usable.
+    """
 
     def __init__(
-        self, find_vector: VectorFinder = lambda _: None, create_vector: VectorMaker | None = None
+        self,
+        find_vector: VectorFinder = lambda _: None,
+        create_vector: VectorMaker | None = None,
+        hosted: Hosted | None = None,
     ) -> None:
+        self.runner = Runner(find_vector, hosted)
+        self.row_declarations: Sequence[str] | None = None  # what INCLUDE ? stands for
         self._find_vector = find_vector
         self._create_vector = create_vector
         self._routines: dict[str, Routine] = {}
         self._companions: dict[str, list[Routine]] = {}  # those loaded together with each
-        self._runner = Runner(find_vector)
+        self._programs: dict[object, Program] = {}  # since the latest loading
 
     def __contains__(self, name: str) -> bool:
         return name.lower() in self._routines
@@ -60,19 +73,37 @@ class Comis:
 
         Statements outside a routine, up to an END, are a main program. It is run at once.
         """
-        routines = routines_of(statements_of(with_includes(lines)))
+        routines = routines_of(statements_of(with_includes(lines, [self.runner.folder])))
         named = {name: routine for routine in routines for name in routine.names}
         known = self._routines | named
+        reached = with_callees(routines, known)
         # A vector without bounds may yet be created, and until then its rank is unknown.
-        unbounded = (v for r in with_callees(routines, known) for v in r.vectors if not v.bounds)
-        if routines and all(self._find_vector(v.name.upper()) is not None for v in unbounded):
-            self._runner.renew(program_of(routines, known, self._find_vector))
+        unbounded = (v.name.upper() for r in reached for v in r.vectors if not v.bounds)
+        is_whole = all(self._find_vector(name) is not None for name in unbounded)
+        program = None
+        if routines and is_whole and not any(routine.needs_row for routine in reached):
+            program = program_of(routines, known, self._find_vector)
+        self.runner.renew(named.keys(), program)
         self._routines |= named
         self._companions |= dict.fromkeys(named, routines)
+        self._programs.clear()
         for name in named:
             if name.startswith(MAIN_PREFIX):
                 self.call(name)
         return [name.upper() for name in named if not name.startswith(MAIN_PREFIX)]
+
+    def prototype(self, name: str) -> Prototype:
+        return self._prepare(name.lower())[1]
+
+    def reached(self, name: str) -> list[Routine]:
+        return with_callees([self._routines[name.lower()]], self._routines)
+
+    def loop(self, lines: Iterable[Place]) -> Loop:
+        """Compile a subroutine that takes arrays as they are: first inputs, then outputs."""
+        (routine,) = routines_of(statements_of(list(lines)))
+        program = self._program_of([routine])
+        symbol = _symbol(routine.names[0])
+        return lambda inputs, outputs: self.runner.call_on_arrays(program, symbol, inputs, outputs)
 
     def function(self, name: str) -> FitFunction:
         """The function as it is now. Ask again after loading routines or creating vectors."""
@@ -81,25 +112,40 @@ class Comis:
         if not is_numeric or len(prototype.arguments) > _COORDINATES:
             cause = f"{name.upper()} must be a FUNCTION of X, or of X and Y, that returns a number"
             raise InputError(cause, self._routines[name.lower()].statements[0].place)
-        reached = with_callees([self._routines[name.lower()]], self._routines)
-        uses_hcfitd = any("/hcfitd/" in s.code for routine in reached for s in routine.statements)
-        return FitFunction(name.lower(), prototype, program, self._runner, uses_hcfitd)
+        uses_hcfitd = any("/hcfitd/" in s.code for r in self.reached(name) for s in r.statements)
+        return FitFunction(name.lower(), prototype, program, self.runner, uses_hcfitd)
 
     def call(self, name: str, arguments: Sequence[Argument] = ()) -> float | None:
         """Numbers are converted to the types that the routine declares."""
         program, prototype = self._prepare(name.lower())
+        if self._routines[name.lower()].statements[0].code.startswith("character"):
+            raise InputError(f"{name.upper()} cannot be called from here: it returns no number")
+        return self._call(program, _symbol(name.lower()), prototype, name, arguments)
+
+    def call_native(self, name: str, arguments: Sequence[Argument]) -> float | None:
+        """The same for a routine of CERNLIB, through a program that does nothing but need it."""
+        lines = lines_of(f"subroutine minuit_need\ncall {name}\nend", name.upper())
+        program = program_of(routines_of(statements_of(list(lines))), {}, self._find_vector)
+        return self._call(program, f"{name}_", native_prototype(name), name, arguments)
+
+    def _call(
+        self,
+        program: Program,
+        symbol: str,
+        prototype: Prototype,
+        name: str,
+        arguments: Sequence[Argument],
+    ) -> float | None:
         types = prototype.arguments
         if len(arguments) != len(types):
             raise InputError(f"{name.upper()} takes {len(types)} arguments, not {len(arguments)}")
-        if self._routines[name.lower()].statements[0].code.startswith(("character", "complex")):
+        if prototype.result.startswith("complex"):
             raise InputError(f"{name.upper()} cannot be called from here: it returns no number")
         memory = [_encoded(*pair, name) for pair in zip(arguments, types, strict=True)]
         lengths = [
             len(data) for data, kind in zip(memory, types, strict=True) if kind == "character1"
         ]
-        value, left = self._runner.call(
-            program, _symbol(name.lower()), [*memory, *lengths], prototype.result
-        )
+        value, left = self.runner.call(program, symbol, [*memory, *lengths], prototype.result)
         for argument, kind, before, after in zip(arguments, types, memory, left, strict=True):
             if isinstance(argument, np.ndarray) and after != before:
                 changed = np.frombuffer(after, NUMBERS[kind])
@@ -107,7 +153,7 @@ class Comis:
         return value
 
     def close(self) -> None:
-        self._runner.close()
+        self.runner.close()
 
     def _prepare(self, name: str) -> tuple[Program, Prototype]:
         if name not in self._routines:
@@ -115,16 +161,34 @@ class Comis:
             raise InputError(f"no routine named {name.upper()} has been loaded{hint}")
         current = [r for r in self._companions[name] if self._routines[r.names[0]] is r]
         wanted = current if self._routines[name] in current else [self._routines[name]]
-        create_vectors(with_callees(wanted, self._routines), self._find_vector, self._create_vector)
-        program = program_of(wanted, self._routines, self._find_vector)
+        if any(routine.needs_row for routine in wanted):  # which may be that of another ntuple
+            wanted = [self._routines[name]]
+        program = self._program_of(wanted)
         prototype = program.library.prototypes().get(compiled_name(name))
         if prototype is None:
             raise InputError(f"{name.upper()} can be called only from other Fortran routines")
         return program, prototype
 
+    def _program_of(self, wanted: Sequence[Routine]) -> Program:
+        row = self.row_declarations
+        reached = with_callees(wanted, self._routines)
+        create_vectors(reached, self._find_vector, self._create_vector)
+        arrays = (self._find_vector(v.name.upper()) for r in reached for v in r.vectors)
+        forms = [(array.shape, array.dtype) for array in arrays if array is not None]
+        key = (*wanted, *forms, *(row or ()))
+        if key not in self._programs:
+            known = self._routines | {n: r.with_row(row) for r in reached for n in r.names}
+            filled = [known[routine.names[0]] for routine in wanted]
+            self._programs[key] = program_of(filled, known, self._find_vector)
+        return self._programs[key]
+
 
 class FitFunction:
-    """A function of PAW's kind, evaluated at many points in one call."""
+    """A function of PAW's kind, evaluated at many points in one call.
+
+    `points` has the shape (n,) or (n, k): a row reaches F(X,Y) as two numbers and F(X) as an array.
+    `double` is option U and `derivatives` option D. Points and parameters are rounded to single.
+    """
 
     def __init__(
         self, name: str, prototype: Prototype, program: Program, runner: Runner, uses_hcfitd: bool
@@ -152,7 +216,7 @@ class FitFunction:
         arguments += [rows.tobytes(), "hcfitd_", *_integers(slope_count)]
         arguments += [bytes(8 * count), bytes(8 * count), bytes(8 * count * slope_count), bytes(4)]
         _, (*_, values, doubles, slopes, lacking) = self._runner.call(
-            self._program, "minuit_points_", arguments, "void", blocks
+            self._program, "minuit_points_", arguments, "void", blocks, caller=self
         )
         if derivatives and any(lacking):
             raise FcnError(f"option D needs {self._name.upper()} to call HDERIV at every point")

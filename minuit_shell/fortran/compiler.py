@@ -6,6 +6,7 @@ import hashlib
 import os
 import platform
 import re
+import select
 import shutil
 import subprocess
 import sys
@@ -17,7 +18,6 @@ from minuit_shell import capacity
 from minuit_shell.errors import InputError, Place, located
 from minuit_shell.files import reason_of
 from minuit_shell.fortran.library import FILES, LIBRARY, SOURCE_STEM, SYMBOLS, TREE, Library
-from minuit_shell.language.text import read_file
 
 FLAGS = (
     "-w",
@@ -29,12 +29,12 @@ FLAGS = (
     "-funconstrained-commons",
     "-fno-range-check",
     "-ffpe-summary=none",
-    f"-fdump-tree-original={TREE}",  # for the types of arguments
     "-fdiagnostics-color=never",
     "-fno-diagnostics-show-caret",
 )
-# A routine that is missing must matter only if it is called, and a library's own names come first.
-LINKING = "-Wl,-undefined,dynamic_lookup" if sys.platform == "darwin" else "-Wl,-z,lazy,-Bsymbolic"
+# A routine that is missing must matter only if it is called.
+LINKING = "-Wl,-undefined,dynamic_lookup" if sys.platform == "darwin" else "-Wl,-z,lazy"
+_OWN_NAMES_FIRST = () if sys.platform == "darwin" else ("-Wl,-Bsymbolic",)
 _ERROR = re.compile(
     rf"^{SOURCE_STEM}\.\w+:(\d+):(?:[\d-]+:)?\s*(?:fatal )?error: (.*)", re.IGNORECASE | re.M
 )
@@ -45,16 +45,23 @@ _NO_COMPILER = (
 )
 
 
-def build(lines: Sequence[Place], suffix: str, flags: Sequence[str]) -> Library:
-    """Compile a listing into a shared library, unless the cache has it."""
+def build(
+    lines: Sequence[Place], suffix: str, flags: Sequence[str], *, yields: bool = False
+) -> Library:
+    """Compile a listing into a shared library, unless the cache has it.
+
+    Its own routines and COMMON blocks win over those of other libraries, unless it `yields`.
+    """
     text = "".join(line.text + "\n" for line in lines).encode(errors="replace")
-    command = [gfortran(), *FLAGS, *flags, SOURCE_STEM + suffix]
+    linking = ["-shared", "-fPIC", LINKING, *(() if yields else _OWN_NAMES_FIRST), "-o", LIBRARY]
+    types = f"-fdump-tree-original={TREE}"  # of the arguments
+    command = [gfortran(), *FLAGS, *flags, types, *linking, SOURCE_STEM + suffix]
 
     def make(draft: Path) -> None:
         (draft / command[-1]).write_bytes(text)
         _compile(command, draft, Library("", lines))
 
-    recipe = repr((command, LINKING)).encode(errors="replace") + text
+    recipe = repr(command).encode(errors="replace") + text
     return Library(str(cache_entry(recipe, make, FILES) / LIBRARY), lines)
 
 
@@ -74,14 +81,22 @@ def cache_entry(recipe: bytes, make: Callable[[Path], None], files: Sequence[str
     return entry
 
 
-def support_library() -> Library:
-    """Our own Fortran: the loop over points, and the functions of CERNLIB."""
-    folder = Path(__file__).parent
-    lines = [line for name in ("points", "cernlib") for line in read_file(f"{folder}/{name}.f90")]
-    return build(lines, ".f90", ["-O1"])
+def build_own(text: str) -> Library:
+    """Our own Fortran. Where it calls a routine that a program has too, that one is taken."""
+    lines = [Place("minuit-shell", number, line) for number, line in enumerate(text.split("\n"), 1)]
+    return build(lines, ".f90", ["-O1", "-ffree-line-length-none"], yields=True)
+
+
+def check_platform() -> None:
+    if not hasattr(select, "poll"):
+        raise InputError(
+            "compiled Fortran cannot be run on this system; it needs Linux or macOS, so on "
+            "Windows use WSL, or write the function in Python"
+        )
 
 
 def gfortran() -> str:
+    check_platform()
     found = shutil.which("gfortran")
     if found is None:
         raise InputError(_NO_COMPILER)
@@ -119,7 +134,7 @@ def _is_complete(entry: Path, files: Sequence[str]) -> bool:
 
 
 def _compile(command: list[str], draft: Path, library: Library) -> None:
-    done = run_tool([*command, "-shared", "-fPIC", LINKING, "-o", LIBRARY], draft)
+    done = run_tool(command, draft)
     if done.returncode:
         raise _refusal(done.stderr, library)
     (draft / TREE).touch()  # none is written for a file without routines

@@ -43,9 +43,24 @@ class Statement(NamedTuple):
         text = re.sub(f"{_STRING}|{pattern}", rewrite, self.text, flags=re.IGNORECASE)
         return self._replace(text=text)
 
+    @property
+    def masked(self) -> str:
+        """The text in lower case, with each string turned into as many quotes."""
+        return re.sub(_STRING, lambda string: "'" * len(string[0]), self.text).lower()
+
     def as_card(self) -> Place:
         """In fixed form, on one line of any length."""
         return self.place._replace(text=f"{self.label:5} {self.text}")
+
+
+def items_of(text: str) -> list[str]:
+    """Split a list at the commas that are in no brackets and no string."""
+    depth, cuts = 0, [-1]
+    for found in re.finditer(rf"{_STRING}|[][(),]", text):
+        depth += (found[0] in ("(", "[")) - (found[0] in (")", "]"))
+        if found[0] == "," and depth == 0:
+            cuts.append(found.start())
+    return [text[a + 1 : b].strip() for a, b in zip(cuts, [*cuts[1:], len(text)], strict=True)]
 
 
 def statements_of(lines: Sequence[Place]) -> list[Statement]:

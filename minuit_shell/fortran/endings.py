@@ -10,7 +10,7 @@ from minuit_shell.fortran.library import SOURCE_STEM, Library
 _UNDEFINED = re.compile(r"undefined symbol: ([\w$]+)")
 _RUN_TIME_ERROR = re.compile(r"Fortran runtime error: (.*)")
 _POSITION = re.compile(r"At line (\d+) of file (\S+)(?: \(unit = (\d+))?")
-_MINUIT_ROUTINE = re.compile(
+MINUIT_ROUTINE = re.compile(
     r"MINUIT|MINTIO|MN(INIT|SETI|PARM|PARS|EXCM|COMD|POUT|STAT|EMAT|ERRS|CONT|INTR|INPU)"
 )
 _CARDS_HINT = "; data cards can be read from the command file only at IFLAG = 1"
@@ -65,10 +65,11 @@ def _undefined(message: str, library: Library) -> tuple[str, Place | None] | Non
 
 def missing_routine(name: str, lines: Sequence[Place]) -> tuple[str, Place | None]:
     """What to say, and the first line that uses the name."""
-    if _MINUIT_ROUTINE.fullmatch(name):
+    if MINUIT_ROUTINE.fullmatch(name):
         cause = (
             f"{name} is a routine of MINUIT itself, and cannot be called from here: X holds the "
-            "parameter values, and SHOW commands or --json give the errors and the status"
+            "parameter values, and SHOW commands or --json give the errors and the status; "
+            "without --fcn, `minuit-shell FILE` runs the whole program"
         )
     else:
         cause = (

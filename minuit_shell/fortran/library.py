@@ -53,6 +53,15 @@ class Library(NamedTuple):
         found = re.findall(pattern, self._beside(SYMBOLS), re.M)
         return {symbol: Block(int(size, 16), kind == "D") for symbol, kind, size in found}
 
+    def defined(self) -> set[str]:
+        """The names of its external routines."""
+        return set(re.findall(r"^([a-z][\w$]*)_ T", self._beside(SYMBOLS), re.M))
+
+    def needed(self) -> set[str]:
+        """The names of the routines that it calls and lacks."""
+        listed = self._beside(SYMBOLS) if self.lines else ""
+        return set(re.findall(r"^([a-z][\w$]*)_ U", listed, re.M))
+
     def symbols_for(self, name: str) -> list[str]:
         """What a routine may be called in the library, by the habits of Fortran and C compilers."""
         listed = self._beside(SYMBOLS) if self.lines else ""

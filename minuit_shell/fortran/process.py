@@ -10,17 +10,21 @@ import sys
 import tempfile
 import time
 import weakref
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import IO, Any
+
+from numpy.typing import NDArray
 
 from minuit_shell import capacity
 from minuit_shell.errors import InputError
 from minuit_shell.files import reason_of
 from minuit_shell.fortran import worker
+from minuit_shell.fortran.compiler import check_platform
 from minuit_shell.fortran.endings import Halt, halt_of, load_failure
 from minuit_shell.fortran.library import Library
 
 _CHUNK = 1 << 20  # more than a pipe holds, so that one read empties it
+_ALIGNMENT = 64
 _READ_AHEAD = 80  # bytes that the Fortran library may have fetched and not yet used
 
 
@@ -28,6 +32,10 @@ class Process:
     """A worker. Once it is no longer `alive`, its state is gone and a new one is needed."""
 
     def __init__(self) -> None:
+        check_platform()
+        # Runs a hosted routine, and returns its value and what is to be written where.
+        self.on_call: Callable[..., tuple[float, list[tuple[int, bytes]]]] | None = None
+        self._shared_bytes = 0  # that calls in progress use
         self._muted = False
         self.cards_read = 0  # bytes of them, in the last call
         self._library = Library("")  # the one asked last, for messages
@@ -44,14 +52,15 @@ class Process:
         for descriptor in (self._replies.fileno(), self._output, self._errors):
             self._watch.register(descriptor, select.POLLIN)
         self._owner = os.getpid()
-        files: list[IO[bytes]] = [self._requests, self._replies, self._cards]
+        files: list[IO[bytes]] = [self._requests, self._replies, self._cards, self._shared]
         self.close = weakref.finalize(self, _dismiss, self._child, self._owner, files)
 
     def _start(self) -> None:
         self._cards = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115  (_dismiss closes these)
+        self._shared = _file_in_memory()
         (their_requests, requests), (replies, their_replies) = os.pipe(), os.pipe()
         self._requests, self._replies = open(requests, "wb"), open(replies, "rb", 0)  # noqa: SIM115
-        theirs = (their_requests, their_replies, self._cards.fileno())
+        theirs = (their_requests, their_replies, self._cards.fileno(), self._shared.fileno())
         numbers = map(str, (*theirs, capacity.SPARE_BYTES))
         try:
             self._child = subprocess.Popen(
@@ -81,6 +90,26 @@ class Process:
         self._cards.seek(0)
 
     @contextlib.contextmanager
+    def sharing(
+        self, inputs: Sequence[NDArray[Any]], outputs: Sequence[NDArray[Any]]
+    ) -> Iterator[list[tuple[int]]]:
+        """Large arrays as arguments, through a file that the worker maps."""
+        file, starts = self._shared.fileno(), [self._shared_bytes]
+        for array in (*inputs, *outputs):
+            starts.append(starts[-1] + (array.nbytes // _ALIGNMENT + 1) * _ALIGNMENT)
+        if os.fstat(file).st_size < starts[-1]:
+            os.ftruncate(file, 2 * starts[-1])
+        for array, start in zip(inputs, starts, strict=False):
+            os.pwrite(file, array.ravel().view("u1").data, start)
+        self._shared_bytes = starts[-1]
+        try:
+            yield [(start,) for start in starts[:-1]]
+        finally:
+            self._shared_bytes = starts[0]
+        for array, start in zip(outputs, starts[len(inputs) :], strict=False):
+            os.preadv(file, [array.data], start)
+
+    @contextlib.contextmanager
     def muted(self) -> Iterator[None]:
         self._muted = True
         try:
@@ -91,11 +120,12 @@ class Process:
     def ask(self, method: str, library: Library, *arguments: object) -> Any:
         """Run a method of `worker.Host`. Raises `Halt` if the worker ends instead of answering."""
         self._library = library
-        request = worker.packed((method, library.path, *arguments))
+        return self.request(method, library.path, *arguments)
+
+    def request(self, *request: object) -> Any:
+        """The same, for a method that concerns no library."""
         try:
-            with contextlib.suppress(BrokenPipeError):  # it has ended: the reply will show how
-                self._requests.write(request)
-                self._requests.flush()
+            self._send(request)
             return self._reply()
         except KeyboardInterrupt:
             self._finish_or_kill()
@@ -104,14 +134,34 @@ class Process:
             self._kill()
             raise
 
+    def _send(self, request: tuple[object, ...]) -> None:
+        if not self.alive:  # a command that a routine ran has ended it
+            raise Halt(f"the Fortran of {self._library.name} cannot go on after that failure")
+        with contextlib.suppress(BrokenPipeError):  # it has ended: the reply will show how
+            self._requests.write(worker.packed(request))
+            self._requests.flush()
+
     def _reply(self, deadline: float | None = None) -> Any:
+        while (message := self._message(deadline))[0] == worker.CALL:
+            assert self.on_call is not None
+            library = self._library
+            try:
+                outcome = self.on_call(*message[1:])
+            except BaseException:  # there is no way to unwind the Fortran
+                self._kill()
+                raise
+            self._library = library
+            self._send((worker.RESUME, *outcome))
+        return message[1]
+
+    def _message(self, deadline: float | None) -> Any:
         received, start = self._received, worker.LENGTH_BYTES
         while len(received) < start + int.from_bytes(received[:start], "little"):
             if deadline is not None and time.monotonic() > deadline:
                 raise TimeoutError
             if not self._receive(None if deadline is None else 50):
                 raise self._halt()
-        reply = marshal.loads(received[start:])
+        reply = marshal.loads(memoryview(received)[start:])
         received.clear()
         self.cards_read = self._cards.tell()
         if self._said:
@@ -148,13 +198,20 @@ class Process:
     def _finish_or_kill(self) -> None:
         """A call that ends soon keeps the routine's data; one that hangs must not hold us up."""
         try:
-            self._reply(time.monotonic() + capacity.PATIENCE)
+            if self.alive:
+                self._reply(time.monotonic() + capacity.PATIENCE)
         except (OSError, ValueError, EOFError, Halt, KeyboardInterrupt):
             self._kill()
 
     def _kill(self) -> None:
         self._child.kill()
         self.close()
+
+
+def _file_in_memory() -> IO[bytes]:
+    if hasattr(os, "memfd_create"):
+        return open(os.memfd_create("minuit-shell"), "r+b", 0)
+    return tempfile.TemporaryFile(buffering=0)
 
 
 def _dismiss(child: subprocess.Popen[bytes], owner: int, files: list[IO[bytes]]) -> None:

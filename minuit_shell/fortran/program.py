@@ -1,6 +1,5 @@
 """Some COMIS routines, and all that they call, compiled together."""
 
-import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -8,9 +7,12 @@ from numpy.typing import NDArray
 
 from minuit_shell import capacity
 from minuit_shell.errors import InputError
+from minuit_shell.fortran.cernlib.arguments import QUEST_WORDS
 from minuit_shell.fortran.compiler import build
 from minuit_shell.fortran.dialect import Statement
+from minuit_shell.fortran.laxness import typed_names, with_laxness_mended
 from minuit_shell.fortran.library import Block, Library
+from minuit_shell.fortran.printing import with_own_printing
 from minuit_shell.fortran.routines import Routine, Vector, standard, vectors_in
 
 VectorFinder = Callable[[str], NDArray[Any] | None]
@@ -18,8 +20,11 @@ VectorMaker = Callable[[str, tuple[int, ...], bool], object]
 
 VECTOR_PREFIX = "minuit_v_"  # a vector lives in a COMMON block of its own
 
-# Like an interpreter: every operation as written, and variables that keep their values.
-_FLAGS = ("-O0", "-fno-automatic", "-ffixed-line-length-none")
+QUEST_BLOCK = "quest_block"  # what the user's /QUEST/ is compiled as
+
+# Like an interpreter: every operation as written, variables that keep their values, and COMMON
+# blocks without gaps.
+_FLAGS = ("-O0", "-fno-automatic", "-fno-align-commons", "-ffixed-line-length-none")
 
 
 class SharedVector(NamedTuple):
@@ -31,6 +36,7 @@ class Program(NamedTuple):
     library: Library
     blocks: dict[str, Block]
     vectors: dict[str, SharedVector]
+    names: frozenset[str]  # of its routines
 
 
 def program_of(
@@ -46,7 +52,7 @@ def program_of(
     statements = [s for routine in routines for s in _translated(routine, known, arrays)]
     statements += [Statement("", text, statements[-1].place) for text in _room(vectors)]
     library = build([statement.as_card() for statement in statements], ".f", _FLAGS)
-    return Program(library, library.blocks(), vectors)
+    return Program(library, library.blocks(), vectors, frozenset(r.names[0] for r in routines))
 
 
 def create_vectors(
@@ -73,22 +79,18 @@ def with_callees(wanted: Sequence[Routine], known: Mapping[str, Routine]) -> lis
 def _translated(
     routine: Routine, known: Mapping[str, Routine], arrays: Mapping[str, NDArray[Any] | None]
 ) -> Iterator[Statement]:
+    routine = with_own_printing(with_laxness_mended(routine, known))
     for statement in standard(routine, known):
         vectors = vectors_in(statement)
         if not vectors:
             yield statement
         for vector in vectors:
             array, name = arrays[vector.name], vector.name
-            if not _has_type(routine, name):
+            if name not in typed_names(routine):
                 kind = "integer" if _is_integer(vector, array) else "real"
                 yield statement._replace(text=f"{kind} {name}")
             storage = f"common /{VECTOR_PREFIX}{name}/ {name}({_bounds(vector, array)})"
             yield statement._replace(text=storage)
-
-
-def _has_type(routine: Routine, name: str) -> bool:
-    typed = re.compile(rf"(real|integer)(\*4)?([^=]*,)?{name}(,[^=]*)?")
-    return any(typed.fullmatch(statement.code) for statement in routine.statements[1:])
 
 
 def _is_integer(vector: Vector, array: NDArray[Any] | None) -> bool:
@@ -110,6 +112,7 @@ def _room(vectors: Mapping[str, SharedVector]) -> Iterator[str]:
     yield f"common /pawpar/ singles({capacity.PAWPAR_WORDS})"
     yield f"double precision doubles({capacity.HCFITD_PARAMETERS + 1})"
     yield "common /hcfitd/ doubles"
+    yield f"common /{QUEST_BLOCK}/ iquest({QUEST_WORDS})"
     for name, vector in vectors.items():
         yield f"common /{VECTOR_PREFIX}{name}/ v_{name}({vector.size})"
     yield "end"

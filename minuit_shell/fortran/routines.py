@@ -1,23 +1,28 @@
 """COMIS routines: where each begins and ends, and what it becomes for gfortran."""
 
+from __future__ import annotations
+
+import functools
 import re
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from minuit_shell.errors import InputError, Place
-from minuit_shell.fortran.dialect import Statement
+from minuit_shell.fortran.dialect import Statement, statements_of
 
 MAIN_PREFIX = "minuit_main_"  # of the routine that stands for a main program
 
-_TYPE = r"(?:real|integer|logical|complex|character|doubleprecision)(?:\*\d+|\*?\([^)]*\))?"
+TYPE = r"(?:real|integer|logical|complex|character|doubleprecision)(?:\*\d+|\*?\([^)]*\))?"
 _HEADING = re.compile(
-    rf"(?:{_TYPE})?function([a-z]\w*)(?:\*\d+)?(?:\([^=]*\))?|subroutine([a-z]\w*)(?:\([^=]*\))?"
+    rf"(?:{TYPE})?function([a-z]\w*)(?:\*\d+)?(?:\([^=]*\))?|subroutine([a-z]\w*)(?:\([^=]*\))?"
     r"|(blockdata\w*)"
 )
 _DECLARATION = re.compile(
-    rf"{_TYPE}|implicit|common|dimension|vector|parameter|external|intrinsic|equivalence|save"
+    rf"{TYPE}|implicit|common|dimension|vector|parameter|external|intrinsic|equivalence|save"
+    "|interface"
 )
 _END = re.compile(r"end((function|subroutine|blockdata|program)\w*)?")
+_ROW = re.compile(r"""include\s*['"]?\?['"]?""", re.IGNORECASE)
 _VECTOR = r"([a-z]\w*)(?:\(([^()=]*)\))?"
 _VECTORS = re.compile(rf"vector((?:{_VECTOR},)*{_VECTOR})")
 # gfortran lets no COMMON block share its name with a routine, so the user's blocks get a suffix.
@@ -45,6 +50,7 @@ class Routine(NamedTuple):
     statements: tuple[Statement, ...]
 
     @property
+    @functools.lru_cache(256)  # noqa: B019  (it is asked at every call)
     def callees(self) -> set[str]:
         """Every word that is used as the name of a routine might be."""
         names: set[str] = set()
@@ -56,8 +62,27 @@ class Routine(NamedTuple):
         return names
 
     @property
+    @functools.lru_cache(256)  # noqa: B019
     def vectors(self) -> list[Vector]:
         return [vector for statement in self.statements for vector in vectors_in(statement)]
+
+    @property
+    def needs_row(self) -> bool:
+        return any(_ROW.fullmatch(statement.text) for statement in self.statements)
+
+    def with_row(self, declarations: Sequence[str] | None) -> Routine:
+        """With `INCLUDE ?` replaced by the declarations of an ntuple's row."""
+        statements: list[Statement] = []
+        for statement in self.statements:
+            if not _ROW.fullmatch(statement.text):
+                statements.append(statement)
+            elif declarations is None:
+                raise InputError("INCLUDE ? works only in a command on an ntuple", statement.place)
+            else:
+                statements += statements_of(
+                    [statement.place._replace(text=t) for t in declarations]
+                )
+        return self._replace(statements=tuple(statements))
 
 
 def routines_of(statements: Sequence[Statement]) -> list[Routine]:
@@ -126,11 +151,13 @@ def standard(routine: Routine, defined: Collection[str]) -> Iterator[Statement]:
 
 def _rank(statement: Statement) -> int:
     """A compiler wants IMPLICIT first and declarations next, wherever they were written."""
+    return 0 if statement.code.startswith("implicit") else 1 if is_declaration(statement) else 2
+
+
+def is_declaration(statement: Statement) -> bool:
     code = statement.code
     is_assignment = "::" not in code and "=" in re.sub(r"\((?:[^()]|\([^()]*\))*\)", "", code)
-    if is_assignment or not _DECLARATION.match(code):
-        return 2
-    return 0 if code.startswith("implicit") else 1
+    return not is_assignment and bool(_DECLARATION.match(code))
 
 
 def _with_precision(call: str) -> str:

@@ -1,12 +1,30 @@
-"""The arguments of a hosted routine that go by reference: arrays, results and texts."""
+"""What a hosted routine takes, and how it reaches the arguments that go by reference."""
 
+import enum
 from collections.abc import Sequence
-from typing import Any, ClassVar, Protocol
+from typing import Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from minuit_shell.capacity import check_length
+
+QUEST_WORDS = 100  # of COMMON /QUEST/
+
+
+class Effect(enum.IntEnum):
+    """What a routine has to do with the fills that wait, and the answers that Fortran remembers."""
+
+    CHANGES = 0  # anything at all
+    READS = 1  # the contents of the object that its first argument identifies
+    INDEPENDENT = 2  # of filling, and it changes nothing
+
+
+class Signature(NamedTuple):
+    name: str
+    arguments: tuple[type, ...]  # int, float, str, or one of the classes below
+    result: type | None  # int, float or bool
+    effect: Effect = Effect.CHANGES
 
 
 class Memory(Protocol):

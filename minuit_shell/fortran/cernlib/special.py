@@ -1,11 +1,13 @@
 """Special functions for formulas and $CALL, which must work without a compiler."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from minuit_shell.errors import InputError
 
 _STEP = 0.25  # of the trapezoidal rule in ln u, whose error is then exp(-π²/step)
 _SERIES_BELOW = 2.0
@@ -151,4 +153,20 @@ _DEFINITIONS: dict[str, Callable[..., float]] = {
 
 # Each works element by element, in double precision, and gives NaN outside its domain.
 FUNCTIONS = {name: _elementwise(f) for names, f in _DEFINITIONS.items() for name in names.split()}
-DOUBLE_FUNCTIONS = {name for names in _DEFINITIONS for name in names.split()[1:2]}
+_DOUBLE = {name for names in _DEFINITIONS for name in names.split()[1:2]}
+
+
+def value_of(name: str, given: Sequence[Any]) -> float | None:
+    """As Fortran would get it, in the function's own precision. None if it is not among these."""
+    if name not in FUNCTIONS:
+        return None
+    count = 2 if name == "PROB" else 1
+    if len(given) != count or any(isinstance(each, str) for each in given):
+        raise InputError(f"{name} takes {('one number', 'two numbers')[count - 1]}")
+    precision = np.float64 if name in _DOUBLE else np.float32
+    with np.errstate(over="ignore"):
+        numbers = [precision(np.ravel(each)[0]) for each in given]
+        value = float(precision(FUNCTIONS[name](*numbers)))
+    if math.isnan(value):
+        raise InputError(f"{name} has no value at {', '.join(f'{x:g}' for x in numbers)}")
+    return value

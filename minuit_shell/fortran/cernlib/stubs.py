@@ -1,27 +1,13 @@
 """The Fortran through which a hosted routine is called."""
 
-import enum
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
-from minuit_shell.fortran.cernlib.arguments import Texts
+from minuit_shell.fortran.cernlib.arguments import Effect, Signature, Texts
+from minuit_shell.fortran.cernlib.native import source
+from minuit_shell.fortran.compiler import build_own
+from minuit_shell.fortran.library import Library
 
-
-class Answer(enum.IntEnum):
-    """For how long Fortran may reuse a function's value, whose first argument is an identifier."""
-
-    NEVER = 0
-    UNTIL_FILLED = 1  # or until a routine that may change anything is called
-    UNTIL_CHANGED = 2  # filling does not affect it
-
-
-class Signature(NamedTuple):
-    name: str
-    arguments: tuple[type, ...]  # int, float, str, or a class of `arguments`
-    result: type | None  # int, float or bool
-    reuse: Answer = Answer.NEVER
-
-
+_REMEMBERED_ARGUMENTS = 4
 _RESULTS = {
     int: ("integer", "nint({})"),
     float: ("real", "real({})"),
@@ -29,17 +15,24 @@ _RESULTS = {
 }
 
 
-def stubs_for(signatures: Sequence[Signature]) -> Iterator[str]:
-    """Each packs its arguments into 8-byte words, and hands them to `forward` of bridge.f90."""
-    for number, (name, arguments, result, reuse) in enumerate(signatures):
+def stub_library(signatures: Sequence[Signature]) -> Library:
+    """With the routines that keep in step with the host: filling, and random numbers."""
+    return build_own("\n".join([source("bridge"), source("generators"), *_stubs(signatures)]))
+
+
+def _stubs(signatures: Sequence[Signature]) -> Iterator[str]:
+    """Each packs its arguments into 8-byte words, and hands them to bridge.f90."""
+    for number, (name, arguments, result, effect) in enumerate(signatures):
         dummies = [f"a{k}" for k in range(len(arguments))]
         passed = [_passed(*pair) for pair in zip(dummies, arguments, strict=True)]
         words = ", ".join(word for _, word in passed)
-        call = f"forward({number}, {reuse:d}, [integer(8) :: {words}])"
+        is_scalar = {*arguments} <= {int, float} and len(arguments) <= _REMEMBERED_ARGUMENTS
+        way = "recall" if result and is_scalar and effect != Effect.CHANGES else "forward"
+        call = f"{way}({number}, {effect:d}, [integer(8) :: {words}])"
         kind, value = _RESULTS[result] if result else ("", "")
         unit = f"{kind} function" if result else "subroutine"
         yield f"recursive {unit} {name}({', '.join(dummies)})"
-        yield "use minuit_bridge, only: forward"
+        yield f"use minuit_bridge, only: {way}"
         yield from (declaration for declaration, _ in passed)
         yield f"{name} = {value.format(call)}" if result else f"unused = {call}"
         yield "end"

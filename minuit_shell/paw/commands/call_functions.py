@@ -17,3 +17,8 @@ def call(paw: Paw, routine: str) -> float:
     if value is None:
         raise InputError(f"{routine} returns no number")
     return value
+
+
+@system_function("LCALL")
+def call_logical(paw: Paw, routine: str) -> float:
+    return int(call(paw, routine) != 0)

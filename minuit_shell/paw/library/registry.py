@@ -7,8 +7,14 @@ import pkgutil
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar
 
-from minuit_shell.fortran.cernlib.arguments import Integers, Reals, Reference, Texts
-from minuit_shell.fortran.cernlib.stubs import Answer, Signature
+from minuit_shell.fortran.cernlib.arguments import (
+    Effect,
+    Integers,
+    Reals,
+    Reference,
+    Signature,
+    Texts,
+)
 
 Handler = TypeVar("Handler", bound=Callable[..., Any])
 
@@ -27,7 +33,7 @@ _DECLARED: dict[str, Declared] = {}
 
 
 def declare(
-    *names: str, reuse: Answer = Answer.NEVER, native: bool = False
+    *names: str, effect: Effect = Effect.CHANGES, native: bool = False
 ) -> Callable[[Handler], Handler]:
     """Declare a function of `paw` and the routine's arguments, under its own name or these."""
 
@@ -39,7 +45,7 @@ def declare(
         kinds = tuple(filter(None, arguments))
         assert len(kinds) == len(arguments), f"{handler.__name__} has an argument of no known kind"
         for name in names or [handler.__name__]:
-            _DECLARED[name] = Declared(Signature(name, kinds, result, reuse), handler, native)
+            _DECLARED[name] = Declared(Signature(name, kinds, result, effect), handler, native)
         return handler
 
     return register

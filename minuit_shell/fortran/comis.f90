@@ -1,4 +1,4 @@
-! The loop that evaluates a PAW function at all its points, and the routine HDERIV that it may call.
+! What COMIS routines run on: the loop over a function's points, HDERIV, and the units of PAW.
 
 module minuit_slopes
   implicit none
@@ -65,4 +65,31 @@ subroutine hderiv(array, precision)
   else
     latest(:) = array(:size(latest))
   end if
+end subroutine
+
+! As a main program compiled with -std=legacy would, let a WRITE follow the end of a file.
+subroutine minuit_start
+  use iso_c_binding, only: c_int
+  interface
+    subroutine set_options(count, options) bind(c, name='_gfortran_set_options')
+      import
+      integer(c_int), value :: count
+      integer(c_int) :: options(*)  ! standards to warn of and to allow, pedantry, backtraces
+    end subroutine
+  end interface
+  call set_options(4, [0, 2**16 - 1, 0, 0])
+end subroutine
+
+subroutine minuit_open(lun, path, position)
+  character(*) :: path, position
+  close(lun)
+  open(lun, file=path, position=position)
+end subroutine
+
+subroutine minuit_rewind(lun)
+  rewind(lun, iostat=ignored)
+end subroutine
+
+subroutine minuit_close(lun)
+  close(lun)
 end subroutine

@@ -1,0 +1,64 @@
+"""Our end of bridge.f90: from a stub's words to the arguments of a hosted routine."""
+
+import struct
+from collections.abc import Iterator, Sequence
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from minuit_shell.fortran.cernlib.arguments import Effect, Memory, Signature, Texts
+from minuit_shell.fortran.cernlib.generators import Generators
+
+_LONGEST_TEXT = 65536  # a length beyond it is rubbish: the caller passed 0 for "no text"
+
+
+class Hosted(Protocol):
+    """Whoever has the histograms."""
+
+    generators: Generators
+    quest: NDArray[np.int32]
+
+    def signatures(self) -> Sequence[Signature]: ...
+
+    def run(self, name: str, arguments: Sequence[object]) -> float | None:
+        """Call a routine for Fortran, and leave in IQUEST(1) whether it failed."""
+
+
+class Bridge:
+    def __init__(self, hosted: Hosted) -> None:
+        self.hosted = hosted
+        self.signatures = hosted.signatures()
+        self.quest_address = 0  # of the caller's COMMON /QUEST/, if it has one
+        self._layouts = [
+            struct.Struct("".join(map(_words, signature.arguments)))
+            for signature in self.signatures
+        ]
+
+    def serve(self, number: int, words: bytes, state_address: int, memory: Memory) -> float:
+        signature, state = self.signatures[number], self.hosted.generators.state
+        arguments = list(_arguments(signature, iter(self._layouts[number].unpack(words)), memory))
+        if signature.effect is not Effect.CHANGES:
+            return float(self.hosted.run(signature.name, arguments) or 0)
+        state[:] = np.frombuffer(memory.read(state_address, state.nbytes), state.dtype)
+        value = self.hosted.run(signature.name, arguments)
+        memory.write(state_address, state.tobytes())
+        if self.quest_address:
+            memory.write(self.quest_address, self.hosted.quest[:1].tobytes())
+        return float(value or 0)
+
+
+def _words(kind: type) -> str:
+    return "d" if kind is float else "qq" if kind in (str, Texts) else "q"
+
+
+def _arguments(signature: Signature, words: Iterator[Any], memory: Memory) -> Iterator[object]:
+    for kind, word in zip(signature.arguments, words, strict=False):
+        if kind in (int, float):
+            yield word
+        elif kind in (str, Texts):
+            length = next(words)
+            texts = Texts(memory, word, length if 0 <= length <= _LONGEST_TEXT else 0)
+            yield texts if kind is Texts else texts.get()[0]
+        else:
+            yield kind(memory, word)
