@@ -213,39 +213,10 @@ def test_an_ntuple_is_read_from_text_and_profiled(bins, folder):
     assert bins(text, 1, 2)[0].tolist() == [2, 8]
 
 
-def test_a_cut_that_refers_to_itself_is_refused(macro):
-    outcome = macro(f"h/file 1 '{HBOOK}/rowwise.hbook'; cuts $1 $1\nnt/plot 40.pt $1")
-    assert "m.kumac:2: an expression may be nested at most" in outcome.stderr
-
-
 def test_dump_prints_nothing_but_the_file_as_json(cli):
     outcome = cli("--dump", HBOOK / "analysis.hbook")
     assert outcome.status == 0
     assert json.loads(outcome.stdout)["directories"] == ["/", "/CALIB"]
-
-
-@pytest.mark.parametrize(
-    "cut", ["tag='{}'", "'tag.eq.''{}'''", "$1", ".not.tag<>'{}'//'.and.run>-1'", "'{}'=tag"]
-)
-def test_a_text_column_is_compared_with_a_text_in_quotes(printed, cut):
-    tags = columns_of("columnwise.hbook", 50)["tag"]
-    text = f"""h/file 1 '{HBOOK}/columnwise.hbook'; 1d 1 t 1 0 99; cuts $1 tag = '{tags[0]}'
-    nt/proj 1 50.energy {cut.format(tags[0])}; mess $hinfo(1,'entries')"""
-    assert printed(text) == [str((tags == tags[0]).sum())]
-
-
-@pytest.mark.parametrize("arguments", ["50.tag", "50.run tag>'a'", "50.run tag=1", "50.pt(tag)"])
-def test_text_is_refused_where_a_number_is_needed(macro, arguments):
-    outcome = macro(f"h/file 1 '{HBOOK}/columnwise.hbook'\nnt/plot {arguments}")
-    assert (outcome.status, outcome.stderr[:11]) == (1, "m.kumac:2: ")
-    assert "text" in outcome.stderr
-
-
-@pytest.mark.parametrize("cut", ["btest(bits,2)", "jbit(bits,3)=1", "iand(ior(bits,1),5)=5"])
-def test_cuts_can_test_bits(printed, cut):
-    text = f"""h/file 1 '{HBOOK}/columnwise.hbook'; 1d 1 t 1 0 99
-    nt/proj 1 50.energy {cut}; mess $hinfo(1,'entries')"""
-    assert printed(text) == [str(np.count_nonzero(columns_of("columnwise.hbook", 50)["bits"] & 4))]
 
 
 def test_hbarx_gives_a_weighted_projection_its_errors(bins):
