@@ -58,6 +58,7 @@ class Paw(Workspace):
         self._running: list[Runner] = []
         self._typed_variables = self.variables
         self._loaded: dict[str, tuple[object, list[Macro]]] = {}
+        self.routines.attach(self)
 
     # Running
 
@@ -146,12 +147,10 @@ class Paw(Workspace):
         declared = FUNCTIONS.get(name.upper())
         if arguments is None and (declared is None or declared.parameters):
             value = os.environ.get(name) if self.translates_environment else None
-            if value is not None:
-                return shield(value)
+            return None if value is None else shield(value)
         if declared:
             return call_function(self, self.calculator, name.upper(), arguments or [])
-        if arguments is not None:
-            self.note(f"${name} is no function, and stays as text{did_you_mean(name, FUNCTIONS)}")
+        self.note(f"${name} is no function, and stays as text{did_you_mean(name, FUNCTIONS)}")
         return None
 
     # Macros

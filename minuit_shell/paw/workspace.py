@@ -117,7 +117,8 @@ class Workspace:
 
     def note(self, advice: str, place: Place | None = None) -> None:
         """Remark on a line, once however often it runs."""
-        text = located(f"note: {advice}", place or self.place)
+        place = place or self.place
+        text = located(f"note: {advice}", place if place.file else None)
         if text not in self._noted:
             self._noted.add(text)
             self.shell.write_note(text)

@@ -30,11 +30,12 @@ _KEPT = rf"(?:(?<=[=(,<>])|(?<=\.[A-Za-z]{{2}}\.)){QUOTED}|(?<=\w)'[^']*$"
 _PROSE = re.compile(rf"({_KEPT})|{QUOTED}")
 _TOUCHED_VALUE = re.compile(rf"(?<=[^\s'{JOINT}{_CLOSE}]){_OPEN}([^{_QUOTE}{_CLOSE}]*){_CLOSE}")
 _NAMED = re.compile(rf"(\w+)[={chr(_PLANE + ord('='))}](?![={chr(_PLANE + ord('='))}])")
+_INDENT = re.compile(r"^\s+")
 _NESTING = re.compile(rf"{QUOTED}|[(),]")
 
 
 def continued(first: Place, following: Iterator[Place]) -> Place:
-    """The line, joined with those that follow it while it ends in an underscore."""
+    """The line, joined with those that follow it while it ends in _. Their indent shrinks to 1."""
     pieces, length = [first.text.rstrip()], 0
     while pieces[-1].endswith("_"):
         pieces[-1] = pieces[-1][:-1]
@@ -42,7 +43,7 @@ def continued(first: Place, following: Iterator[Place]) -> Place:
         if length > capacity.LINE_LENGTH:
             raise TooLargeError(f"the line is longer than {capacity.LINE_LENGTH} characters", first)
         line = next(following, None)
-        pieces.append(line.text.rstrip() if line else "")
+        pieces.append(_INDENT.sub(" ", line.text.rstrip()) if line else "")
     return first._replace(text="".join(pieces))
 
 
