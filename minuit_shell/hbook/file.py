@@ -58,7 +58,15 @@ class Volume:
     """The objects of a file, whether it is being read or written."""
 
     def __init__(self, name: str, record_words: int, directories: dict[str, Directory]) -> None:
-        self.name, self.record_words, self._directories = name, record_words, directories
+        self._name, self._record_words, self._directories = name, record_words, directories
+
+    @property
+    def name(self) -> str:
+        return self._name
+
+    @property
+    def record_words(self) -> int:
+        return self._record_words
 
     @property
     def directories(self) -> list[str]:
