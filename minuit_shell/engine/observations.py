@@ -30,6 +30,7 @@ class Trait(Enum):
     TOO_NOISY = auto()  # likewise
     LOWER_ELSEWHERE = auto()  # the first parameter's value there
     UNPHYSICAL_ELSEWHERE = auto()  # likewise
+    DROP_AT_LIMIT = auto()  # the limit
     SECOND_MINIMUM = auto()  # how much higher, and the first parameter's value there
     TWIN_MINIMUM = auto()  # the first parameter's value there
     FCN_FAILED = auto()
@@ -42,8 +43,10 @@ class Trait(Enum):
 FROM_SEARCH = (
     Trait.LOWER_ELSEWHERE,
     Trait.UNPHYSICAL_ELSEWHERE,
+    Trait.DROP_AT_LIMIT,
     Trait.SECOND_MINIMUM,
     Trait.TWIN_MINIMUM,
+    Trait.SEARCH_CUT_SHORT,
 )
 
 
@@ -58,6 +61,7 @@ class Examination(NamedTuple):
 
     observations: tuple[Observation, ...]
     errors: Array | None = None  # of the free parameters; NaN where there is none to speak of
+    searched: bool = False  # for a lower minimum, to the end
 
     def has(self, *traits: Trait) -> bool:
         return any(observation.trait in traits for observation in self.observations)

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from minuit_shell.engine.fit import Fit
-from minuit_shell.engine.observations import FROM_SEARCH, Examination
+from minuit_shell.engine.observations import FROM_SEARCH, Examination, Trait
 from minuit_shell.engine.results import Quality
 from minuit_shell.findings.checks import ERROR_TOLERANCE, Checks, name_of
 from minuit_shell.findings.finding import Code, Finding, found, listed
@@ -58,8 +58,11 @@ class Verdict:
         fit, checks = self._fit, Checks(self._fit, self._names)
         names = [name_of(variable.number, self._names) for variable in fit.free]
         tested = next((record for record in records if record.fact.errors is not None), None)
+        searched = any(record.fact.searched for record in records)
         for record in records:
             for observation in record.fact.observations:
+                if searched and observation.trait is Trait.SEARCH_CUT_SHORT:
+                    continue
                 if record is tested or record is records[0] or observation.trait in FROM_SEARCH:
                     yield put_in_words(observation, names, record.errordef)
         yield from checks.of_progress()

@@ -100,6 +100,12 @@ _WORDS = {
         "far from this minimum, at {first} = {value:.2g}, the FCN is lower but has no sound "
         "minimum; that region looks unphysical, and SET LIMITS can shut it out",
     ),
+    Trait.DROP_AT_LIMIT: (
+        Code.LOWER_ELSEWHERE,
+        False,
+        "the FCN drops abruptly exactly on the limit {first} = {value:.4g}, as when empty terms "
+        "are skipped; that value was taken for an artefact, and passed over",
+    ),
     Trait.SECOND_MINIMUM: (
         Code.SECOND_MINIMUM,
         True,
@@ -120,8 +126,9 @@ _WORDS = {
     ),
     Trait.SEARCH_CUT_SHORT: (
         Code.CUT_SHORT,
-        False,
-        "the calls ran out during the search for a lower minimum; give SOLVE a larger maxcalls",
+        True,
+        "the calls ran out during the search for a lower minimum, so this one may be local; "
+        "give SOLVE a larger maxcalls",
     ),
     Trait.UNVERIFIED: (
         Code.CUT_SHORT,

@@ -15,6 +15,10 @@ from minuit_shell.engine.solve.survey import Survey
 _MOST_ROUNDS = 5
 _MOST_TURNED = 6
 _NEAR = 3.0  # in errors: a descent from this near to a minimum will end in it
+NO_MINIMUM = (Trait.STILL_FALLING, Trait.SADDLE, Trait.NO_MINIMUM)
+NO_MATRIX = (*NO_MINIMUM, Trait.FLAT, Trait.UNUSED)
+# What it looks like where a peak shrinks onto one event, or a density goes negative.
+SINGULAR = (Trait.STILL_FALLING, Trait.AT_WALL, Trait.CORNER, Trait.TOO_NOISY)
 
 
 class Candidate(NamedTuple):
@@ -25,7 +29,13 @@ class Candidate(NamedTuple):
     def has(self, *traits: Trait) -> bool:
         return any(observation.trait in traits for observation in self.shape.observations)
 
+    @property
+    def is_sound(self) -> bool:
+        return not self.has(*NO_MATRIX, *SINGULAR)
+
     def is_beaten_by(self, sample: Sample) -> bool:
+        if self.shape.regression and self.is_near(sample):  # a chance dip
+            return False
         return sample.cost < self.sample.cost - self.survey.margin
 
     def is_near(self, sample: Sample) -> bool:
@@ -47,29 +57,31 @@ def find_candidate(function: CostFunction, sample: Sample, widths: Array) -> Can
         minimum = minimise_locally(function, sample, widths)
         widths = minimum.survey.widths
         if is_unbounded(minimum.sample):
-            return _unexamined(function, minimum, Trait.NO_MINIMUM)
+            return unexamined(function, minimum.sample, minimum.survey, Trait.NO_MINIMUM)
         if not minimum.settled:
             break
         if mirror := _mirror_image(function, minimum):
             minimum = minimise_locally(function, mirror, widths)
         function.best = minimum.sample
         shape = examine(function, minimum.sample, minimum.survey, minimum.axes)
+        if regression := shape.regression:
+            function.best = regression.sample
+            survey = minimum.survey.with_noise(regression.scatter)
+            return Candidate(regression.sample, survey, shape)
         found, sample = Candidate(minimum.sample, minimum.survey, shape), function.best
         if minimum.sample.cost - sample.cost <= max(NEGLIGIBLE, 6 * minimum.survey.noise):
             return found if shape.model is shape.fine else found._replace(sample=sample)
         if found.has(Trait.NO_MINIMUM) and not found.is_beaten_by(sample):
             return found  # there will always be a little more to gain
-    return _unexamined(function, minimum, Trait.STILL_FALLING)
+    return unexamined(function, minimum.sample, minimum.survey, Trait.STILL_FALLING)
 
 
-def _unexamined(function: CostFunction, minimum: LocalMinimum, trait: Trait) -> Candidate:
+def unexamined(function: CostFunction, sample: Sample, survey: Survey, trait: Trait) -> Candidate:
     """Blame the parameter that has gone farthest."""
-    moves = (minimum.sample.point - function.start) / function.steps
+    moves = (sample.point - function.start) / function.steps
     slot = int(np.abs(moves).argmax())
     observation = Observation(trait, (slot,), (moves.item(slot),))
-    return Candidate(
-        minimum.sample, minimum.survey, shapeless(minimum.survey.widths, [observation])
-    )
+    return Candidate(sample, survey, shapeless(survey.widths, [observation]))
 
 
 def _mirror_image(function: CostFunction, minimum: LocalMinimum) -> Sample | None:

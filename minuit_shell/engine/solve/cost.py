@@ -22,6 +22,10 @@ _HIGHEST_COST = 1e200  # any higher, and slopes would overflow
 _LARGEST_VALUE = 1e150  # variances overflow beyond it
 _DISTANCES = (0.1, 0.01, 0.3, 1.0, 3.0, 10.0, 100.0, 1e4)  # in spans, from an undefined start
 _RANDOM_POINTS = 30
+_JUST_INSIDE = np.array([1e-12, 1e-9])  # in steps, from a limit
+_LEAST_DROP, _RELATIVE_DROP = 0.1, 1e-5
+_PLATEAU_STEP = 0.1  # relative to the way from the start
+_GRADIENT_TRIALS = 4  # a gradient that fails so many checks before it passes one is not used
 _STEPS_IN_SPAN = 10  # a step is by custom a tenth of the range in which a value may lie
 
 
@@ -55,13 +59,21 @@ class CostFunction:
     to one point marks that point as undefined; any other is a failure of the FCN, and passes.
     """
 
-    def __init__(self, fit: Fit, budget: int, outset: Outset, has_pulls: bool = False) -> None:
+    def __init__(
+        self,
+        fit: Fit,
+        budget: int,
+        outset: Outset,
+        has_pulls: bool = False,
+        has_gradient: bool = False,
+    ) -> None:
         self._fit = fit
         self._values = fit.parameters.values_within_limits()
         self._columns = [variable.number - 1 for variable in fit.free]
         self._allowed = budget
         self.spent = 0
         self.has_pulls = has_pulls
+        self.pull_count = 0  # once they have been seen
         self.lower: Array = np.array([variable.bounds.lower for variable in fit.free])
         self.upper: Array = np.array([variable.bounds.upper for variable in fit.free])
         self.start, steps = outset  # what the user expected, which guides the search
@@ -69,6 +81,10 @@ class CostFunction:
         self.steps: Array = np.where(usable, steps, np.abs(self.start) / _STEPS_IN_SPAN + 0.1)
         self.best = Sample(self._values[self._columns], math.inf)  # at first, the fit's own point
         self.failure: FcnError | None = None  # the latest exception that was passed over
+        self.drops: dict[int, float] = {}  # by slot, the limits that have been shut out
+        self.void_cost = math.nan  # that of a plateau which has been shut out
+        self.gradient_trials = _GRADIENT_TRIALS if has_gradient else 0
+        self.uses_gradient = False  # until it has passed a check
 
     @property
     def size(self) -> int:
@@ -128,11 +144,69 @@ class CostFunction:
         if count := int(inside.sum()):
             self._spend(count)
             costs[inside] = self._evaluate(self.external(points[inside])) / self._fit.errordef
-            costs[costs > _HIGHEST_COST] = math.inf
-            least = int(costs.argmin())
-            if costs[least] < self.best.cost:
-                self.best = Sample(points[least].copy(), costs.item(least))
+            costs[(costs > _HIGHEST_COST) | (costs == self.void_cost)] = math.inf
+            while costs[least := int(costs.argmin())] < self.best.cost:
+                sample = Sample(points[least].copy(), costs.item(least))
+                if self._shut_out_drop(sample):
+                    costs[~self._contains(points)] = math.inf
+                else:
+                    self.best = sample
         return costs
+
+    def shut_out_plateau(self, sample: Sample) -> bool:
+        """If the cost stays the very same further out, the model has vanished: it is undefined."""
+        moved = self.clip(sample.point + _PLATEAU_STEP * (sample.point - self.start))
+        if np.array_equal(moved, sample.point) or self.at(moved).cost != sample.cost:
+            return False
+        self.void_cost = sample.cost
+        return True
+
+    def _shut_out_drop(self, sample: Sample) -> bool:
+        """If the cost is far higher just inside a limit than on it, move that limit inside.
+
+        Such a value is an artefact, as when a sum skips the bins in which nothing is expected.
+        """
+        slots = np.flatnonzero(self.on_limit(sample.point)).tolist()
+        if not slots or not self._jumps_inwards(sample, slots):
+            return False
+        # Where no one limit is to blame, the drop needs only one of several.
+        alone = [slot for slot in slots if len(slots) > 1 and self._jumps_inwards(sample, [slot])]
+        for slot in alone or slots:
+            limits = self.lower if sample.point[slot] <= self.lower[slot] else self.upper
+            self.drops[slot] = limits.item(slot)
+            limits[slot] = self._just_inside(sample.point, [slot])[-1, slot]
+        return True
+
+    def _jumps_inwards(self, sample: Sample, slots: list[int]) -> bool:
+        """A steep slope gives a thousandth of the rise at a thousandth of the distance."""
+        if any(slot in self.drops for slot in slots) or self.calls_left < len(_JUST_INSIDE):
+            return False
+        least, rises = max(_LEAST_DROP, _RELATIVE_DROP * abs(sample.cost)), []
+        for point in self._just_inside(sample.point, slots):
+            self._spend(1)
+            value = self._evaluate(self.external(point[np.newaxis])).item()
+            rises.append(value / self._fit.errordef - sample.cost)
+            if not least < rises[-1] < math.inf:
+                return False
+        return rises[0] > rises[1] / 2
+
+    def _just_inside(self, point: Array, slots: list[int]) -> Array:
+        lengths = np.maximum(np.minimum(self.steps, self.upper - self.lower), 1e-3 * np.abs(point))
+        inward = np.where(point <= self.lower, lengths, -lengths)
+        points = np.tile(point, (len(_JUST_INSIDE), 1))
+        points[:, slots] += np.outer(_JUST_INSIDE, inward[slots])
+        return points
+
+    def gradient(self, point: Array) -> Array:
+        """The FCN's own, which may be wrong; NaN where it has none."""
+        values = None
+        if self._contains(point):
+            self._spend(1)
+            with contextlib.suppress(FcnError):  # differences of the values can stand in
+                values = self._fit.objective.gradient(self.external(point))
+        if values is None:
+            return np.full(self.size, math.nan)
+        return values[self._columns] / self._fit.errordef
 
     def pulls(self, point: Array) -> Array | None:
         """The residuals, scaled so that their squares sum to the cost; None if undefined."""
@@ -142,6 +216,7 @@ class CostFunction:
         pulls = self._forgiving(self._fit.objective.residuals, self.external(point))
         if pulls is None or not pulls @ pulls < _HIGHEST_COST * self._fit.errordef:
             return None
+        self.pull_count = len(pulls)
         return pulls / math.sqrt(self._fit.errordef)
 
     def _contains(self, points: Array) -> Mask:

@@ -20,6 +20,7 @@ from minuit_shell.engine.solve.quadratic_model import (
     probe_rise,
     whiten,
 )
+from minuit_shell.engine.solve.regression import MOST_REGRESSED_AXES, Regression, regress
 from minuit_shell.engine.solve.step_lengths import find_lengths
 from minuit_shell.engine.solve.survey import HARMFUL_NOISE, Survey
 
@@ -32,7 +33,7 @@ _CLOSE_ENOUGH, _SKEWED, _CROOKED, _USELESS = 1.15, 1.3, 2.25, 4.0
 _TRUE, _SUSPECT = 1.05, 1.1  # likewise, for the mean of the two sides
 _LEVEL = 0.02  # a rise that is as good as none
 _CONCERNED = 0.05  # a parameter's share in a direction, relative to the largest
-_NOTABLE_NOISE = 1e-7
+_NOTABLE_NOISE, _ROUGH = 1e-7, 1e-4
 
 
 class Shape(NamedTuple):
@@ -42,10 +43,16 @@ class Shape(NamedTuple):
     fine: QuadraticModel  # the same, unless the errors had to be taken from steps one error long
     held_errors: Array  # for the others, how far each alone must move for a rise of 1; else 0
     observations: list[Observation]
+    regression: Regression | None = None  # if the FCN is so rough that the model comes from one
 
     @property
     def errors(self) -> Array:
         return np.asarray(np.sqrt(self.model.covariance.diagonal()) + self.held_errors)
+
+    @property
+    def all_axes(self) -> Array:
+        """The model's, and then one for each held parameter."""
+        return np.vstack([self.model.axes, np.diag(self.held_errors)[self.held_errors > 0]])
 
     @property
     def quotable_errors(self) -> Array:
@@ -74,15 +81,22 @@ def examine(
         )
         if mask.any()
     ]
-    observations += _judge_noise(survey, sample)
     held_errors = np.where(survey.unused, function.steps, 0.0)
     held_errors[pinned | walled] = _one_sided_errors(function, sample, survey, pinned | walled)
     if held.all():
-        return shapeless(held_errors, observations)
+        return shapeless(held_errors, [*observations, *_judge_noise(survey, sample)])
     if (axes := fitting_axes(axes, ~held)) is None:
         axes = np.diag(survey.widths)[~held]
-    model, fine, faults = _Examiner(function, sample, survey).examine(axes)
-    return Shape(model, fine, held_errors, observations + faults)
+    examiner = _Examiner(function, sample, survey)
+    fine = examiner.measure(axes, wide=False)
+    can_regress = len(axes) <= MOST_REGRESSED_AXES and not walled.any()
+    if can_regress and examiner.is_rough(fine) and (fitted := regress(function, sample, fine.axes)):
+        examiner = _Examiner(function, fitted.sample, survey.with_noise(fitted.scatter))
+        observations += _judge_noise(survey, sample, fitted.scatter)
+        observations += examiner.test_profiles(fitted.model)
+        return Shape(fitted.model, fitted.model, held_errors, observations, fitted)
+    model, fine, faults = examiner.examine(fine)
+    return Shape(model, fine, held_errors, [*observations, *_judge_noise(survey, sample), *faults])
 
 
 def shapeless(errors: Array, observations: list[Observation]) -> Shape:
@@ -92,15 +106,17 @@ def shapeless(errors: Array, observations: list[Observation]) -> Shape:
     return Shape(model, model, errors, observations)
 
 
-def _judge_noise(survey: Survey, sample: Sample) -> Iterator[Observation]:
+def _judge_noise(survey: Survey, sample: Sample, scatter: float = 0.0) -> Iterator[Observation]:
+    """`scatter` is that of a regression, which has averaged the noise out."""
+    noise = max(survey.noise, scatter)
     # MINUIT takes the noise to be its precision times |FCN| + ERRORDEF, and wants a margin.
     # It also takes no step below 8·√precision·|value|, which must stay within some ten widths.
     coarsest = float(np.min(survey.widths / np.abs(sample.point)) ** 2)
-    precision = min(4 * survey.noise / (abs(sample.cost) + 1), coarsest, 0.01)
-    if survey.noise > HARMFUL_NOISE:
-        yield Observation(Trait.TOO_NOISY, (), (survey.noise, max(precision, 1e-15)))
-    elif survey.noise > _NOTABLE_NOISE and precision > 1e-12:
-        yield Observation(Trait.NOISY, (), (survey.noise, precision))
+    precision = min(4 * noise / (abs(sample.cost) + 1), coarsest, 0.01)
+    if noise > HARMFUL_NOISE and not scatter:
+        yield Observation(Trait.TOO_NOISY, (), (noise, max(precision, 1e-15)))
+    elif noise > _NOTABLE_NOISE and precision > 1e-12:
+        yield Observation(Trait.NOISY, (), (noise, precision))
 
 
 def _one_sided_errors(
@@ -133,9 +149,24 @@ class _Examiner:
         # A test must go beyond the steps that measured the model, or it would prove nothing.
         self._reach = max(1.0, 2 * math.sqrt(self._rise))
 
-    def examine(self, axes: Array) -> tuple[QuadraticModel, QuadraticModel, list[Observation]]:
+    def is_rough(self, fine: QuadraticModel) -> bool:
+        """Whether the noise is strong, or notable and the likely cause of a wrong curvature."""
+        noise = self._survey.noise
+        if not _NOTABLE_NOISE < noise < _ROUGH:
+            return noise >= _ROUGH
+        return bool(
+            (_misses(self._rises_along(fine.axes, self._reach).mean(axis=1)) > _SUSPECT).any()
+        )
+
+    def test_profiles(self, model: QuadraticModel) -> list[Observation]:
+        rises = self._profiles(model, _CLOSE_ENOUGH).rises
+        crooked = list(self._out_of_true(Trait.NOT_PARABOLIC, rises, _CROOKED))
+        return crooked or list(self._out_of_true(Trait.ASYMMETRIC, rises, _SKEWED))
+
+    def examine(
+        self, fine: QuadraticModel
+    ) -> tuple[QuadraticModel, QuadraticModel, list[Observation]]:
         """Test the curvature at the point. If it fails, see what a view one error wide shows."""
-        fine = self._measure(axes, wide=False)
         # Whitened axes may be turned at will, and would blend a corner with sound directions.
         principal = np.linalg.svd(fine.axes / self._survey.widths)[0].T @ fine.axes
         straight_rises = self._rises_along(principal, self._reach)
@@ -149,15 +180,17 @@ class _Examiner:
         crooked = list(self._out_of_true(Trait.NOT_PARABOLIC, rises, _CROOKED))
         remarks = list(self._out_of_true(Trait.ASYMMETRIC, rises, _SKEWED))
         suspects = [*principal[sharp], *fine.axes[(fine.signs <= 0) | fine.blocked]]
-        untested = np.isnan(np.fmax(*rises.T)) & moved_by(axes)
+        untested = np.isnan(np.fmax(*rises.T)) & moved_by(fine.axes)
         sound = not (suspects or crooked or untested.any())
         means = np.vstack([rises, straight_rises]).mean(axis=1)
         if sound and not (_misses(means) > _SUSPECT).any():
             return fine, fine, remarks
 
-        wide = self._measure(fine.axes, wide=True)
+        wide = self.measure(fine.axes, wide=True)
         if not (suspects or untested.any()) and self._holds_further_out(wide):
             return wide, wide, []  # ripples, too smooth to pass for noise, have bent the fine view
+        if sound and self._noise > _ROUGH:  # the miss may be the noise's doing
+            return fine, fine, list(self._out_of_true(Trait.NOT_PARABOLIC, rises, _SKEWED))
         if sound:
             return fine, fine, remarks
         self._try_newton_steps(wide)
@@ -171,13 +204,13 @@ class _Examiner:
         useless = (np.fmin(*rises.T) > _USELESS) | (np.fmax(*rises.T) < 1 / _USELESS)
         return wide if useless.any() else fine, fine, crooked or remarks
 
-    def _measure(self, axes: Array, *, wide: bool) -> QuadraticModel:
+    def measure(self, axes: Array, *, wide: bool) -> QuadraticModel:
         """With steps one error long, or with the shortest that the noise allows."""
         function, sample, noise = self._function, self._sample, self._noise
         rise, slack = (max(self._rise, 1.0), 1.2) if wide else (self._rise, 10.0)
         for _ in range(_MOST_PASSES):
             stencil = lay_stencil(function, sample, axes, rise, self._scales, slack)
-            curvature = measure_curvature(function, sample, stencil)
+            curvature = measure_curvature(function, sample, stencil, noise)
             if not wide:
                 stencil, curvature = extrapolate(function, sample, stencil, curvature, noise)
             model = whiten(stencil, curvature, noise)

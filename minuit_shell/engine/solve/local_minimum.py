@@ -12,11 +12,14 @@ from minuit_shell.engine.solve.levenberg_marquardt import levenberg_marquardt
 from minuit_shell.engine.solve.nelder_mead import nelder_mead
 from minuit_shell.engine.solve.newton import Newton, NewtonResult
 from minuit_shell.engine.solve.survey import Survey, take_survey
+from minuit_shell.engine.solve.valley import follow_valley, is_in_valley
 
 _EDM_GOAL = 1e-9  # in a curved valley the least slope across it changes the curvature along it
 _SIMPLEX_GOAL = 1e-6
 NEGLIGIBLE = 1e-3  # a fall in cost that moves no parameter by more than 3 % of its error
+_PATIENCE, _RECENT = 12, 6  # Newton steps: before a valley is suspected, and that show its way
 _MOST_ROUNDS, _MOST_ITERATIONS = 12, 300
+_MOST_IDLE_ITERATIONS = 60  # in which the cost falls by less than 1
 
 
 class LocalMinimum(NamedTuple):
@@ -33,19 +36,33 @@ def iteration_calls(size: int) -> int:
     return (min(size, 10) + 1) * (size + 2)
 
 
+class _Deadline:
+    """Ends a descent that has had its share of the calls, or has all but ceased to gain."""
+
+    def __init__(self, function: CostFunction, sample: Sample) -> None:
+        self._function = function
+        self._last_call = function.spent + _MOST_ITERATIONS * iteration_calls(function.size)
+        self._mark = function.spent, sample.cost  # of the latest gain that was worth having
+        self.has_passed = False
+
+    def __call__(self, sample: Sample) -> bool:
+        spent, (marked, cost) = self._function.spent, self._mark
+        if sample.cost < cost - 1:
+            self._mark = marked, _ = spent, sample.cost
+        idle = spent - marked > _MOST_IDLE_ITERATIONS * iteration_calls(self._function.size)
+        self.has_passed |= idle or spent > self._last_call
+        return self.has_passed
+
+
 def minimise_locally(function: CostFunction, sample: Sample, widths: Array) -> LocalMinimum:
     """Survey and descend in turn, since scales and noise change on the way down."""
     survey = take_survey(function, sample, widths)
     axes = np.zeros((0, function.size))
-    last_call = function.spent + _MOST_ITERATIONS * iteration_calls(function.size)
-
-    def is_late(_: Sample) -> bool:
-        return function.spent > last_call
-
+    is_late = _Deadline(function, sample)
     for attempt in itertools.count():
         before = sample
-        sample, axes, converged = descend(
-            function, sample, survey, _EDM_GOAL, axes if attempt else None, is_late
+        sample, axes, converged = _descend_valleys(
+            function, sample, survey, axes if attempt else None, is_late
         )
         noise = survey.noise_at(sample.cost)
         if is_unbounded(sample):
@@ -58,7 +75,42 @@ def minimise_locally(function: CostFunction, sample: Sample, widths: Array) -> L
             break
         if attempt and fall < max(NEGLIGIBLE / 10, 6 * noise):
             return LocalMinimum(sample, survey, axes, settled=True)
+    if fall >= survey.margin:  # perhaps long ago: a few more steps tell
+        before, count = sample, itertools.count(1)
+        sample, axes, _ = descend(
+            function, sample, survey, _EDM_GOAL, axes, lambda _: next(count) >= _RECENT
+        )
+        fall = before.cost - sample.cost
     return LocalMinimum(sample, survey, axes, settled=fall < survey.margin)
+
+
+def _descend_valleys(
+    function: CostFunction, sample: Sample, survey: Survey, axes: Array | None, is_late: _Deadline
+) -> NewtonResult:
+    """Descend, and follow the floor whenever many steps have gone the same way."""
+    patience, iterates = _PATIENCE, list[Sample]()
+
+    def is_slow() -> bool:
+        return len(iterates) > patience and is_in_valley(function, iterates[-_RECENT:])
+
+    def is_over(iterate: Sample) -> bool:
+        if not iterates or iterate.cost < iterates[-1].cost:
+            iterates.append(iterate)
+        return is_late(iterate) or is_slow()
+
+    if function.has_pulls and axes is None:
+        sample = levenberg_marquardt(function, sample, survey, is_late)
+    while True:
+        result = _newton(function, sample, survey, axes).descend(_EDM_GOAL, is_over)
+        if result.converged or is_late.has_passed or is_unbounded(result.sample) or not is_slow():
+            return result
+        end, earlier = result.sample, iterates[-_RECENT]
+        sample, axes, _ = follow_valley(
+            function, result, end.point - earlier.point, survey, is_late
+        )
+        if end.cost - sample.cost < earlier.cost - end.cost:
+            patience *= 2  # Newton steps did better
+        iterates.clear()
 
 
 def descend(
@@ -66,16 +118,20 @@ def descend(
     sample: Sample,
     survey: Survey,
     tolerance: float,
-    axes: Array | None = None,
-    done: Callable[[Sample], bool] | None = None,
+    axes: Array | None,
+    done: Callable[[Sample], bool],
 ) -> NewtonResult:
     """Descend once. Without axes from an earlier descent, any residuals lead the way."""
     if function.has_pulls and axes is None:
         sample = levenberg_marquardt(function, sample, survey, done)
+        if done(sample):
+            return NewtonResult(sample, np.zeros((0, function.size)), converged=False)
+    return _newton(function, sample, survey, axes).descend(tolerance, done)
+
+
+def _newton(function: CostFunction, sample: Sample, survey: Survey, axes: Array | None) -> Newton:
     held = survey.unused | survey.walled
-    return Newton(function, sample, survey, held, fitting_axes(axes, ~held)).descend(
-        tolerance, done
-    )
+    return Newton(function, sample, survey, held, fitting_axes(axes, ~held))
 
 
 def fitting_axes(axes: Array | None, moving: Mask) -> Array | None:

@@ -12,6 +12,7 @@ from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.solve.candidates import Candidate
 from minuit_shell.engine.solve.cost import CostFunction, Sample, lowest
 from minuit_shell.engine.solve.local_minimum import descend, iteration_calls
+from minuit_shell.engine.solve.newton import ALWAYS_MEASURED
 from minuit_shell.engine.solve.scans import find_dips
 from minuit_shell.engine.solve.survey import Survey
 
@@ -20,6 +21,8 @@ _RETURNS = 5  # in a row, for each unit of effort, show that there is no other b
 # A descent must close this share of its gap to the incumbent in so many steps.
 _LEAST_PROGRESS, _WINDOW = 0.05, 4
 _LEAST_ITERATIONS = 50  # that a trial descent is allowed
+_BRIEF_CALLS = 3000
+_ALWAYS_SCANNED = 20  # with more parameters, the start is scanned only where the minimum has dips
 _SPREADS = (0.5, 1.0, 2.0)
 _RESCALED, _DECADES = 0.2, 3.0  # this share of the random points is tried in other units
 
@@ -47,10 +50,15 @@ class Multistart:
         last_call, returns = function.spent + calls, 0
         dips = self._dips(incumbent, effort, calls)
         last_call = max(last_call, function.spent + calls // 2)
+        # While nothing hints at another basin, the search may cost about a Hessian more, no more.
+        is_alone = incumbent.is_sound and all(map(incumbent.is_near, dips))
+        brief = function.spent + _BRIEF_CALLS + function.size**2
         for planned, seed in self._seeds(dips, incumbent):
-            if function.spent >= last_call or (returns >= _RETURNS * effort and not planned):
+            is_alone = is_alone and all(map(incumbent.is_near, self.ends))
+            stop = min(brief, last_call) if is_alone else last_call
+            if function.spent >= stop or (returns >= _RETURNS * effort and not planned):
                 return
-            end = self._try_start(seed, incumbent, min(last_call, function.spent + longest))
+            end = self._try_start(seed, incumbent, min(stop, function.spent + longest))
             if incumbent.is_beaten_by(end):
                 paused = function.spent
                 yield end
@@ -84,7 +92,12 @@ class Multistart:
         nowhere = np.zeros(function.size, dtype=bool)
         survey = incumbent.survey._replace(widths=widths, unused=nowhere, walled=nowhere)
         function.require(iteration_calls(function.size))
-        outcome = descend(function, seed, survey, _TRIAL_TOLERANCE, done=is_done)
+        # Where Hessians are dear, the incumbent's is the first guess.
+        is_large = function.size > ALWAYS_MEASURED and not function.has_pulls
+        axes = incumbent.shape.all_axes if is_large and incumbent.is_sound else None
+        outcome = descend(function, seed, survey, _TRIAL_TOLERANCE, axes, is_done)
+        if is_large and outcome.converged:  # or else the updates have lost a direction
+            outcome = descend(function, outcome.sample, survey, _TRIAL_TOLERANCE, None, is_done)
         if outcome.converged:
             self.ends.append(outcome.sample)
         return outcome.sample
@@ -93,30 +106,39 @@ class Multistart:
         """The dips seen from the minimum, and from the start, where no term had died out yet."""
         function = self._function
         most = int(effort * function.size) + 2
+        slots = list(range(function.size))
+        near_dips = self._scan(incumbent.sample, slots, incumbent, calls)
+        if function.size > _ALWAYS_SCANNED and incumbent.is_sound:
+            slots = sorted({slot for slot, _ in near_dips})
         if effort > self._start_effort:
-            self._start_dips, self._start_effort = self._scan(self._start, incumbent, calls), effort
+            self._start_dips = self._scan(self._start, slots, incumbent, calls)
+            self._start_effort = effort
         from_start = [
             self._blend(dip, slot, incumbent.sample) for slot, dip in self._start_dips[:most]
         ]
-        from_incumbent = [dip for _, dip in self._scan(incumbent.sample, incumbent, calls)[:most]]
+        from_incumbent = [dip for _, dip in near_dips[:most]]
         ranked = [sorted(dips, key=lambda dip: dip.cost) for dips in (from_start, from_incumbent)]
         # A peak that has turned into a dip, say, is looking for the opposite of what is there.
         if function.turned(incumbent.sample.point).any():
             upright = function.at(function.upright(incumbent.sample.point))
             ranked.append(
-                [upright, *(dip for _, dip in self._scan(upright, incumbent, calls)[:most])]
+                [upright, *(dip for _, dip in self._scan(upright, slots, incumbent, calls)[:most])]
             )
         return [dip for rank in itertools.zip_longest(*ranked) for dip in rank if dip]
 
-    def _scan(self, base: Sample, incumbent: Candidate, calls: int) -> list[tuple[int, Sample]]:
+    def _scan(
+        self, base: Sample, slots: list[int], incumbent: Candidate, calls: int
+    ) -> list[tuple[int, Sample]]:
         """Each parameter's lowest dip, then their next, and so on; with the parameter's slot."""
         function, widths = self._function, self._widths_at(base.point, incumbent.survey.widths)
         share, is_minimum = calls // (3 * min(function.size, 8)), base is incumbent.sample
         ranked = [
             (rank, dip.cost, slot, dip)
-            for slot, width in enumerate(widths.tolist())
+            for slot in slots
             for rank, dip in enumerate(
-                find_dips(function, base.point, slot, width, share, is_minimum=is_minimum)
+                find_dips(
+                    function, base.point, slot, widths.item(slot), share, is_minimum=is_minimum
+                )
             )
         ]
         return [(slot, dip) for _, _, slot, dip in sorted(ranked, key=lambda row: row[:3])]

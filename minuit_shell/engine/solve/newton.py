@@ -30,7 +30,7 @@ from minuit_shell.engine.solve.quadratic_model import (
 from minuit_shell.engine.solve.survey import Survey
 from minuit_shell.engine.solve.trust_region import FIRST_RADIUS, TrustPath
 
-_ALWAYS_MEASURED = 10  # with more axes than this, most Hessians are updated instead
+ALWAYS_MEASURED = 10  # with more axes than this, most Hessians are updated instead
 # For a goal below the first, steps that gain less than the second use extrapolated derivatives.
 _PRECISE, _ENDGAME = 1e-6, 1e-3
 _MOST_IDLE_STEPS = 4
@@ -61,7 +61,7 @@ class Newton:
         self._axes = np.diag(survey.widths)[~held] if axes is None else axes
         self._radius = FIRST_RADIUS
         self._gain = 0.0
-        self._updates_left = 0 if axes is None else len(axes) // 2
+        self._updates_left = 0 if axes is None and function.gradient_trials else self._most_updates
         self._previous: tuple[Array, Array] | None = None  # the latest step, and the slopes before
 
     def descend(
@@ -88,6 +88,14 @@ class Newton:
         return self._survey.noise_at(self._sample.cost)
 
     @property
+    def _most_updates(self) -> int:
+        """Between measured Hessians, which then take about half the calls."""
+        size = len(self._axes)
+        if self._function.uses_gradient:
+            return size + 2
+        return size // 2 if size > ALWAYS_MEASURED else 0
+
+    @property
     def _scales(self) -> Array:
         return np.maximum(self._function.spans(self._sample.point), self._survey.widths)
 
@@ -101,6 +109,7 @@ class Newton:
                 self._finish(model)
                 if model.white:
                     return True
+                self._updates_left = 0
             else:
                 self._advance(model)
             self._gain = min(before.cost - self._sample.cost, model.edm)
@@ -118,19 +127,32 @@ class Newton:
 
     def _model(self, *, precise: bool) -> QuadraticModel:
         function, noise = self._function, self._noise
+        if self._updates_left and function.uses_gradient and (model := self._model_by_gradient()):
+            return model
         rise = probe_rise(noise, self._gain)
         stencil = lay_stencil(function, self._sample, self._axes, rise, self._scales)
-        if len(self._axes) > _ALWAYS_MEASURED and self._updates_left:
+        if self._updates_left and not function.uses_gradient:
             self._updates_left -= 1
             curvature = self._updated_curvature(stencil)
         else:
-            self._updates_left = len(self._axes) // 2
-            curvature = measure_curvature(function, self._sample, stencil)
+            curvature = measure_curvature(function, self._sample, stencil, noise)
+            self._updates_left = self._most_updates
             if precise and self._gain < _ENDGAME:
                 stencil, curvature = extrapolate(function, self._sample, stencil, curvature, noise)
         model = whiten(stencil, curvature, noise)
         self._axes, self._previous = model.axes, None
         return model
+
+    def _model_by_gradient(self) -> QuadraticModel | None:
+        """A quasi-Newton model for one call. It is never `white`, so it cannot end a descent."""
+        size, slopes = len(self._axes), self._axes @ self._function.gradient(self._sample.point)
+        if not np.isfinite(slopes).all():
+            return None
+        self._updates_left -= 1
+        stencil = Stencil(self._axes, slopes, np.ones(size), np.zeros(size, dtype=bool))
+        model = whiten(stencil, self._updated_curvature(stencil), 0.0)
+        self._axes, self._previous = model.axes, None
+        return model._replace(white=False)
 
     def _updated_curvature(self, stencil: Stencil) -> Array:
         """The measured diagonal, with BFGS's correction from the latest step."""
@@ -206,7 +228,7 @@ class Newton:
         """A straight step climbs the side of a curved valley: come down along the stiff axes."""
         function = self._function
         length = math.sqrt(probe_rise(self._noise, abs(trial.cost - self._sample.cost)))
-        for axis in path.stiffest_first[:-1][:_ALWAYS_MEASURED]:
+        for axis in path.stiffest_first[:-1][:ALWAYS_MEASURED]:
             step = length * axis
             above, below = function.costs(trial.point + np.array([step, -step])) - trial.cost
             if 0 < above + below < math.inf:

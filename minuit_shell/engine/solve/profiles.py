@@ -1,6 +1,7 @@
 """The test of an error: one error away, with the others refitted, the cost must rise by 1."""
 
 import math
+from collections import deque
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ _TOLERANCE = 0.003
 _MOST_RETREATS = 4
 _LEAST_SHARE = 0.05  # of an error: with less room than this, a side is not tested
 _REFIT_ITERATIONS = 25
+_LEAST_PROGRESS, _WINDOW = 0.03, 4  # a refit must lower the rise by this share in so many steps
 
 
 class Profiles(NamedTuple):
@@ -46,8 +48,10 @@ def take_profiles(
     for line in np.flatnonzero(np.isfinite(costs)).tolist():
         slot, expected = int(slots[line // 2]), shares[line] ** 2
         end = Sample(points[line], costs[line])
-        if end.cost - sample.cost > low_enough * expected and len(axes) > 1:
-            end = _refit(function, end, survey, without(axes, slot), _TOLERANCE * expected)
+        enough = sample.cost + low_enough * expected
+        refuted = function.best.cost < sample.cost - survey.margin  # so no rise matters any more
+        if end.cost > enough and len(axes) > 1 and not refuted:
+            end = _refit(function, end, survey, without(axes, slot), sample.cost, expected)
         rises[slot, line % 2] = (end.cost - sample.cost) / expected
         moves[slot, line % 2] = end.point - sample.point
     return Profiles(rises, moves)
@@ -70,10 +74,22 @@ def go_out(
 
 
 def _refit(
-    function: CostFunction, start: Sample, survey: Survey, axes: Array, tolerance: float
+    function: CostFunction, start: Sample, survey: Survey, axes: Array, base: float, expected: float
 ) -> Sample:
+    """`base` is the cost at the minimum, and `expected` the parabola's rise."""
+    rises = deque[float](maxlen=_WINDOW + 1)
+
+    def is_clear(sample: Sample) -> bool:
+        rises.append(sample.cost - base)
+        slow = len(rises) > _WINDOW and rises[-1] > (1 - _LEAST_PROGRESS) * rises[0]
+        return slow or rises[-1] < _TOLERANCE * expected
+
     function.require(iteration := (len(axes) + 2) ** 2)
     with function.allowing(2 * _REFIT_ITERATIONS * iteration):
-        sample = Newton(function, start, survey, ~moved_by(axes), axes).descend(tolerance).sample
+        sample = (
+            Newton(function, start, survey, ~moved_by(axes), axes)
+            .descend(_TOLERANCE * expected, is_clear)
+            .sample
+        )
     function.require(iteration)  # or the refit may have been cut short
     return sample

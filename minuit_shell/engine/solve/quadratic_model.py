@@ -16,6 +16,7 @@ from minuit_shell.engine.solve.step_lengths import find_lengths
 _LONGEST_STEP = 1e3  # in scales
 _SHORTEST_FACTOR = 1e-12
 _LEAST_EIGENVALUE = 1e-8  # relative to the largest
+_GRADIENT_TOLERANCE = 0.01  # relative, against the differences of the values
 _WHITE = 4.0  # the spread of eigenvalues that still counts as whitened
 
 
@@ -83,8 +84,42 @@ def lay_stencil(
     )
 
 
-def measure_curvature(function: CostFunction, sample: Sample, stencil: Stencil) -> Array:
-    """Half the Hessian, in units of the steps. For sagittas, s(a + b) = s(a) + s(b) + 2·C_ab."""
+def measure_curvature(
+    function: CostFunction, sample: Sample, stencil: Stencil, noise: float
+) -> Array:
+    """Half the Hessian, in units of the steps: by 2n gradients, or else by n² − n values."""
+    if function.gradient_trials and not function.uses_gradient:
+        function.gradient_trials -= 1
+        slopes = stencil.steps @ function.gradient(sample.point)
+        function.uses_gradient = _has_slopes(stencil, slopes, noise)
+    cheaper = function.uses_gradient and len(stencil.steps) > 3
+    curvature = _by_gradients(function, sample, stencil, noise) if cheaper else None
+    return _by_values(function, sample, stencil) if curvature is None else curvature
+
+
+def _has_slopes(stencil: Stencil, slopes: Array, noise: float) -> bool:
+    scale = np.abs(stencil.slopes) + np.abs(stencil.sagittas)
+    return bool((np.abs(slopes - stencil.slopes) <= _GRADIENT_TOLERANCE * scale + 4 * noise).all())
+
+
+def _by_gradients(
+    function: CostFunction, sample: Sample, stencil: Stencil, noise: float
+) -> Array | None:
+    """None unless it is symmetric, and the values bear out its diagonal."""
+    steps, _, sagittas, blocked = stencil
+    if blocked.any():
+        return None
+    changes = [
+        function.gradient(sample.point + s) - function.gradient(sample.point - s) for s in steps
+    ]
+    curvature = np.array(changes) @ steps.T / 4
+    misses = np.abs(curvature - curvature.T + np.diag(curvature.diagonal() - sagittas))
+    allowed = _GRADIENT_TOLERANCE * np.sqrt(np.abs(np.outer(sagittas, sagittas))) + 4 * noise
+    return (curvature + curvature.T) / 2 if (misses <= allowed).all() else None
+
+
+def _by_values(function: CostFunction, sample: Sample, stencil: Stencil) -> Array:
+    """For sagittas, s(a + b) = s(a) + s(b) + 2·C_ab."""
     steps, _, sagittas, blocked = stencil
     curvature = np.diag(sagittas)
     rows, columns = np.nonzero(np.triu(np.outer(~blocked, ~blocked), 1))
@@ -110,7 +145,7 @@ def extrapolate(
     discord = np.abs(4 * half.sagittas - sagittas)
     if not np.isfinite(discord).all() or (discord < 0.005 * np.abs(sagittas) + 30 * noise).all():
         return stencil, curvature
-    curvature = (16 * measure_curvature(function, sample, half) - curvature) / 3
+    curvature = (16 * measure_curvature(function, sample, half, noise) - curvature) / 3
     return Stencil(steps, (8 * half.slopes - slopes) / 3, curvature.diagonal(), blocked), curvature
 
 

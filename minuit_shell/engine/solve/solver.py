@@ -9,7 +9,14 @@ from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.fit import Fit
 from minuit_shell.engine.observations import Examination, Observation, Outset, Solving, Trait
 from minuit_shell.engine.results import Descent, Quality, Status, Stop
-from minuit_shell.engine.solve.candidates import Candidate, find_candidate
+from minuit_shell.engine.solve.candidates import (
+    NO_MATRIX,
+    NO_MINIMUM,
+    SINGULAR,
+    Candidate,
+    find_candidate,
+    unexamined,
+)
 from minuit_shell.engine.solve.cost import (
     CostFunction,
     OutOfCallsError,
@@ -26,24 +33,22 @@ from minuit_shell.engine.solve.survey import take_survey
 _METHOD = "SOLVE"
 _EDM_GOAL = 1e-4  # as MIGRAD's. The descent goes much further if the noise lets it.
 _LEAST_EFFORT, _MOST_EFFORT, _MODEST_COST = 0.7, 6.0, 200.0
+_GOOD_FIT, _GOOD_FIT_EFFORT = 3.0, 0.4  # in standard deviations of the chi-square distribution
 _SIGNIFICANT = 5.0  # a value's distance from 0, in errors
 _MOST_SINGULARITIES, _RENEWALS = 40, 5
 _ALIEN = 1e4  # a value this many times larger or smaller than any in use is of another kind
-_NO_MINIMUM = (Trait.STILL_FALLING, Trait.SADDLE, Trait.NO_MINIMUM)
-_NO_MATRIX = (*_NO_MINIMUM, Trait.FLAT, Trait.UNUSED)
-# What it looks like where a peak shrinks onto one event, or a density goes negative.
-_SINGULAR = (Trait.STILL_FALLING, Trait.AT_WALL, Trait.CORNER, Trait.TOO_NOISY)
-_UNSOUND = (*_NO_MATRIX, *_SINGULAR)
 
 
-def solve(fit: Fit, budget: int, outset: Outset, has_pulls: bool) -> tuple[Descent, Examination]:
+def solve(
+    fit: Fit, budget: int, outset: Outset, has_pulls: bool, has_gradient: bool = False
+) -> tuple[Descent, Examination]:
     first_call, goal = fit.calls, _EDM_GOAL * fit.errordef
     if not fit.free:
         return Descent(_METHOD, Stop.NOTHING_FREE, fit.fval, fit.edm, goal, 0), Examination(())
     fit.notify(Solving.STARTED)
-    function = CostFunction(
-        fit, budget - 1, outset, has_pulls
-    )  # one call is kept for the final value
+    # One call is kept for the final value.
+    has_gradient = has_gradient or fit.settings.uses_fcn_gradient
+    function = CostFunction(fit, budget - 1, outset, has_pulls, has_gradient)
     with quietly():
         run = _Run(function)
         stop, examination = run.solve()
@@ -56,7 +61,7 @@ def solve(fit: Fit, budget: int, outset: Outset, has_pulls: bool) -> tuple[Desce
             fit.edm = math.inf
             fit.soft_reset()
         else:
-            quality = Quality.APPROXIMATE if examination.has(*_NO_MATRIX) else Quality.ACCURATE
+            quality = Quality.APPROXIMATE if examination.has(*NO_MATRIX) else Quality.ACCURATE
             install(fit, point, fval, shape, quality)
     if function.failure and examination.has(Trait.AT_WALL, Trait.UNDEFINED):
         raise function.failure  # it stood in the way, so it cannot be passed over
@@ -93,7 +98,8 @@ class _Run:
             best = self._best = find_candidate(function, first, function.steps)
             while better := self._find_better(search, best):
                 best = self._best = better
-            remarks = [] if best.has(*_NO_MATRIX) else list(_other_minima(best, search.ends))
+            remarks = [] if best.has(*NO_MATRIX) else list(_other_minima(best, search.ends))
+            searched = True
         except np.linalg.LinAlgError:
             self._best = None
             return Stop.FAILED, Examination((Observation(Trait.ERRATIC),))
@@ -101,12 +107,14 @@ class _Run:
             if self._best is None or self._best.is_beaten_by(function.best):
                 self._best = None
                 return Stop.CALL_LIMIT, Examination(())
-            best, remarks = self._best, [Observation(Trait.SEARCH_CUT_SHORT)]
+            best, remarks, searched = self._best, [Observation(Trait.SEARCH_CUT_SHORT)], False
         remarks += self._lower_singularities(best)
+        remarks += [Observation(Trait.DROP_AT_LIMIT, (k,), (v,)) for k, v in function.drops.items()]
         if function.failure:
             remarks.append(Observation(Trait.FCN_FAILED))
-        examination = Examination((*best.shape.observations, *remarks), best.shape.quotable_errors)
-        return Stop.FAILED if best.has(*_NO_MINIMUM) else Stop.CONVERGED, examination
+        observations = (*best.shape.observations, *remarks)
+        examination = Examination(observations, best.shape.quotable_errors, searched)
+        return Stop.FAILED if best.has(*NO_MINIMUM) else Stop.CONVERGED, examination
 
     def _find_better(self, search: Multistart, best: Candidate) -> Candidate | None:
         """A lower candidate. A sound minimum is never given up for a singularity."""
@@ -115,11 +123,15 @@ class _Run:
         self._renewals_left -= falling
         if is_unbounded(best.sample) or self._renewals_left < 0:
             return None
-        for lower in search.lower_points(best, _effort(best)):
+        for lower in search.lower_points(best, _effort(function, best)):
+            if best.is_sound and function.shut_out_plateau(lower):
+                self._singularities.append(
+                    unexamined(function, lower, best.survey, Trait.NO_MINIMUM)
+                )
+                function.best = best.sample
+                continue
             rival = find_candidate(function, lower, widths)
-            if not (
-                is_unbounded(rival.sample) or (rival.has(*_SINGULAR) and not best.has(*_UNSOUND))
-            ):
+            if not (is_unbounded(rival.sample) or (rival.has(*SINGULAR) and best.is_sound)):
                 return rival
             self._singularities.append(rival)
             function.best = best.sample
@@ -145,16 +157,20 @@ class _Run:
         return is_unbounded(singularity.sample) or bool(alien.any())
 
 
-def _effort(best: Candidate) -> float:
+def _effort(function: CostFunction, best: Candidate) -> float:
     """How hard to look for a lower minimum.
 
     Hardest if this one is degenerate, as when a term of the model has died out. Otherwise the
     cost is the only hint: a small chi-square leaves little to gain, and least of all if every
-    term is significant. In a side minimum of a weak signal, some term is all but absent.
+    term is significant. In a side minimum of a weak signal, some term is all but absent. With
+    residuals, a chi-square near the degrees of freedom says the same whatever its size.
     """
-    if best.has(*_UNSOUND, Trait.AT_LIMIT):
+    if not best.is_sound or best.has(Trait.AT_LIMIT):
         return _MOST_EFFORT
     significant = (np.abs(best.sample.point) > _SIGNIFICANT * best.shape.errors).all()
+    freedom = function.pull_count - function.size
+    if freedom > 0 and abs(best.sample.cost - freedom) < _GOOD_FIT * math.sqrt(2 * freedom):
+        return _GOOD_FIT_EFFORT if significant else 1.0
     least = _LEAST_EFFORT if significant else 1.0
     return min(max(abs(best.sample.cost) / _MODEST_COST, least), _MOST_EFFORT)
 
@@ -192,12 +208,17 @@ def _examine_here(function: CostFunction) -> Examination:
     sample = function.at(function.best.point)
     if function.failure:
         raise function.failure
+    if function.drops:
+        return Examination((Observation(Trait.AT_WALL, tuple(function.drops)),))
     if not math.isfinite(sample.cost):
         return Examination((Observation(Trait.UNDEFINED),))
     survey = take_survey(function, sample, function.steps)
     shape = examine(function, sample, survey)
     examination = Examination(tuple(shape.observations), shape.quotable_errors)
     fall = sample.cost - function.best.cost
+    if shape.regression:  # the chance dips of a rough FCN are no lower minima
+        fall = sample.cost - shape.regression.sample.cost
+        survey = survey.with_noise(shape.regression.scatter)
     if fall <= survey.margin or examination.has(Trait.SADDLE):
         return examination
     moves = np.abs(function.best.point - sample.point) / survey.widths

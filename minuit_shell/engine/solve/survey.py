@@ -36,6 +36,9 @@ class Survey(NamedTuple):
         """The least fall that counts as a new minimum: as for MINOS, unless noise could fake it."""
         return max(0.01, 6 * self.noise)
 
+    def with_noise(self, noise: float) -> "Survey":
+        return self._replace(noise=max(noise, self.noise))
+
     def noise_at(self, cost: float) -> float:
         """Rounding errors shrink with the value, and never vanish."""
         share = min((abs(cost) + 1) / (abs(self.cost) + 1), 1.0)

@@ -138,10 +138,14 @@ def test_too_few_calls_leave_the_best_point_and_say_so(maxcalls):
     assert "larger maxcalls" in message(session, "not-converged")
 
 
-def test_a_search_that_runs_out_of_calls_is_only_a_remark():
+def test_a_search_that_runs_out_of_calls_is_a_problem_until_one_has_been_finished():
     session = started(bowl, 0, 0)
     session.solve(200)
-    assert (problems(session), remarks(session)) == ([], ["cut-short"])
+    assert problems(session) == ["cut-short"]
+    session.diagnose()
+    assert problems(session) == ["cut-short"]
+    session.solve()
+    assert session.findings == []
 
 
 @pytest.mark.parametrize("last_call", [5, 60, 200])
