@@ -28,7 +28,16 @@ class RowWiseNtuple(Ntuple):
             for index, name in enumerate(names)
         )
         super().__init__(title, "row", 0, columns)
+        self._by_full_name = {n.strip().upper(): c for n, c in zip(names, columns, strict=True)}
         self.clear()
+
+    def column(self, name: str) -> Column:
+        """A name that was cut short may still be given in full."""
+        is_long = len(name) > _NAME_LENGTH and name in self
+        return self._by_full_name[name.upper()] if is_long else super().column(name)
+
+    def __contains__(self, name: str) -> bool:
+        return name.upper() in self._by_full_name or super().__contains__(name)
 
     def append(self, rows: ArrayLike) -> None:
         """One row, or a table of them."""

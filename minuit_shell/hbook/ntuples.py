@@ -66,6 +66,10 @@ class Ntuple:
             raise InputError(f"ntuple {self.title!r} has no column {name}{advice}")
         return next((column for column in alike if column.name == name), alike[0])
 
+    def position(self, name: str) -> int:
+        wanted = self.column(name)
+        return next(at for at, column in enumerate(self.columns) if column is wanted)
+
     def __getitem__(self, name: str) -> Array:
         return self.column(name).array()
 

@@ -17,13 +17,9 @@ _Value = TypeVar("_Value")
 
 WORD = r"[^\W\d]\w*"
 # In 1.EQ.2 the first point belongs to the operator.
-_TOKEN = re.compile(
-    rf"""(?P<number>(?:[0-9]+(?:\.(?![A-Z]{{2,5}}\.)[0-9]*)?|\.[0-9]+)(?:[ED][-+]?[0-9]+)?)
-    |(?P<name>{WORD}|[?$]\w*)
-    |(?P<text>'(?:[^']|'')*'|"[^"]*")
-    |(?P<sign>\.[A-Z]+\.|\*\*|<=|>=|<>|==|!=|&&|\|\||\S)""",
-    re.VERBOSE | re.IGNORECASE,
-)
+_NUMBER = r"(?:[0-9]+(?:\.(?![A-Z]{2,5}\.)[0-9]*)?|\.[0-9]+)(?:[ED][-+]?[0-9]+)?"
+_TEXT = r"""'(?:[^']|'')*'|"[^"]*\""""
+_SIGN = r"\.[A-Z]+\.|\*\*|<=|>=|<>|==|!=|&&|\|\||\S"
 
 
 class Role(Enum):
@@ -32,6 +28,7 @@ class Role(Enum):
     NAME = auto()
     CALL = auto()  # of a function, or of a vector for one of its elements
     OPERATOR = auto()
+    OMITTED = auto()  # an end of a range
 
 
 class Term(NamedTuple):
@@ -52,11 +49,18 @@ class Grammar:
     prefix: Mapping[str, int]
     synonyms: Mapping[str, str] = field(default_factory=dict)
     from_right: tuple[str, ...] = ()
-    chaining: tuple[str, ...] = ()  # a < b < c means a < b and b < c
+    chaining: tuple[str, ...] = ()  # a < b <= c is one operator, "< <=", of three operands
     implied: str | None = None  # the operator that may be left out before a name, as in 2 x
     has_text: bool = False  # whether a value may be a text in quotes
+    has_ranges: bool = False  # whether there may be no argument, or one such as 1:n, 2: or :
+    name: str = rf"{WORD}|[?$]\w*"  # the pattern of one
     operand: str = "a value"  # in words, for messages
     deepest: int = capacity.EXPRESSION_DEPTH
+
+    @functools.cached_property
+    def token(self) -> re.Pattern[str]:
+        kinds = f"(?P<number>{_NUMBER})|(?P<name>{self.name})|(?P<text>{_TEXT})|(?P<sign>{_SIGN})"
+        return re.compile(kinds, re.IGNORECASE)
 
 
 class _NestingError(FormulaError, TooLargeError):
@@ -107,13 +111,13 @@ class _Parser:
     def __init__(self, text: str, grammar: Grammar) -> None:
         self.terms: list[Term] = []
         self._grammar = grammar
-        self._tokens = map(self._as_term, _TOKEN.finditer(text))
+        self._tokens = map(self._as_term, grammar.token.finditer(text))
         self._end = Term(Role.OPERATOR, "", column=len(text))
         self._next = next(self._tokens, self._end)
 
     def expression(self, binding: int, depth: int) -> None:
         """Read operands for as long as the operators between them bind tighter than `binding`."""
-        grammar, shared = self._grammar, None
+        grammar, follows_chaining = self._grammar, False
         try:
             capacity.check_nesting(depth, grammar.deepest)
         except TooLargeError as error:
@@ -121,14 +125,11 @@ class _Parser:
         self._operand(depth)
         while (strength := grammar.infix.get(sign := self._infix(), 0)) > binding:
             token = self._advance() if sign == self._sign else self._next
-            chained = shared if sign in grammar.chaining else None
-            self.terms += chained or []
-            start = len(self.terms)
+            before = self.terms.pop() if follows_chaining and sign in grammar.chaining else None
             self.expression(strength - (sign in grammar.from_right), depth + 1)
-            shared = self.terms[start:] if sign in grammar.chaining and not chained else None
-            self.terms.append(token._replace(role=Role.OPERATOR, text=sign, arity=2))
-            if chained:
-                self.terms.append(self.terms[-1]._replace(text="AND"))
+            text, arity = (f"{before.text} {sign}", before.arity + 1) if before else (sign, 2)
+            self.terms.append(token._replace(role=Role.OPERATOR, text=text, arity=arity))
+            follows_chaining = sign in grammar.chaining
 
     def expect(self, sign: str) -> Term:
         if self._sign != sign:
@@ -153,8 +154,9 @@ class _Parser:
             self.terms.append(self._advance())
         elif token.role is Role.NAME:
             self._advance()
-            count = self._arguments(depth) if self._sign == "(" else 0
-            self.terms.append(token._replace(role=Role.CALL, arity=count) if count else token)
+            if self._sign == "(":
+                token = token._replace(role=Role.CALL, arity=self._arguments(depth))
+            self.terms.append(token)
         elif self._sign == "(":
             self._advance()
             self.expression(0, depth + 1)
@@ -166,10 +168,30 @@ class _Parser:
         count = 0
         while not count or self._sign == ",":
             self._advance()
-            self.expression(0, depth + 1)
+            if not self._grammar.has_ranges:
+                self.expression(0, depth + 1)
+            elif count or self._sign != ")":
+                self._index(depth + 1)
+            else:
+                break
             count += 1
         self.expect(")")
         return count
+
+    def _index(self, depth: int) -> None:
+        """A value, or a range as the operator ``:``. Nothing at all is the whole range."""
+        has_first = self._range_end(depth)
+        if self._sign == ":" or not has_first:
+            colon = self._advance() if self._sign == ":" else self._next
+            self._range_end(depth)
+            self.terms.append(colon._replace(role=Role.OPERATOR, text=":", arity=2))
+
+    def _range_end(self, depth: int) -> bool:
+        if self._sign in (":", ",", ")"):
+            self.terms.append(Term(Role.OMITTED, ""))
+            return False
+        self.expression(0, depth)
+        return True
 
     def _advance(self) -> Term:
         passed, self._next = self._next, next(self._tokens, self._end)

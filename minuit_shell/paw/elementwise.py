@@ -23,6 +23,16 @@ def _on_bits(function: Operation) -> Operation:
     return lambda *operands: function(*(np.asarray(x).astype(np.int64) for x in operands))
 
 
+def _shifted(word: Any, places: Any) -> Any:
+    """Within 32 bits, to the left if `places` is positive."""
+    bits = word & 0xFFFFFFFF
+    return np.where(places < 0, bits >> -places, bits << places).astype(np.int32)
+
+
+def _field(word: Any, first: Any, length: Any) -> Any:
+    return word >> first & (1 << length) - 1
+
+
 COMPARISONS = ("LT", "LE", "GT", "GE", "EQ", "NE")
 
 # By name and number of operands.
@@ -71,8 +81,20 @@ OPERATIONS: dict[tuple[str, int], Operation] = {
     ("SIGN", 2): lambda size, sign: np.where(sign < 0, -np.abs(size), np.abs(size)),
     ("MIN", 2): np.minimum,
     ("MAX", 2): np.maximum,
+}
+
+# Of whole numbers. Fortran counts bits from 0, and CERNLIB's JBIT and JBYT from 1.
+BIT_OPERATIONS: dict[tuple[str, int], Operation] = {
+    ("NOT", 1): _on_bits(np.invert),
     ("IAND", 2): _on_bits(np.bitwise_and),
     ("IOR", 2): _on_bits(np.bitwise_or),
-    ("BTEST", 2): _on_bits(lambda word, bit: word >> bit & 1),  # the lowest bit is 0
-    ("JBIT", 2): _on_bits(lambda word, bit: word >> (bit - 1) & 1),  # and here 1
+    ("IEOR", 2): _on_bits(np.bitwise_xor),
+    ("ISHFT", 2): _on_bits(_shifted),
+    ("IBITS", 3): _on_bits(_field),
+    ("IBSET", 2): _on_bits(lambda word, bit: word | _shifted(1, bit)),
+    ("IBCLR", 2): _on_bits(lambda word, bit: word & ~_shifted(1, bit)),
+    ("BTEST", 2): _on_bits(lambda word, bit: _field(word, bit, 1) == 1),
+    ("JBIT", 2): _on_bits(lambda word, bit: _field(word, bit - 1, 1)),
+    ("JBYT", 3): _on_bits(lambda word, bit, length: _field(word, bit - 1, length)),
 }
+OPERATIONS = BIT_OPERATIONS | OPERATIONS  # where NOT is the logical one

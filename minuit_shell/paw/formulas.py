@@ -1,7 +1,10 @@
-"""Formulas in Fortran's notation: the expressions and cuts of ntuples, and functions of x."""
+"""Formulas in Fortran's notation and with its types: those of ntuples, and functions of x.
+
+A value is an array of bool, int64, float32, float64 or text.
+"""
 
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,88 +12,168 @@ from numpy.typing import NDArray
 
 from minuit_shell.errors import InputError, did_you_mean
 from minuit_shell.hbook.axis import singles
-from minuit_shell.language.formulas import Grammar, Role, Term, evaluate, literal
-from minuit_shell.language.numbers import LARGEST_INTEGER
-from minuit_shell.paw.elementwise import COMPARISONS, OPERATIONS
+from minuit_shell.language.formulas import WORD, Grammar, Role, Term, evaluate, literal
+from minuit_shell.paw.elementwise import BIT_OPERATIONS, COMPARISONS, OPERATIONS, Operation
 from minuit_shell.paw.vectors import Vectors
 
-Values = NDArray[Any]
+Array = NDArray[Any]
+
+SOURCE_SUFFIX = r"\.(?:f|for|ftn|fortran|f77|c?sl|py)\b"
 
 _SIGNS = {"<": "LT", "<=": "LE", ">": "GT", ">=": "GE", "=": "EQ", "==": "EQ", "<>": "NE"}
-_SIGNS |= {"!=": "NE", "#": "NE", "&&": "AND", "||": "OR", "!": "NOT", "^": "**"}
-_GRAMMAR = Grammar(
+_SIGNS |= {"!=": "NE", "#": "NE", "&&": "AND", "||": "OR", "!": ".NOT.", "^": "**"}
+_DOTTED = (*COMPARISONS, "AND", "OR", "TRUE", "FALSE")
+GRAMMAR = Grammar(
     infix={"OR": 1, "AND": 2, "+": 5, "-": 5, "*": 6, "/": 6, "**": 7}
     | dict.fromkeys(COMPARISONS, 4),
-    prefix={"NOT": 3, "+": 6, "-": 6},
-    synonyms=_SIGNS | {f".{word}.": word for word in (*COMPARISONS, "AND", "OR", "NOT")},
+    prefix={".NOT.": 3, "+": 6, "-": 6},
+    synonyms=_SIGNS | {f".{word}.": word for word in _DOTTED},
     from_right=("**",),
     chaining=COMPARISONS,
     has_text=True,
+    has_ranges=True,
+    name=rf"{WORD}(?:{SOURCE_SUFFIX})?|[?$]\w*|\.TRUE\.|\.FALSE\.",
 )
-_KEEP_WHOLE = ("+", "-", "*", "**", "ABS", "MOD", "MIN", "MAX", "SIGN", "IAND", "IOR")
+CONSTANTS = {"PI": singles(np.pi), "TRUE": np.asarray(True), "FALSE": np.asarray(False)}
+
+_LARGEST_WHOLE = 2**62
+_SPECIFIC_NAMES = {"FLOAT": "REAL", "SNGL": "REAL", "IFIX": "INT", "IABS": "ABS", "ISIGN": "SIGN"}
+_SPECIFIC_NAMES |= {"AMOD": "MOD", "AMIN1": "MIN", "AMAX1": "MAX", "MIN0": "MIN", "MAX0": "MAX"}
+_SPECIFIC_NAMES |= {f"D{name}": name for name in ("ABS", "SQRT", "EXP", "LOG", "SIN", "COS")}
+_KEEPING_TYPE = ("+", "-", "*", "/", "ABS", "MOD", "MIN", "MAX", "SIGN")
 
 
-class Formulas:
-    """Evaluates with some named arrays, and with the elements of vectors."""
+def constant(term: Term) -> Array:
+    if term.role is Role.TEXT:
+        return np.asarray(term.text.rstrip())
+    number = literal(term)
+    if term.text.isdigit() and number < _LARGEST_WHOLE:
+        return np.asarray(int(term.text.lstrip("0") or 0))
+    is_double = "D" in term.text or not np.isfinite(singles(number))
+    return np.asarray(number) if is_double else singles(number)
 
-    def __init__(self, vectors: Vectors, named: Mapping[str, Values]) -> None:
-        self._vectors = vectors
-        self._named = named
 
-    def evaluate(self, text: str) -> Values:
-        with np.errstate(all="ignore"):
-            values = evaluate(text, _GRAMMAR, self._meaning)
-        if _is_text(values):
-            raise InputError(f"{text[:80]} is text, where a number is needed")
-        return values
-
-    def _meaning(self, term: Term, operands: list[Values]) -> Values:
-        if term.role is Role.NUMBER:
-            is_whole = term.text.isdigit() and literal(term) <= LARGEST_INTEGER
-            kind = np.int64 if is_whole else np.float64 if "D" in term.text else np.float32
-            return np.asarray(literal(term)).astype(kind)
-        if term.role is Role.TEXT:
-            return np.asarray(term.text.rstrip())
-        if any(map(_is_text, operands)):
-            return _compare_texts(term, operands)
-        known = None if term.role is Role.OPERATOR else self._variable(term.text, operands)
-        return self._operate(term, operands) if known is None else known
-
-    def _variable(self, name: str, indices: list[Values]) -> Values | None:
-        if name in self._named and not indices:
-            return self._named[name]
-        if name in self._vectors and (indices or self._vectors[name].size == 1):
-            elements = np.vectorize(lambda *at: self._vectors.element(name, at), otypes=[float])
-            return singles(elements(*indices) if indices else elements(1))
-        return singles(np.pi) if name == "PI" and not indices else None
-
-    def _operate(self, term: Term, operands: list[Values]) -> Values:
-        """In single precision, as PAW did, unless an operand is double or all are whole."""
-        is_fold = term.text in ("MIN", "MAX") and term.arity > 1
-        operation = OPERATIONS.get((term.text, 2 if is_fold else term.arity))
-        if operation is None:
-            hint = did_you_mean(term.text, self._names())
-            raise InputError(f"{term.text} is no variable, vector element or function{hint}")
-        doubles = [operand.astype(float) for operand in operands]
-        result = np.asarray(
-            functools.reduce(operation, doubles) if is_fold else operation(*doubles)
+def operation_named(name: str, arity: int) -> Operation | None:
+    """It takes values, and gives one of the type that Fortran would. Faults are not finite."""
+    name = _SPECIFIC_NAMES.get(name, name)
+    if name in ("MIN", "MAX") and arity > 2 and (pair := operation_named(name, 2)):
+        return lambda *operands: functools.reduce(pair, operands)
+    if special := _TYPED.get((name, arity)):
+        return functools.partial(_of_numbers, special)
+    if len(signs := name.split()) == arity - 1 and set(signs) <= set(COMPARISONS):
+        return lambda *operands: np.all(
+            np.broadcast_arrays(*map(_compared, signs, operands, operands[1:])), axis=0
         )
-        are_whole = all(operand.dtype.kind in "biu" for operand in operands)
-        is_exact = are_whole and term.text in _KEEP_WHOLE
-        if result.dtype == bool or is_exact or any(o.dtype == np.float64 for o in operands):
-            fits = is_exact and np.all((result == np.trunc(result)) & (np.abs(result) < 2**53))
-            return result.astype(np.int64) if fits else result
-        return singles(result)
-
-    def _names(self) -> Sequence[str]:
-        return list(self._named)
+    if (name, arity) not in OPERATIONS:
+        return None
+    rule = _in_common_type if name in _KEEPING_TYPE else as_real
+    return functools.partial(_of_numbers, functools.partial(rule, OPERATIONS[name, arity]))
 
 
-def _is_text(values: Values) -> bool:
+def as_real(operation: Operation, *operands: Array) -> Array:
+    """Worked out in double precision, and rounded to single unless an operand is double."""
+    result = np.asarray(operation(*(operand.astype(float) for operand in operands)))
+    return result if any(operand.dtype == np.float64 for operand in operands) else singles(result)
+
+
+def is_text(values: Array) -> bool:
     return values.dtype.kind == "U"
 
 
-def _compare_texts(term: Term, operands: list[Values]) -> Values:
-    if term.text not in ("EQ", "NE") or term.arity != 2 or not all(map(_is_text, operands)):
+def is_whole(values: Array) -> bool:
+    return values.dtype.kind in "biu"
+
+
+def check_numbers(*operands: Array) -> None:
+    if any(map(is_text, operands)):
         raise InputError("a text can only be equal or unequal to another, as in name='ABC'")
-    return np.asarray(OPERATIONS[term.text, 2](*operands))
+
+
+def _of_numbers(operation: Operation, *operands: Array) -> Array:
+    check_numbers(*operands)
+    return np.asarray(operation(*operands))
+
+
+def _in_common_type(operation: Operation, *operands: Array) -> Array:
+    reals = [operand.dtype for operand in operands if not is_whole(operand)]
+    common = np.result_type(*reals) if reals else np.dtype(np.int64)
+    return np.asarray(operation(*(operand.astype(common, copy=False) for operand in operands)))
+
+
+def _compared(name: str, left: Array, right: Array) -> Array:
+    if name in ("EQ", "NE") and is_text(left) and is_text(right):
+        return np.asarray(OPERATIONS[name, 2](np.strings.upper(left), np.strings.upper(right)))
+    check_numbers(left, right)
+    return _in_common_type(OPERATIONS[name, 2], left, right)
+
+
+def _quotient(above: Array, below: Array) -> Array:
+    if not is_whole(above):
+        return np.asarray(above / below)
+    return np.asarray((above - np.fmod(above, below)) // below)  # towards zero
+
+
+def _power(base: Array, exponent: Array) -> Array:
+    if not (is_whole(base) and is_whole(exponent)):
+        return as_real(np.power, base, exponent)
+    power = np.power(base.astype(float), exponent)
+    # Fortran's would overflow. Whoever writes 10**20 means the number.
+    return power.astype(np.int64) if np.all(np.abs(power) < 2**53) else singles(power)
+
+
+def _both(left: Array, right: Array) -> Array:
+    """A number joined by .AND. is a weight."""
+    if left.dtype == right.dtype == bool:
+        return np.asarray(left & right)
+    return np.where((left != 0) & (right != 0), _in_common_type(np.multiply, left, right), 0)
+
+
+_TYPED: dict[tuple[str, int], Operation] = BIT_OPERATIONS | {
+    ("/", 2): functools.partial(_in_common_type, _quotient),
+    ("**", 2): _power,
+    ("AND", 2): _both,
+    ("OR", 2): np.logical_or,
+    (".NOT.", 1): np.logical_not,
+    ("INT", 1): lambda x: x.astype(np.int64),
+    ("NINT", 1): lambda x: OPERATIONS["NINT", 1](x.astype(float)).astype(np.int64),
+    ("AINT", 1): functools.partial(as_real, np.trunc),
+    ("REAL", 1): singles,
+    ("DBLE", 1): lambda x: x.astype(float),
+}
+
+
+class Formulas:
+    """Functions of some named arrays, and of the elements of vectors. Here 1/2 is a half."""
+
+    def __init__(self, vectors: Vectors, named: Mapping[str, Array]) -> None:
+        self._vectors = vectors
+        self._named = named
+
+    def evaluate(self, text: str) -> Array:
+        with np.errstate(all="ignore"):
+            values = evaluate(text, GRAMMAR, self._meaning)
+        check_numbers(values)
+        return values
+
+    def _meaning(self, term: Term, operands: list[Array]) -> Array:
+        if term.role is Role.OMITTED or term.text == ":":
+            raise InputError("a function of x takes no range of elements")
+        is_literal = term.role in (Role.NUMBER, Role.TEXT)
+        value = constant(term) if is_literal else self._result(term, operands)
+        return singles(value) if is_whole(value) else value
+
+    def _result(self, term: Term, operands: list[Array]) -> Array:
+        name, is_plain = term.text, term.role is Role.NAME
+        if is_plain and name in self._named:
+            return self._named[name]
+        vector = None if term.role is Role.OPERATOR else self._vectors.get(name)
+        if vector is not None and (operands or vector.size == 1):
+            check_numbers(*operands)
+            elements = np.vectorize(lambda *at: self._vectors.element(name, at), otypes=[float])
+            return singles(elements(*operands) if operands else elements(1))
+        if is_plain and name in CONSTANTS:
+            return CONSTANTS[name]
+        if operation := operation_named(name, term.arity):
+            return np.asarray(operation(*operands))
+        hint = did_you_mean(name, self._named)
+        raise InputError(f"{name} is no variable, vector element or function{hint}")

@@ -1,105 +1,26 @@
-"""Ntuples: cuts, and histograms made from their rows."""
+"""Making ntuples, and going through their rows."""
 
 from __future__ import annotations
 
-import functools
-import re
+import os
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from minuit_shell.errors import InputError
-from minuit_shell.hbook import Column, Histogram, Histogram1D, Histogram2D, Ntuple
-from minuit_shell.hbook.axis import Singles, singles
-from minuit_shell.hbook.ntuples import Items
+from minuit_shell.hbook.booked_ntuples import RowWiseNtuple, empty_like
 from minuit_shell.language.numbers import LARGEST_INTEGER
 from minuit_shell.language.tables import matching, read_table
-from minuit_shell.paw.commands.histograms import book, fill_histogram
 from minuit_shell.paw.commands.vector_files import open_data
-from minuit_shell.paw.cuts import Selection
-from minuit_shell.paw.formulas import Values
+from minuit_shell.paw.folders import write_lines
 from minuit_shell.paw.kuip.arguments import Quoted, Rest, command
 from minuit_shell.paw.kuip.words import unquote, unquote_outside
-from minuit_shell.paw.pictures.histograms import axis_round, draw_histogram
+from minuit_shell.paw.ntuples import printouts
+from minuit_shell.paw.ntuples.arguments import read_source, scanned_items, split_outside
+from minuit_shell.paw.ntuples.commons import declarations
+from minuit_shell.paw.ntuples.homes import Homes
+from minuit_shell.paw.ntuples.query import Query
 
 if TYPE_CHECKING:
     from minuit_shell.paw.interpreter import Paw
-
-SCRATCH_HISTOGRAM = 1_000_000  # what NTUPLE/PLOT fills unless it is told otherwise
-
-_SOURCE = re.compile(r"((?:[^.]*/)?[-+]?[0-9]+(?:;[0-9]+)?)\.(.+)")
-
-
-@command("NTUPLE/CUTS")
-def cuts(paw: Paw, name: str, expression: Rest = "P") -> None:
-    """Define the cut $n. The expression P prints it and - removes it; $0 stands for all."""
-    number, text = name.removeprefix("$"), unquote_outside(expression).strip()
-    if not re.fullmatch(r"[0-9]{1,9}", number):
-        raise InputError(f"a cut is named $1, $2 and so on, not {name[:40]}")
-    key = f"${int(number)}"
-    chosen = [known for known in paw.cuts if key in (known, "$0")]
-    if text.upper() == "P":
-        paw.paper.write_all(f" {known} = {paw.cuts[known]}" for known in chosen)
-    elif text == "-":
-        paw.cuts = {known: cut for known, cut in paw.cuts.items() if known not in chosen}
-    elif re.fullmatch(r"[GRWD](\s+[\w./]+)?", text, re.IGNORECASE):
-        raise InputError("minuit-shell has no graphical cuts, and keeps none in files")
-    else:
-        paw.cuts[key] = text
-
-
-@command("NTUPLE/PROJECT")
-def project(
-    paw: Paw,
-    target: str,
-    source: str,
-    weight: Quoted = "",
-    count: int = LARGEST_INTEGER,
-    first: int = 1,
-) -> None:
-    """Add id.x or id.y%x to a histogram, for the rows that a cut or weight selects."""
-    *columns, weights = _entries(paw, source, weight, count, first)
-    number = paw.store.selector(target).identifier
-    in_memory = f"//PAWC/{number}" if number in paw.store.memory else target
-    fill_histogram(paw.store.to_change(in_memory), columns, weights)
-
-
-@command("NTUPLE/PLOT")
-def plot(
-    paw: Paw,
-    source: str,
-    weight: Quoted = "",
-    count: int = LARGEST_INTEGER,
-    first: int = 1,
-    updates: int = 0,
-    options: str = "",
-    target: int = SCRATCH_HISTOGRAM,
-) -> None:
-    """Draw id.x or id.y%x, through histogram IDH if that exists, or else through a new one."""
-    *columns, weights = _entries(paw, source, weight, count, first)
-    letters, known = options.upper(), paw.store.memory.get(target)
-    if "PROF" in letters or len(columns) > 2:
-        raise InputError("NTUPLE/PLOT draws one or two variables; project into a booked profile")
-    if isinstance(known, Histogram) and (target != SCRATCH_HISTOGRAM or "S" in letters):
-        histogram = known
-        histogram.reset()
-    elif len(columns) == 1:
-        histogram = Histogram1D(source, axis_round(columns[0], 100))
-    else:
-        histogram = Histogram2D(source, axis_round(columns[1], 40), axis_round(columns[0], 40))
-    fill_histogram(histogram, columns, weights)
-    paw.store.put(target, histogram)
-    if "N" not in letters.replace("CONT", ""):
-        draw_histogram(paw.canvas, histogram, target, letters)
-
-
-@command("NTUPLE/PRINT")
-def print_(paw: Paw, identifier: str) -> None:
-    """Print an ntuple's title, its number of rows and its columns."""
-    ntuple = paw.store.ntuple(identifier)
-    paw.paper.write(f" NTUPLE ID= {identifier}  ENTRIES= {ntuple.rows}   {ntuple.title}")
-    for number, column in enumerate(ntuple.columns, start=1):
-        paw.paper.write(f"{number:7d}  {column.declaration or column.name}")
 
 
 @command("NTUPLE/CREATE")
@@ -112,11 +33,19 @@ def create(
     words: int = 0,
     variables: Rest = "",
 ) -> None:
-    """Make an empty ntuple in memory, with NVAR named columns, for NTUPLE/READ to fill."""
-    names = unquote(variables).replace(",", " ").split()
-    if len(names) != size or not names:
+    """Make an empty ntuple of NVAR named columns. With CHRZPA //LUNn, it lives in that file."""
+    names = unquote(variables).upper().replace(",", " ").split()
+    if len(names) < size or size < 1:
         raise InputError(f"NVAR is {size}, but {len(names)} variables are named")
-    book(paw, identifier, _table(title, names, singles(np.zeros((0, size)))), "HBOOKN")
+    if len(names) > size:
+        paw.note(f"NVAR is {size}, so {names[size]} and the names after it are left out")
+    ntuple = RowWiseNtuple(title, names[:size])
+    if path := directory.strip():
+        try:
+            paw.part(Homes).directories[ntuple] = paw.store.locate("//" + path.lstrip("/"))
+        except InputError as error:
+            paw.note(f"the ntuple is kept in memory only, since {error.cause}")
+    paw.store.book(identifier, ntuple, "HBOOKN")
 
 
 @command("NTUPLE/READ")
@@ -129,31 +58,115 @@ def read(
     count: int | None = None,
     match: str = "",
 ) -> None:
-    """Add the rows of a text file to an ntuple made by NTUPLE/CREATE."""
-    ntuple = paw.store.ntuple(f"//PAWC/{identifier}")
-    if ntuple.layout != "row" or (count is not None and count < 1):
-        raise InputError("NTUPLE/READ adds one or more rows to a row-wise ntuple")
-    lines, names = matching(open_data(paw, file, "NTUPLE/READ"), match), ntuple.keys()
-    added = read_table(lines, layout, len(names), count, paw.note)
-    rows = np.vstack([np.column_stack([c.array() for c in ntuple.columns]), singles(added)])
-    paw.store.put(identifier, _table(ntuple.title, names, rows))
-
-
-def _table(title: str, names: list[str], rows: Singles) -> Ntuple:
-    pairs = zip(names, rows.T, strict=True)
-    columns = tuple(Column(name, functools.partial(Items, values)) for name, values in pairs)
-    return Ntuple(title, "row", len(rows), columns)
-
-
-def _entries(paw: Paw, source: str, weight: str, count: int, first: int) -> list[Values]:
-    found, weight = _SOURCE.fullmatch(source), unquote_outside(weight)
-    if not found:
+    """Read the rows of a text file into an ntuple made by NTUPLE/CREATE."""
+    ntuple = paw.store.in_memory(identifier)
+    if not isinstance(ntuple, RowWiseNtuple) or (count is not None and count < 1):
+        raise InputError("NTUPLE/READ reads one or more rows into an ntuple of NTUPLE/CREATE")
+    if ntuple.rows:
         raise InputError(
-            f"expected an ntuple and a formula, as in 10.x or 10.y%x, not {source[:80]}"
+            f"ntuple {identifier} has rows already, and PAW reads only into an empty one"
         )
-    if any(map(paw.routines.names_routine, [weight, *found[2].split("%")])):
-        raise InputError("minuit-shell cannot call a routine for each row; write it as a formula")
-    start = max(first, 1) - 1
-    rows = slice(start, start + max(count, 0))
-    selection = Selection(paw.store.ntuple(found[1]), rows, paw.cuts, paw.vectors, paw.note)
-    return selection.entries(found[2].split("%"), "" if weight.strip() == "0" else weight)
+    lines = matching(open_data(paw, file, "NTUPLE/READ"), match)
+    ntuple.append(read_table(lines, layout, len(ntuple.columns), count, paw.note))
+    paw.paper.write(f" ==> {ntuple.rows:6d} events have been read")
+    home = paw.part(Homes).directories.get(ntuple)
+    if home and not home.is_in_memory:
+        paw.store.write(home, identifier, ntuple)
+
+
+@command("NTUPLE/DUPLICATE")
+def duplicate(paw: Paw, source: Quoted, identifier: int, words: int = 0, title: str = "") -> None:
+    """Make an empty ntuple of the same columns, into which HFN or HFNT copies the present row."""
+    twin = empty_like(read_source(paw, source, needs_expressions=False)[0].first)
+    twin.title = title if title.strip() else twin.title
+    paw.store.book(identifier, twin, "HNTDUP")
+    paw.part(Homes).duplicates.add(twin)
+
+
+@command("NTUPLE/PRINT")
+def print_(paw: Paw, identifier: Quoted) -> None:
+    """Print an ntuple's title, its number of rows and its columns."""
+    source, _ = read_source(paw, identifier, needs_expressions=False)
+    if source.first.layout == "row":
+        tables = source.tables(range(source.rows))
+        lines = printouts.row_wise_summary(source.identifier, source.rows, tables)
+    else:
+        lines = printouts.column_wise_summary(source.identifier, source.rows, source.first)
+    paw.printer.write_all(lines)
+
+
+@command("NTUPLE/LOOP")
+def loop(
+    paw: Paw, identifier: Quoted, selection: Quoted, count: int = LARGEST_INTEGER, first: int = 1
+) -> None:
+    """Evaluate a selection for each row, for the sake of its Fortran function or its mask."""
+    source, expressions = read_source(paw, identifier, needs_expressions=False)
+    for _ in Query(paw, source, expressions, unquote_outside(selection), count, first).blocks():
+        pass
+
+
+@command("NTUPLE/SCAN")
+def scan(
+    paw: Paw,
+    identifier: Quoted,
+    selection: Quoted = "",
+    count: int = LARGEST_INTEGER,
+    first: int = 1,
+    options: str = "",
+    variables: str = "",
+) -> None:
+    """Print a table of the selected rows: all columns, or formulas and ranges such as a:b."""
+    if "S" in options.upper():
+        raise InputError("minuit-shell draws no spider plots; scan without option S")
+    source, words = read_source(paw, identifier, needs_expressions=False)
+    items = scanned_items(source.first, words + split_outside(variables, " ,%"))
+    headings = [source.first.columns[i].name if isinstance(i, int) else i for i in items]
+    query = Query(paw, source, items, unquote_outside(selection), count, first)
+    paw.printer.write_all(printouts.scan_lines(query, headings))
+
+
+@command("NTUPLE/DUMP")
+def dump(
+    paw: Paw,
+    identifier: Quoted,
+    selection: Quoted = "",
+    count: int = LARGEST_INTEGER,
+    first: int = 1,
+    file: str = "",
+    between_items: str = ",",
+    between_expressions: str = "%",
+) -> None:
+    """Write id.a%b%... as a line for each row, to the terminal or to a file."""
+    source, expressions = read_source(paw, identifier)
+    query = Query(paw, source, expressions, unquote_outside(selection), count, first)
+    lines = printouts.dump_lines(query, between_items, between_expressions)
+    if file.strip():
+        write_lines(paw.folders.destination(file), list(lines))
+    else:
+        paw.paper.write_all(lines)
+
+
+@command("NTUPLE/UWFUNC")
+def write_declarations(paw: Paw, identifier: Quoted, file: str, options: str = "") -> None:
+    """Write the declarations of an ntuple's columns; into name.f, as a whole function."""
+    ntuple = read_source(paw, identifier, needs_expressions=False)[0].first
+    name, suffix = os.path.splitext(os.path.basename(file.strip()))
+    lines = declarations(ntuple)
+    if suffix.lower() in (".f", ".for"):
+        shown = ntuple.keys() if "P" in options.upper() else []
+        printing = [f"      PRINT *, '{column} =', {column}" for column in shown]
+        lines = [
+            f"      REAL FUNCTION {name}()",
+            *lines,
+            *printing,
+            f"      {name} = 1.",
+            "      END",
+        ]
+    write_lines(paw.folders.destination(file), lines)
+    if "E" in options.upper():
+        paw.note(f"{file} is written, but no editor is started")
+
+
+@command("NTUPLE/VMEM", "NTUPLE/FLAGS_QP")
+def tune(paw: Paw) -> None:
+    """Has no effect: there is no cache to size, and no tracing to switch on."""
