@@ -12,7 +12,6 @@ from minuit_shell.hbook import Axis, Histogram1D, Histogram2D, StoredFit
 from minuit_shell.hbook.axis import Singles, singles
 from minuit_shell.paw.formulas import Formulas
 from minuit_shell.paw.kuip.arguments import Rest, command
-from minuit_shell.paw.kuip.words import unquote_outside
 from minuit_shell.paw.pictures.histograms import draw_histogram
 from minuit_shell.paw.store import as_line
 
@@ -21,20 +20,12 @@ if TYPE_CHECKING:
 
 _PLOTTED_FUNCTION = 12345
 _COORDINATES = re.compile(r"\(x(,y(,z)?)?\)$", re.IGNORECASE)
-_ERRORS_ON = re.compile(r"(HBAR[XY2])\s*\((.*)\)", re.IGNORECASE)
 
 
 @command("FORTRAN/CALL")
 def call(paw: Paw, routine: Rest) -> None:
-    """Call a routine: name, name.f or name.py, with numbers, 'texts' and vectors in brackets.
-
-    HBARX(id) and HBAR2(id) make a histogram, or with 0 all, sum the squares of its weights.
-    """
-    errors_on = _ERRORS_ON.fullmatch(unquote_outside(routine))
-    if errors_on and not paw.routines.names_routine(errors_on[1]):
-        paw.store.keep_errors(paw.calculator.whole(errors_on[2]), errors_on[1].upper())
-    else:
-        paw.routines.call(routine, paw.calculator)
+    """Call a routine: name, name.f or name.py, with numbers, 'texts' and vectors in brackets."""
+    paw.routines.call(routine, paw.calculator)
 
 
 @command("FUNCTION/PLOT")

@@ -26,7 +26,7 @@ from minuit_shell.hbook.listings import bin_listing, summary
 from minuit_shell.hbook.operations import cut_out, rebin
 from minuit_shell.paw.commands.vectors import existing
 from minuit_shell.paw.kuip.arguments import command
-from minuit_shell.paw.store import Stored, as_line
+from minuit_shell.paw.store import as_line
 from minuit_shell.paw.vectors import Slice
 
 if TYPE_CHECKING:
@@ -95,10 +95,6 @@ def book_profile(
     modes = {"S": ProfileErrors.SPREAD, "I": ProfileErrors.INTEGER}
     mode = modes.get(options.strip().upper()[:1], ProfileErrors.MEAN)
     paw.store.book(identifier, Profile(title, Axis(bins, low, high), y_low, y_high, mode), "HBPROF")
-
-
-def book(paw: Paw, identifier: int, stored: Stored, routine: str) -> None:
-    paw.store.book(identifier, stored, routine)
 
 
 @command("HISTOGRAM/COPY")
