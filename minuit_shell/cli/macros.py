@@ -63,7 +63,7 @@ class Macros:
         return options.dump is not None or bool(options.paw)
 
     def run(self, path: str) -> None:
-        self._interpreter().run_file(path)
+        self.interpreter().run_file(path)
 
     def close(self) -> None:
         """Write what the macros have drawn."""
@@ -71,7 +71,7 @@ class Macros:
         if self._paw:
             self._paw.close()
 
-    def _interpreter(self) -> Paw:
+    def interpreter(self) -> Paw:
         from minuit_shell.paw.commands import start_paw
 
         plots, allow_shell = self._options.plots, self._options.allow_shell
@@ -86,11 +86,11 @@ class Macros:
             if job.path is None:
                 self._run_lines(job.command_lines())
             elif job.path == "-":
-                run_paw_prompt(self._interpreter())
+                run_paw_prompt(self.interpreter())
             else:
                 self.run(job.path)
         if self._options.interactive or not jobs:
-            run_paw_prompt(self._interpreter())
+            run_paw_prompt(self.interpreter())
 
     def _enter(self, text: str) -> None:
         """Carry out MINUIT's command PAW."""
@@ -100,11 +100,11 @@ class Macros:
         if text.strip():
             self._run_lines(iter([shell.call.line._replace(text=text)]))
         elif source.typed:
-            run_paw_prompt(self._interpreter())
+            run_paw_prompt(self.interpreter())
         else:
             self._run_lines(iter(lambda: source.read(Expect.DATA), None))
 
     def _run_lines(self, lines: Iterator[Place]) -> None:
         from minuit_shell.paw.prompt import run_statements
 
-        run_statements(self._interpreter(), lambda _: next(lines, None))
+        run_statements(self.interpreter(), lambda _: next(lines, None))

@@ -216,6 +216,8 @@ class Store:
                 )
             else:
                 stored = self.read(directory, number, cycle)
+                if isinstance(self.memory.get(number + offset), Ntuple):
+                    self.delete(number + offset)  # PAW gives no warning for these
                 self.book_copy(number + offset, stored, "HRIN")
                 self._mark_read(number + offset, directory)
 
