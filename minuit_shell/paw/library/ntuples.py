@@ -78,7 +78,7 @@ def hbookn(
 
 
 @routine
-def hbnt(paw: Paw, identifier: int, title: str) -> None:
+def hbnt(paw: Paw, identifier: int, title: str, options: str = "") -> None:
     paw.store.book(identifier, ColumnWiseNtuple(title), "HBNT")
 
 
