@@ -8,7 +8,6 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from minuit_shell.errors import InputError
-from minuit_shell.paw.commands.picture_files import foresee_prints as foresee_prints
 from minuit_shell.paw.commands.primitives import column
 from minuit_shell.paw.kuip.arguments import Rest, command
 from minuit_shell.paw.kuip.system_functions import system_function

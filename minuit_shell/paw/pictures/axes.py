@@ -91,6 +91,7 @@ def ruler(
     tick = min(style[f"{like}TIC"], 0.05 * math.dist(start, end))
     # XVAL is generous, to make room for PAW's wide digits.
     gap = style["XVAL"] / 2 if abs(outward[0]) > abs(outward[1]) else style["YVAL"]
+    gap += 0.25 * style["VSIZ"] * (scale.is_log and outward[1] < -0.5)  # for the exponents
     type_ = style.type("VSIZ", "VFON", pen.colour)
     return Ruler(start, end, outward, scale, style[f"NDV{letter}"], pen, type_, tick, gap)
 

@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 LONGEST_TEXT = 500  # characters that are drawn
+OVERHEAD = 2  # the level of a bar above a tall letter
 
 _LETTERS = "abcdefghijklmnopqrstuvwxyz"
 _SMALL_GREEK = "αβηδεφγχιικλμνοπθρστυχωξψζ"
@@ -13,6 +14,7 @@ _STROKED_SYMBOLS = _SYMBOLS | dict(zip("DWoy01234", "$&≤∝●■▲▼★", s
 _POSTSCRIPT_SYMBOLS = _SYMBOLS | dict(zip("CDWado", "∃∀≤≈∂∇", strict=True))
 # Adobe's Symbol font, from octal 241 on.
 _SYMBOL_CODES = "ϒ′≤⁄∞ƒ♣♦♥♠↔←↑→↓°±″≥×∝∂•÷≠≡≈…|—↵ℵℑℜ℘⊗⊕∅∩∪⊃⊇⊄⊂⊆∈∉∠∇®©™∏√⋅¬∧∨⇔⇐⇑⇒⇓◊⟨®©™∑"
+_LOW_LETTERS = "acegmnopqrsuvwxyzαγεηκμνπρστυχω"
 _SYMBOL_FONT = -12
 _LEVELS = {"^": 1, "?": -1, "!": 0}
 _POSTSCRIPT_TOKEN = re.compile(r"@.|\\[0-3][0-7]{2}|.", re.DOTALL)
@@ -52,9 +54,10 @@ def read_escapes(text: str, font: int = 0) -> list[Run]:
             shown = _character(token, alphabet, case)
             if shown == "-" and level:
                 shown = "−"
-            if back and shown == "−" and level > 0:  # an antiparticle's bar
-                runs += [Run("¯", 0, back), Run("")]
-            elif runs and runs[-1].level == level and not back:
+            if back and runs and shown == "−" and level > 0:  # an antiparticle's bar
+                is_low = runs[-1].text[-1] in _LOW_LETTERS
+                runs.append(Run("¯", 0, back) if is_low else Run("−", OVERHEAD, back))
+            elif runs and runs[-1].level == level and runs[-1].text != "¯" and not back:
                 runs[-1] = runs[-1]._replace(text=runs[-1].text + shown)
             else:
                 runs.append(Run(shown, level, back))

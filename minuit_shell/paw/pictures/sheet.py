@@ -18,12 +18,13 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
+from matplotlib.patheffects import withStroke
 from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Bbox, TransformedBbox
 from numpy.typing import ArrayLike
 
-from minuit_shell.paw.pictures.escapes import Run, read_escapes
+from minuit_shell.paw.pictures.escapes import OVERHEAD, Run, read_escapes
 from minuit_shell.paw.pictures.style import Fill, Marker, Pen, Style, Type
 from minuit_shell.paw.pictures.windows import Array, Box, Scale, Window
 
@@ -47,7 +48,7 @@ _HATCH_SPACING = 0.065  # cm, for each unit of the first digit
 _SANS, _SERIF, _MONO = ("DejaVu Sans", 0.77), ("STIXGeneral", 0.68), ("DejaVu Sans Mono", 0.77)
 _BOLD_FONTS, _ITALIC_FONTS = (-2, -3, -6, -7, -10, -11), (-1, -3, -5, -7, -9, -11)
 _SCRIPT_SIZE = 0.7
-_SCRIPT_RISE = {1: 0.55, 0: 0.0, -1: -0.28}  # in heights of a capital
+_SCRIPT_RISE = {OVERHEAD: 0.8, 1: 0.55, 0: 0.0, -1: -0.28}  # in heights of a capital
 
 
 class Sheet:
@@ -144,8 +145,13 @@ class Sheet:
         type_: Type,
         anchor: tuple[float, float] = (0, 0),
         angle: float = 0,
+        *,
+        halo: bool = False,
     ) -> None:
-        """`anchor` is the point of the text that comes to `at`, in its width and its height."""
+        """`anchor` is the point of the text that comes to `at`, in its width and its height.
+
+        A white `halo` keeps it legible on top of other things.
+        """
         pieces, width = _set(text, type_)
         cos, sin = np.cos(np.radians(angle)), np.sin(np.radians(angle))
         for run, start in pieces:
@@ -157,6 +163,7 @@ class Sheet:
             if run.text.strip() and type_.height and np.isfinite(x + y):
                 piece = Text(x, y, run.text, color=type_.colour, rotation=angle, parse_math=False)
                 piece.set(fontproperties=_font(type_, run.level), rotation_mode="anchor")
+                piece.set_path_effects([withStroke(linewidth=2, foreground="white")] * halo)
                 self._add(piece)
 
     def width_of(self, text: str | Sequence[Run], type_: Type) -> float:
@@ -238,7 +245,7 @@ def _font(type_: Type, level: int) -> FontProperties:
     family, capitals = (
         _SERIF if font in (-1, -2, -3, -12, -13) else _MONO if -11 <= font <= -8 else _SANS
     )
-    height = min(type_.height, _TALLEST_TYPE) * (_SCRIPT_SIZE if level else 1)
+    height = min(type_.height, _TALLEST_TYPE) * (_SCRIPT_SIZE if abs(level) == 1 else 1)
     return FontProperties(
         family=[family, _SANS[0], _SERIF[0]],
         style="italic" if font in _ITALIC_FONTS else "normal",

@@ -114,7 +114,8 @@ def _paint(sheet: Sheet, frame: Frame) -> None:
     largest = min(type_.height, _WIDEST * box.width / width, _TALLEST * box.height / height)
     for unit in np.linspace(largest, min(largest, _SMALLEST * type_.height), 8).tolist():
         whole = Box(right - width * unit, right, top - height * unit, top)
-        if not np.any((data[:, 0] > whole.left) & (data[:, 1] > whole.bottom)):
+        overlaps = bool(np.any((data[:, 0] > whole.left) & (data[:, 1] > whole.bottom)))
+        if not overlaps:
             break
     type_ = type_._replace(height=unit)
     sheet.areas([whole.corners], Fill(WHITE), None)
@@ -124,8 +125,8 @@ def _paint(sheet: Sheet, frame: Frame) -> None:
             sheet.areas([Box(whole.left, right, bottom, top).corners], None, Pen(width=0))
             for line, (name, value) in enumerate(rows):
                 y = top - (_PADDING / 2 + (line + 0.5) * _LINE) * unit
-                sheet.text((whole.left + _PADDING * unit, y), name, type_, (0, 0.5))
-                sheet.text((right - _PADDING * unit, y), value, type_, (1, 0.5))
+                sheet.text((whole.left + _PADDING * unit, y), name, type_, (0, 0.5), halo=overlaps)
+                sheet.text((right - _PADDING * unit, y), value, type_, (1, 0.5), halo=overlaps)
             top = bottom
 
 
