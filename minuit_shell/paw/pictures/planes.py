@@ -180,7 +180,7 @@ def _paint_contours(sheet: Sheet, cells: Cells, contours: Contours) -> None:
 def _paint_palette(sheet: Sheet, z: Scale) -> None:
     """In the margin to the right of the plot."""
     _, right, bottom, top = sheet.window.box
-    bar, steps = Box(right + 0.15, right + 0.45, bottom, top), np.linspace(0, 1, 257)
+    bar, steps = Box(right + 0.15, right + 0.45, bottom, top), np.linspace(0, 1, 129)
     middles = (steps[None, 1:] + steps[None, :-1]) / 2
     sheet.cells(np.array(bar[:2]), bottom + steps * bar.height, middles, clipped=False)
     sheet.areas([bar.corners], None, sheet.style.outline("B"))

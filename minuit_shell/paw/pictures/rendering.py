@@ -7,6 +7,7 @@ from typing import Any
 
 import matplotlib
 import numpy as np
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
 from minuit_shell.errors import InputError
@@ -51,6 +52,9 @@ def _figure(page: Page) -> Figure:
 
 def _single(page: Page, kind: str, pixels: int = 0) -> bytes:
     figure, content = _figure(page), io.BytesIO()
+    if kind in ("ps", "eps"):  # which have no transparency, so an image hides what is beneath
+        for artist in [*figure.axes[0].lines, *figure.findobj(PolyCollection)]:
+            artist.set_rasterized(False)
     inches = figure.get_size_inches()
     density = pixels / inches[0] or (_DOTS_PER_INCH if kind in _IMAGES else _INLAID_DOTS_PER_INCH)
     density = min(max(density, 20), MOST_PIXELS / inches.max())

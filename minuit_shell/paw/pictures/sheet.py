@@ -116,10 +116,12 @@ class Sheet:
         self, x_edges: Array, y_edges: Array, fractions: Array, *, clipped: bool = True
     ) -> None:
         """Colour cells, indexed [x, y], by the palette. NaN leaves one blank."""
-        mesh = self._axes.pcolormesh(
-            x_edges, y_edges, fractions.T, cmap=self._palette, vmin=0, vmax=1
-        )
-        mesh.set_rasterized(True)  # viewers show seams between the cells of a vector format
+        colours = {"cmap": self._palette, "vmin": 0, "vmax": 1}
+        mesh = self._axes.pcolormesh(x_edges, y_edges, fractions.T, **colours)
+        if fractions.size > _MANY_SHAPES:
+            mesh.set_rasterized(True)
+        else:  # or viewers would show seams between the cells
+            mesh.set(edgecolor="face", linewidth=0.2)
         self._arrange(mesh, clipped)
 
     def contour(self, places: Array, heights: Array, level: float, pen: Pen) -> None:
