@@ -44,8 +44,7 @@ def add_statistics(canvas: Canvas, frame: Frame, histogram: Histogram, identifie
     else:
         facts += [None] * 4
     chosen = zip([*facts, ("ALLCHAN", total)], _digits(canvas.style.whole("STAT"), 7), strict=True)
-    rows = [(literal(fact[0]), _statistic(*fact)) for fact, is_on in chosen if fact and is_on]
-    _add(canvas, frame, partial(list, rows))
+    _add(canvas, frame, partial(_statistics_rows, [fact for fact, on in chosen if fact and on]))
 
 
 def add_fit(canvas: Canvas, frame: Frame, fit: StoredFit) -> None:
@@ -63,9 +62,12 @@ def _digits(code: int, count: int) -> list[bool]:
     return [bool(abs(code) // 10**place % 10) for place in range(count)]
 
 
-def _statistic(name: str, value: float) -> Label:
-    is_count = name not in ("Mean", "RMS") and float(value).is_integer() and abs(value) < 1e10
-    return number(value, ".0f" if is_count else "#.4g")
+def _statistics_rows(facts: list[tuple[str, float]]) -> Rows:
+    rows = []
+    for name, value in facts:
+        is_count = name not in ("Mean", "RMS") and value % 1 == 0 and abs(value) < 1e10
+        rows.append((literal(name), number(value, ".0f" if is_count else "#.4g")))
+    return rows
 
 
 def _fit_rows(fit: StoredFit, code: int) -> Rows:
