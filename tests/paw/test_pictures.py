@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from tests.paw.cases import LINE, PEAK
+from tests.paw.cases import LINE, PEAK, needs_gfortran
 from tests.support import ROOT
 
 pytest.importorskip("matplotlib")
@@ -279,6 +279,32 @@ def test_arcs_boxes_and_arrows(drawn):
     assert_allclose(ends(page.lines("#0000ff")[1])[::2], (6.6, 7))
     assert_allclose(ends(page.filled("#00ff00")[0]), (3, 5, 4, 7))
     assert_allclose(ends(page.filled("#ff00ff")[0]), (8.5, 8.5, 9.5, 9.5))
+
+
+def test_slices_without_a_number_are_all_drawn(pages):
+    assert len(pages(PLANE + "slix 2 2; h/project 2; h/plot 2.slix; h/plot 2.slix.2")) == 3
+
+
+@needs_gfortran
+def test_fortran_and_call_draw_as_the_commands_do(drawn):
+    page = drawn(
+        """application comis quit
+      subroutine sketch
+      real x(2)
+      data x/1.,3./
+      call hplfra(0.,16.,0.,16.,'AB')
+      call igset('PLCI',2.)
+      call ipl(2,x,x)
+      call ismk(22)
+      call ipm(2,x,x)
+      call igterm
+      end
+quit
+call sketch; call itx(4.,5.,'[a]')"""
+    )
+    assert_allclose(ends(page.lines("#ff0000")[0]), (3, 3, 5, 5))
+    assert page.markers[0].get_marker() == "^"
+    assert_allclose(page.texts["α"].get_position(), (6, 7))
 
 
 def test_the_example_shows_its_fit(drawn):

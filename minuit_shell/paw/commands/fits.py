@@ -9,6 +9,7 @@ import numpy as np
 from minuit_shell.errors import FcnError, InputError
 from minuit_shell.hbook import OneDimensional
 from minuit_shell.hbook.axis import singles
+from minuit_shell.paw.commands.plots import GUESSED_BINS, VECTOR_HISTOGRAM
 from minuit_shell.paw.commands.vectors import existing
 from minuit_shell.paw.fitting.routes import Fitted, Request, Route
 from minuit_shell.paw.fitting.samples import vector_sample
@@ -48,6 +49,8 @@ def fit_histogram(
     """
     chosen = paw.store.histogram(identifier)
     histogram, number, letters = chosen.histogram, chosen.selector.identifier, options.upper()
+    if number == VECTOR_HISTOGRAM:
+        paw.note(GUESSED_BINS)
     bins = chosen.selector.bins(histogram.axes, paw.note)
     request = Request(function, options, count, par, step, pmin, pmax, errpar)
     fitted = Route(paw, request).fit_histogram(chosen, bins)

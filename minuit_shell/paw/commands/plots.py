@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -25,7 +26,9 @@ if TYPE_CHECKING:
     from minuit_shell.paw.interpreter import Paw
 
 MOST_CONTOURS = 50
-_SCRATCH_HISTOGRAM = 12345  # what VECTOR/DRAW and VECTOR/PLOT fill
+VECTOR_HISTOGRAM = 12345  # what VECTOR/DRAW and VECTOR/PLOT fill
+GUESSED_BINS = "VECTOR/PLOT may choose other bins than PAW; book them and use VECTOR/HFILL"
+_SERIES = ("SLIX", "SLIY", "BANX", "BANY")  # without a number, these stand for all
 _SURFACE_POINTS = 32  # along each axis of FUNCTION/DRAW
 
 
@@ -42,8 +45,12 @@ def plot_histogram(paw: Paw, identifier: str = "0", options: str = "") -> None:
         numbers = store.identifiers(store.directory)
         texts = [str(n) for n in numbers if isinstance(store.fetch(Selector(n)), Histogram)]
     for histogram, selector in map(store.histogram, texts):
-        bins = selector.bins(histogram.axes, paw.note)
-        draw_histogram(paw.canvas, histogram, selector.identifier, options, bins)
+        shown: Sequence[Histogram] = [histogram]
+        if selector.part in _SERIES and isinstance(plane := store.fetch(selector), Histogram2D):
+            shown = plane.projections[selector.part]
+        for each in shown:
+            bins = selector.bins(each.axes, paw.note)
+            draw_histogram(paw.canvas, each, selector.identifier, options, bins)
 
 
 @command("HISTOGRAM/ZOOM")
@@ -117,7 +124,7 @@ def _plot_plane(
 
 @command("VECTOR/DRAW")
 def draw_vector(
-    paw: Paw, vector: str, identifier: int = _SCRATCH_HISTOGRAM, options: str = ""
+    paw: Paw, vector: str, identifier: int = VECTOR_HISTOGRAM, options: str = ""
 ) -> None:
     """Draw the elements of a vector as the bins of a histogram, with HISTO/PLOT's options."""
     values = existing(paw, vector, "VECTOR/DRAW").reals
@@ -129,10 +136,12 @@ def draw_vector(
 
 @command("VECTOR/PLOT")
 def plot_vector(
-    paw: Paw, vectors: str, identifier: int = _SCRATCH_HISTOGRAM, options: str = ""
+    paw: Paw, vectors: str, identifier: int = VECTOR_HISTOGRAM, options: str = ""
 ) -> None:
     """Draw the distribution of a vector's elements, or y%x as points."""
     y, *others = (existing(paw, name, "VECTOR/PLOT").reals for name in vectors.split("%"))
+    if identifier != VECTOR_HISTOGRAM:
+        paw.note(GUESSED_BINS)
     if others:
         x, y = others[0][: len(y)], y[: len(others[0])]
         x_axis, y_axis = (axis_round(v[np.isfinite(v)], 40) for v in (x, y))
@@ -148,7 +157,7 @@ def plot_vector(
 
 
 def _keep(paw: Paw, identifier: int, histogram: Histogram) -> None:
-    if identifier == _SCRATCH_HISTOGRAM:
+    if identifier == VECTOR_HISTOGRAM:
         paw.store.put(identifier, histogram)
     elif identifier:
         paw.store.book(identifier, histogram, f"HBOOK{len(histogram.axes)}")

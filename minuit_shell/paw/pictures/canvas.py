@@ -10,7 +10,6 @@ from minuit_shell import capacity
 from minuit_shell.errors import InputError
 from minuit_shell.paw.pictures.axes import paint_frame, paint_page, paint_title
 from minuit_shell.paw.pictures.output import Output
-from minuit_shell.paw.pictures.output import check_destination as check_destination
 from minuit_shell.paw.pictures.pages import Frame, Page, Stroke
 from minuit_shell.paw.pictures.style import Style
 from minuit_shell.paw.pictures.windows import Box, Scale, View, Window
@@ -26,7 +25,7 @@ _LEAST_ZONE = 0.1  # cm
 
 
 class Canvas:
-    def __init__(self, destination: str | None, note: Callable[[str], None] = print) -> None:
+    def __init__(self, destination: str | None, note: Callable[[str], None]) -> None:
         self.output = Output(destination, note)
         self.note = note
         self.style = Style()

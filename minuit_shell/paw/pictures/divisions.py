@@ -12,6 +12,7 @@ from minuit_shell.paw.pictures.windows import Array, Scale
 Label = list[Run]
 
 _SLACK = 1e-6  # of an axis's length: single precision must not cost it the tick at its end
+_MOST_TICKS = 2000  # on an axis, beyond which the third order of them is thinned
 _PLAIN_POWERS = range(-3, 5)  # numbers of other sizes share a power of ten
 
 
@@ -53,7 +54,7 @@ def power_of_ten(power: int) -> Label:
 
 def _linear(scale: Scale, code: int) -> Iterator[Divisions]:
     most, parts = max(abs(code) % 100, 1), max(abs(code) // 100 % 100, 1)
-    finer = max(abs(code) // 10_000 % 100, 1)
+    finer = min(max(abs(code) // 10_000 % 100, 1), max(_MOST_TICKS // (most * parts), 1))
     low, high = sorted(scale.value([0, 1]).tolist())
     if code < 0:
         major, minor = (np.linspace(low, high, n + 1) for n in (most, most * parts * finer))
