@@ -9,12 +9,13 @@ import numpy as np
 
 from minuit_shell.errors import InputError
 from minuit_shell.hbook import Axis, Histogram, Histogram1D, Histogram2D
-from minuit_shell.hbook.axis import singles
+from minuit_shell.hbook.axis import Singles, singles
 from minuit_shell.paw.commands.functions import function_values
 from minuit_shell.paw.commands.vectors import existing
 from minuit_shell.paw.kuip.arguments import Rest, command
 from minuit_shell.paw.kuip.words import unquote
-from minuit_shell.paw.pictures.histograms import axis_round, draw_histogram, draw_together
+from minuit_shell.paw.ntuples.binning import LINE_BINS, PLANE_BINS, automatic_axis
+from minuit_shell.paw.pictures.histograms import draw_histogram, draw_together
 from minuit_shell.paw.pictures.options import read_options
 from minuit_shell.paw.pictures.planes import Contours, draw_plane
 from minuit_shell.paw.pictures.scatter import draw_scatter
@@ -144,16 +145,22 @@ def plot_vector(
         paw.note(GUESSED_BINS)
     if others:
         x, y = others[0][: len(y)], y[: len(others[0])]
-        x_axis, y_axis = (axis_round(v[np.isfinite(v)], 40) for v in (x, y))
+        x_axis, y_axis = _axis_for(x, PLANE_BINS), _axis_for(y, PLANE_BINS)
         plane = Histogram2D(vectors, x_axis, y_axis)
         plane.fill(x, y)
         _keep(paw, identifier, plane)
         draw_scatter(paw.canvas, plane, identifier, options, x, y)
     else:
-        histogram = Histogram1D(vectors, axis_round(y[np.isfinite(y)], 100))
+        histogram = Histogram1D(vectors, _axis_for(y, LINE_BINS))
         histogram.fill(y)
         _keep(paw, identifier, histogram)
         draw_histogram(paw.canvas, histogram, identifier, options)
+
+
+def _axis_for(values: Singles, bins: int) -> Axis:
+    finite = values[np.isfinite(values)]
+    low, high = (float(finite.min()), float(finite.max())) if len(finite) else (0, 1)
+    return automatic_axis(low, high, bins)
 
 
 def _keep(paw: Paw, identifier: int, histogram: Histogram) -> None:

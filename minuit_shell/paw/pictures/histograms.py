@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
 from minuit_shell.errors import InputError
-from minuit_shell.hbook import Axis, Histogram, OneDimensional, Profile
-from minuit_shell.hbook.axis import Singles
+from minuit_shell.hbook import Histogram, OneDimensional, Profile
 from minuit_shell.paw.pictures.axes import paint_border
 from minuit_shell.paw.pictures.canvas import Canvas
 from minuit_shell.paw.pictures.options import Options, read_options
@@ -163,13 +160,3 @@ def draw_curve(canvas: Canvas, x: Array, y: Array) -> None:
     style = canvas.style
     pen = style.outline("F")._replace(dashes=style.whole("DMOD"))
     canvas.draw(paint_graph, x, y, frozenset("C"), Looks(pen, style.interior("F"), style.marker()))
-
-
-def axis_round(values: Singles, most_bins: int) -> Axis:
-    """Bins of a round width that hold all the values."""
-    low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 1.0)
-    least = max(high - low, 1e-3 * abs(low), 1e-30 if high > low else 1.0) / (most_bins - 1)
-    decade = 10.0 ** math.floor(math.log10(least))
-    width = next(decade * step for step in (1, 2, 2.5, 5, 10, 20) if decade * step >= least)
-    first, last = math.floor(low / width), math.floor(high / width) + 1
-    return Axis(last - first, first * width, last * width)

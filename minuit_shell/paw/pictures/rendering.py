@@ -16,10 +16,10 @@ from minuit_shell.paw.pictures.pages import Page
 from minuit_shell.paw.pictures.sheet import Sheet
 
 MOST_PIXELS = 8_000  # along a side
-_DOTS_PER_INCH, _INLAID_DOTS_PER_INCH = 150, 300  # of an image, and of images within a drawing
+_DOTS_PER_INCH, _INLAID_DOTS_PER_INCH = 200, 300  # of an image, and of images within a drawing
 _IMAGES = ("png", "gif")
 # Journals refuse the Type 3 fonts that matplotlib would embed.
-_SETTINGS = {"pdf.fonttype": 42, "ps.fonttype": 42, "text.hinting": "none"}
+_SETTINGS = {"pdf.fonttype": 42, "ps.fonttype": 42, "text.hinting": "none", "path.snap": False}
 _USERS_OWN = ("backend", "svg.fonttype")
 
 

@@ -229,6 +229,8 @@ def paint_key(
         )
         sheet.lines([(at, np.add(at, (span, 0)))], pen)
     else:
-        span = style["KSIZ"] / 2
-        sheet.markers(at, style.marker(attribute, style["KSIZ"]))
+        span = span if width else style["KSIZ"] / 2
+        sheet.markers(
+            np.add(at, (span / 2 if width else 0, 0)), style.marker(attribute, style["KSIZ"])
+        )
     sheet.text(np.add(at, (span + type_.height, 0)), text, type_, (0, 0.5))

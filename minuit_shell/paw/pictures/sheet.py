@@ -39,7 +39,7 @@ _ASTERISK = (6, 2, 0)
 _FILLED: dict[int, Any] = {1: "o", 20: "o", 21: "s", 22: "^", 23: "v", 29: "*"}
 _OPEN: dict[int, Any] = {2: "+", 3: _ASTERISK, 4: "o", 5: "x", 24: "o", 25: "s", 26: "^", 27: "d"}
 _OPEN |= {28: "P", 30: "*", 31: _ASTERISK}
-_DOT = 0.04  # cm: marker 1 has no other size
+_DOT_SIZES = (100, 5000), (0.09, 0.035)  # marker 1 is smaller, in cm, the more there are
 _HATCH_ANGLES = {0: 0, 1: 10, 2: 20, 3: 30, 4: 45, 6: 60, 7: 70, 8: 80, 9: 90}
 _HATCH_SPACING = 0.065  # cm, for each unit of the first digit
 
@@ -105,10 +105,12 @@ class Sheet:
             x, y = x[inside], y[inside]
         is_open = marker.kind in _OPEN
         shape = _OPEN[marker.kind] if is_open else _FILLED.get(marker.kind, "o")
-        size = min(marker.size, _TALLEST_TYPE) if is_open or marker.kind >= 20 else _DOT
+        size = min(marker.size, _TALLEST_TYPE)
+        if not is_open and marker.kind < 20:
+            size = float(np.interp(len(x), *_DOT_SIZES))
         size *= _POINTS_PER_CM * {"*": 1.35, "s": 0.9}.get(shape, 1)
         line = Line2D(x, y, linestyle="none", marker=shape, markersize=size, color=marker.colour)
-        line.set(snap=False, markeredgewidth=0.8 * is_open, fillstyle="none" if is_open else "full")
+        line.set(markeredgewidth=0.8 * is_open, fillstyle="none" if is_open else "full")
         line.set_rasterized(len(x) > _MANY_SHAPES)
         self._add(line)
 
