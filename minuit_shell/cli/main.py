@@ -65,9 +65,11 @@ def _perform(options: argparse.Namespace) -> int:
         saved = _attempt(lambda: _write_json(options.json, to_json(run.report())))
         status = status or saved
     closed = _attempt(run.close)
+    if run.program_status and not status:
+        return run.program_status
     if status or closed or run.shell.failed:
         return status or closed or Exit.FAILURE
-    return Exit.SUCCESS if run.converged else Exit.NOT_CONVERGED
+    return Exit.SUCCESS if run.converged or run.program_status == 0 else Exit.NOT_CONVERGED
 
 
 def _write_json(path: str, text: str) -> None:

@@ -10,15 +10,17 @@ from minuit_shell.errors import InputError, Place
 from minuit_shell.fcn.loading import split_source
 from minuit_shell.files import check_writable, is_among
 from minuit_shell.language.text import lines_of
+from minuit_shell.programs import is_program_file
 from minuit_shell.session.workforce import MOST_WORKERS
-from minuit_shell.version import MINUIT_VERSION, __version__
+from minuit_shell.version import MINUIT_VERSION, __version__, engine
 
 
 class Job(NamedTuple):
-    """A file to run, or a run of -c commands."""
+    """A file to run, a run of -c commands, or a program under the name of its first file."""
 
     path: str | None
     commands: tuple[str, ...] = ()
+    program: tuple[str, ...] = ()  # all its files
 
     def command_lines(self) -> Iterator[Place]:
         return lines_of("".join(command + "\n" for command in self.commands), "-c")
@@ -43,14 +45,20 @@ class _AddCommand(argparse.Action):
 
 def parse_options(arguments: Sequence[str] | None) -> argparse.Namespace:
     parser = _parser()
-    options = parser.parse_args(arguments, argparse.Namespace(jobs=[]))
+    options = parser.parse_args(arguments, argparse.Namespace(jobs=[], arguments=[]))
     while options.rest:  # options may follow a file, and more files may follow those
         path, *rest = options.rest
         if path == "--":
-            options.jobs += [Job(path) for path in rest]
+            if any(job.program for job in options.jobs):
+                options.arguments = rest
+            else:
+                for path in rest:
+                    _add_file(options.jobs, path)
             break
-        options.jobs.append(Job(path))
+        _add_file(options.jobs, path)
         options = parser.parse_args(rest, options)
+    if (options.fcn or options.paw) and any(job.program for job in options.jobs):
+        parser.error("a program brings its own FCN, and goes with neither --fcn nor --paw")
     if options.workers is not None and options.scheduler is not None:
         parser.error("give --workers or --scheduler, not both")
     if options.checkpoint_interval is not None and options.checkpoint is None:
@@ -58,10 +66,23 @@ def parse_options(arguments: Sequence[str] | None) -> argparse.Namespace:
     return options
 
 
+def _add_file(jobs: list[Job], path: str) -> None:
+    """All sources, objects and libraries make one program."""
+    if not is_program_file(path):
+        jobs.append(Job(path))
+        return
+    for position, job in enumerate(jobs):
+        if job.program:
+            jobs[position] = job._replace(program=(*job.program, path))
+            return
+    jobs.append(Job(path, program=(path,)))
+
+
 def inputs_of(options: argparse.Namespace) -> list[str]:
     """The files that the arguments name for reading."""
     fcn_file = options.fcn and split_source(options.fcn)[0]
-    return [path for path in (fcn_file, options.dump, *(j.path for j in options.jobs)) if path]
+    files = (path for job in options.jobs for path in job.program or [job.path])
+    return [path for path in (fcn_file, options.dump, *files) if path]
 
 
 def check_json_destination(options: argparse.Namespace) -> None:
@@ -73,16 +94,21 @@ def check_json_destination(options: argparse.Namespace) -> None:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="minuit-shell",
-        usage="%(prog)s [options] [FILE...]",
-        description="Run MINUIT commands on a Python FCN. With no file, a terminal gets the "
-        "prompt and a pipe is read as a command file.",
+        usage="%(prog)s [options] [FILE...] [-- ARGUMENT...]",
+        description="Run MINUIT commands on an FCN, or a whole program that calls MINUIT. With no "
+        "file, a terminal gets the prompt and a pipe is read as a command file.",
         epilog="Exit status: 0 all well, 1 bad input or a failing FCN, 2 wrong usage, "
-        "3 the last minimisation did not converge, 130 interrupted.",
+        "3 the last minimisation did not converge, 130 interrupted. A program's own "
+        "status comes first.",
         allow_abbrev=False,
     )
     add = parser.add_argument
     add(
-        "rest", nargs=argparse.REMAINDER, metavar="FILE", help="a command file; - is standard input"
+        "rest",
+        nargs=argparse.REMAINDER,
+        metavar="FILE",
+        help="a command file (- is standard input); or the Fortran or C sources, objects and "
+        "libraries of a program, which gets the arguments after --",
     )
     add("--fcn", metavar="MODULE[:NAME]", help="the function to minimise: a file or a module name")
     add("--json", metavar="FILE", help="write the final state here, even if the run fails")
@@ -91,7 +117,8 @@ def _parser() -> argparse.ArgumentParser:
     add("--stop-on-error", action="store_true", help="stop at the first bad command")
     _add_long_fit_options(parser)
     macros.add_options(parser)
-    add("--version", action="version", version=f"%(prog)s {__version__} (MINUIT {MINUIT_VERSION})")
+    release = f"%(prog)s {__version__} (MINUIT {MINUIT_VERSION}, {engine()} engine)"
+    add("--version", action="version", version=release)
     return parser
 
 

@@ -3,6 +3,7 @@
 import argparse
 import contextlib
 import sys
+from collections.abc import Sequence
 from typing import Any
 
 from minuit_shell.api.session import Session
@@ -12,17 +13,15 @@ from minuit_shell.cli.start_up import keeps_to_one_blas_thread
 from minuit_shell.engine.results import Stop
 from minuit_shell.fcn.blas import one_blas_thread
 from minuit_shell.fcn.loading import load_definition
-from minuit_shell.interpreter.blocks import BAD_CARD, RULE, run_file
+from minuit_shell.interpreter.blocks import BANNER, RULE, run_file, termination
 from minuit_shell.interpreter.declaration import Ending
 from minuit_shell.interpreter.inputs import FatalInputError
 from minuit_shell.language.source import Source
 from minuit_shell.language.text import read_lines
 from minuit_shell.session.savefile import read_whole
-from minuit_shell.version import MINUIT_VERSION, __version__
 
 _STANDARD_INPUT = "-"
 _PAW_FUNCTION = "the function of a PAW fit lives in this process, and may keep state"
-_TERMINATED = " ..........MINUIT TERMINATED"
 
 
 class Run:
@@ -34,6 +33,7 @@ class Run:
         self.shell = self.session.shell
         self.shell.strict = options.stop_on_error
         self._macros = Macros(self.session, options)
+        self.program_status: int | None = None  # if it is to be the status of the run
 
     def perform(self) -> None:
         self._prepare_for_long_fits()
@@ -45,18 +45,17 @@ class Run:
         )
         if not (jobs or prompting):
             jobs = [Job(_STANDARD_INPUT)]
-        banner = f"  minuit-shell {__version__}, after MINUIT RELEASE {MINUIT_VERSION}"
-        if not (jobs and jobs[0].path and is_macro(jobs[0].path)):
-            self.shell.paper.write(*([RULE, banner] if jobs else [banner]))
+        if not (jobs and (jobs[0].program or is_macro(jobs[0].path or ""))):
+            self.shell.paper.write(*([RULE, BANNER] if jobs else [BANNER]))
         if options.fcn:
             self.session.runner.use(load_definition(options.fcn))
         for job in jobs[1:]:
             self.shell.warn_of_destinations(job.command_lines())
         try:
-            endings = [self._run_job(job) for job in jobs]
+            endings = [self._run_job(job) for job in jobs if self.program_status is None]
         except FatalInputError as error:
             if not prompting:
-                self.shell.paper.write_all(_fatal_termination(error.reason))
+                self.shell.paper.write_all(termination(self.shell, error))
                 raise
             self.shell.report(error)
         if prompting:
@@ -64,7 +63,7 @@ class Run:
 
             run_prompt(self.shell)
         elif endings[-1]:
-            self.shell.paper.write_all(self._termination(endings[-1]))
+            self.shell.paper.write_all(termination(self.shell, endings[-1]))
 
     @property
     def converged(self) -> bool:
@@ -102,6 +101,9 @@ class Run:
         if job.path is None:
             ending = self.shell.run(Source(job.command_lines()))
             return None if ending is Ending.END_OF_DATA else ending
+        if job.program:
+            self._run_program(job.program)
+            return None
         if is_macro(job.path):
             self._macros.run(job.path)
             return None
@@ -110,15 +112,12 @@ class Run:
         lines = read_lines(sys.stdin.buffer, "stdin") if sys.stdin else iter(())
         return run_file(self.shell, Source(lines))
 
-    def _termination(self, ending: Ending) -> list[str]:
-        if ending is Ending.END_OF_DATA:
-            return [f"{_TERMINATED} BY END-OF-DATA ON PRIMARY INPUT FILE."]
-        if ending is Ending.RETURN:
-            return [f"{_TERMINATED} AND RETURNS TO USER PROGRAM."]
-        return [f"{_TERMINATED} BY MINUIT COMMAND: {self.shell.closing_words}"]
+    def _run_program(self, paths: Sequence[str]) -> None:
+        from minuit_shell.programs.program import Program
 
-
-def _fatal_termination(reason: str) -> list[str]:
-    if reason == BAD_CARD:
-        return [" ERROR IN PARAMETER DEFINITION", f"{_TERMINATED} : {reason}"]
-    return ["", f"{_TERMINATED} BY {reason}"]
+        program = Program(self.shell, paths, self._closing, self._macros.interpreter)
+        status = program.run(self._options.arguments)
+        if status or program.was_cut_short:
+            self.program_status = status
+        if self._options.interactive:
+            program.hand_input_to_prompt()

@@ -65,16 +65,21 @@ def mncontour(shell: Shell, x: int, y: int, points: int) -> None:
 
     It takes 4 to 101 points.
     """
-    axes = _axes(shell, x, y)
-    if axes is None:
+    axes, count = _usual_axes(shell, x, y), points if points > 0 else 20
+    if can_trace_contour(shell, *axes, count):
+        shell.session.mncontour(*axes, _capped(shell, count))
+
+
+def can_trace_contour(shell: Shell, x: int, y: int, points: int) -> bool:
+    if not _are_axes(shell, x, y):
         shell.paper.write(" INVALID PARAMETER NUMBERS.")
-    elif 0 < points < LEAST_CONTOUR_POINTS:
+    elif points < LEAST_CONTOUR_POINTS:
         shell.paper.write(" LESS THAN FOUR POINTS REQUESTED.")
         shell.complain(f"a contour needs at least {LEAST_CONTOUR_POINTS} points", 2)
     else:
-        shell.session.mncontour(*axes, _capped(shell, points) if points > 0 else 20)
-        return
+        return True
     shell.session.controls.stamp(status=Status.USER_ERROR)
+    return False
 
 
 @command(
@@ -91,7 +96,7 @@ def contour(shell: Shell, x: int, y: int, width: float, cells: int) -> None:
 
     The digit k marks where the FCN is k^2 * ERRORDEF above its present value.
     """
-    if axes := _axes(shell, x, y):
+    if _are_axes(shell, *(axes := _usual_axes(shell, x, y))):
         shell.session.contour(*axes, width, cells)
     elif x == 0:
         shell.paper.write(f"{shell.call.text:20.20}:  NO PARAMETERS REQUESTED")
@@ -141,15 +146,16 @@ def _note_left_out(shell: Shell) -> None:
             shell.note(f"{table.names[number].strip()} is left out: {obstacle}")
 
 
-def _axes(shell: Shell, x: int, y: int) -> tuple[int, int] | None:
+def _usual_axes(shell: Shell, x: int, y: int) -> tuple[int, int]:
     free = shell.session.readout.free
-    if x == 0 and len(free) == 2:
-        return free[0], free[1]
+    return (free[0], free[1]) if x == 0 and len(free) == 2 else (x, y)
+
+
+def _are_axes(shell: Shell, x: int, y: int) -> bool:
     if x == y or not (x and y):
         shell.complain("name two different variable parameters", 1)
-    elif _is_variable(shell, x, 0) and _is_variable(shell, y, 1):
-        return x, y
-    return None
+        return False
+    return _is_variable(shell, x, 0) and _is_variable(shell, y, 1)
 
 
 def _capped(shell: Shell, points: int) -> int:

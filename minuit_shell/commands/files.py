@@ -1,6 +1,7 @@
 """The commands that read and write files, and the one that reads a matrix."""
 
 import os
+import re
 
 import numpy as np
 
@@ -19,18 +20,26 @@ from minuit_shell.interpreter.registry import command
 from minuit_shell.interpreter.shell import Shell
 from minuit_shell.interpreter.units import STANDARD_OUTPUT
 from minuit_shell.language.fields import crack, file_name, is_filler, read_number
+from minuit_shell.language.fortran_fields import integer
 from minuit_shell.language.matrix_rows import count_numbers, is_matrix_row, read_triangle
 from minuit_shell.language.source import Expect, Source
 from minuit_shell.printout.matrices import matrix_block
 from minuit_shell.printout.tables import Table, parameter_table
-from minuit_shell.session.savefile import is_save_file, matrix_records, read_whole, save_records
+from minuit_shell.session.savefile import (
+    classic_records,
+    is_save_file,
+    matrix_records,
+    read_whole,
+    save_records,
+)
 
 _GROUP = Group.STORAGE
 _LARGEST_UNIT = 9999
+_CLASSIC = re.compile(r"[\s,]+classic\s*$", re.IGNORECASE)
 
 
 def _save_destination(shell: Shell, name: str) -> str:
-    return destination(shell, name, is_save_file)
+    return destination(shell, _CLASSIC.sub("", name), is_save_file)
 
 
 def _journal_destination(shell: Shell, name: str) -> str:
@@ -50,7 +59,7 @@ def _output_destination(shell: Shell, rest: str) -> tuple[int | None, str]:
 
 @command(
     "SAVe",
-    Argument("file", Kind.PATH, "the file saved last"),
+    Argument("file [CLASSIC]", Kind.PATH, "the file saved last, or a program's SAVE unit"),
     group=_GROUP,
     origin="SAVe",
     example="SAVE fit.sav",
@@ -61,18 +70,29 @@ def save(shell: Shell, name: str) -> None:
 
     It keeps the title, the parameters with their limits, which of them are fixed, ERRORDEF, the
     strategy and the covariance. The file is a command file, and replaces any of that name.
+    With CLASSIC it has the records that MINUIT 96.03 wrote and can read: five digits, no
+    settings, and fixed parameters as constants. A program's SAVE unit gets those too.
     """
-    path = _save_destination(shell, name) or shell.units.save_path
+    units, state = shell.units, shell.session.runner.snapshot()
+    is_classic = bool(_CLASSIC.search(name))
+    held = None if is_classic else units.file_for_saving(name)
+    if held or is_classic:
+        records, matrix = classic_records(state)
+    else:
+        records, matrix = save_records(state), list(matrix_records(state))
+    unit, text = units.save_unit, "\n".join(records) + "\n"
+    path = held.name if held else _save_destination(shell, name) or units.save_path
     if path is None:
-        shell.paper.write(" UNIT  7 IS NOT OPENED.", " UNIT   7 IS NOT OPENED.")
+        shell.paper.write(*(f" UNIT{integer(unit, width)} IS NOT OPENED." for width in (3, 4)))
         raise InputError("SAVE needs a file name, as in SAVE fit.sav")
-    state = shell.session.runner.snapshot()
-    records, matrix = save_records(state), list(matrix_records(state))
-    write_atomically(path, "\n".join(records) + "\n", updates=is_save_file(path))
-    shell.units.save_path = os.path.abspath(path)
-    shell.paper.write(f" CURRENT VALUES WILL BE SAVED ON UNIT  7: {path}", "")
+    if not held:
+        write_atomically(path, text, updates=is_save_file(path))
+        units.save_path = None if is_classic else os.path.abspath(path)
+    shell.paper.write(f" CURRENT VALUES WILL BE SAVED ON UNIT{integer(unit, 3)}: {path}", "")
+    if held:
+        held.write(text)
     if matrix:
-        shell.paper.write(f"{len(records):6d} RECORDS WRITTEN TO UNIT   7:{path[:45]}")
+        shell.paper.write(f"{len(records):6d} RECORDS WRITTEN TO UNIT{unit:4d}:{path[:45]}")
         shell.paper.write(f" INCLUDING{len(matrix):5d} RECORDS FOR THE COVARIANCE MATRIX.", "")
     else:
         shell.paper.write(" THERE IS NO COVARIANCE MATRIX TO SAVE.")
@@ -164,31 +184,32 @@ def _go_back(shell: Shell) -> None:
 
 
 def _open_input(shell: Shell, unit: int | None, name: str, rewind: bool) -> Source:
-    number, units = shell.units.spare() if unit is None else unit, shell.units.inputs
+    number = shell.units.spare() if unit is None else unit
     shell.paper.write(f" UNIT NO. :{number}", *([f" FILE NAME IS:{name}"] if name else []))
-    opened = units.get(number)
+    opened = shell.units.source_on(number)
     if opened and opened.path:
         if name:
             shell.paper.write(f" UNIT{number:3d} ALREADY OPENED WITH NAME:{opened.path}")
             shell.note(f"unit {number} stays on {opened.path}; give another unit, or none")
-        if not rewind:
-            return opened
-        path = opened.path
-    else:
-        shell.paper.write(f" UNIT{number:3d} IS NOT OPENED.")
-        if not name:
-            shell.paper.write(" NO FILE NAME GIVEN IN COMMAND.")
-            raise InputError(f"unit {number} is not open, so it needs a file name")
-        path = locate(shell, name)
-    if shell.inputs.is_reading(path):
-        raise InputError(f"{path} is being read already, so it would include itself")
+        if rewind:
+            _refuse_circle(shell, opened.path)
+        return shell.units.resume(opened, rewind)
+    shell.paper.write(f" UNIT{number:3d} IS NOT OPENED.")
+    if not (name := name or shell.units.ask_for_name()):
+        shell.paper.write(" NO FILE NAME GIVEN IN COMMAND.")
+        raise InputError(f"unit {number} is not open, so it needs a file name")
+    path = locate(shell, name)
+    _refuse_circle(shell, path)
     if not os.path.exists(path):
         shell.paper.write(f" SYSTEM IS UNABLE TO OPEN FILE:{name}")
-    source = Source(read_whole(path), path, number)
-    if unit is not None:
-        units[unit] = source
+    source = shell.units.open_input(unit, path)
     shell.paper.write(" FILE OPENED SUCCESSFULLY.")
-    return source
+    return shell.units.resume(source, rewind=False)
+
+
+def _refuse_circle(shell: Shell, path: str) -> None:
+    if shell.inputs.is_reading(path):
+        raise InputError(f"{path} is being read already, so it would include itself")
 
 
 def _matrix_rows(shell: Shell, count: int) -> list[Place]:

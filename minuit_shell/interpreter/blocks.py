@@ -10,27 +10,49 @@ from minuit_shell.language.cards import is_card, is_quoted_card
 from minuit_shell.language.fields import is_classic_comment, is_filler, is_gap, is_silent_comment
 from minuit_shell.language.fortran_fields import integer
 from minuit_shell.language.source import Expect, Source
+from minuit_shell.version import MINUIT_VERSION, __version__
 
 RULE = " " + "*" * 75
+BANNER = f"  minuit-shell {__version__}, after MINUIT RELEASE {MINUIT_VERSION}"
 BAD_CARD = "FATAL ERROR IN PARAMETER DEFINITIONS."
+CARD_REFUSAL = " ERROR IN PARAMETER DEFINITION"
 _BAD_FCN = "ERROR IN USER FUNCTION."
+_TERMINATED = " ..........MINUIT TERMINATED"
 
 
 def run_file(shell: Shell, source: Source) -> Ending:
-    """Run each data block, until STOP, EXIT, RETURN or the end of the input."""
     with shell.reading(source):
-        number, ending = 0, Ending.NEXT_BLOCK
-        while ending is Ending.NEXT_BLOCK:
-            number += 1
-            shell.paper.write(RULE, f"{'':26}MINUIT DATA BLOCK NO.{integer(number, 4)}", RULE)
-            if _read_heading(shell):
-                _begin_fit(shell)
-            ending = shell.run_commands()
-        if ending is Ending.END_OF_DATA:
-            shell.inputs.announce_end()
+        ending = run_blocks(shell)
         if shell.inputs.latest is None:
             shell.write_note(f"{source.path or 'stdin'}: note: there is nothing in this file")
         return ending
+
+
+def run_blocks(shell: Shell) -> Ending:
+    """Run each data block, until STOP, EXIT, RETURN or the end of the input."""
+    number, ending = 0, Ending.NEXT_BLOCK
+    while ending is Ending.NEXT_BLOCK:
+        number += 1
+        shell.paper.write(RULE, f"{'':26}MINUIT DATA BLOCK NO.{integer(number, 4)}", RULE)
+        if _read_heading(shell):
+            _begin_fit(shell)
+        ending = shell.run_commands()
+    if ending is Ending.END_OF_DATA:
+        shell.inputs.announce_end()
+    return ending
+
+
+def termination(shell: Shell, ending: Ending | FatalInputError) -> list[str]:
+    """The last lines of the printout."""
+    if isinstance(ending, FatalInputError):
+        if ending.reason == BAD_CARD:
+            return [CARD_REFUSAL, f"{_TERMINATED} : {BAD_CARD}"]
+        return ["", f"{_TERMINATED} BY {ending.reason}"]
+    if ending is Ending.END_OF_DATA:
+        return ["", f"{_TERMINATED} BY END-OF-DATA ON PRIMARY INPUT FILE."]
+    if ending is Ending.RETURN:
+        return [f"{_TERMINATED} AND RETURNS TO USER PROGRAM."]
+    return [f"{_TERMINATED} BY MINUIT COMMAND: {shell.closing_words}"]
 
 
 def read_cards(shell: Shell, *, opens_block: bool = False) -> None:
@@ -66,7 +88,8 @@ def card_after_keyword(line: Place) -> Place | None:
 def make_first_calls(shell: Shell) -> None:
     session = shell.session
     session.runner.define_defaults()
-    if session.table.names and not session.runner.function.is_missing:
+    has_parameters = session.table.names or session.runner.hosted  # its FCN may define them
+    if has_parameters and not session.runner.function.is_missing:
         with shell.lending_input():
             session.runner.make_first_calls()
 
@@ -110,7 +133,8 @@ def _run_in_heading(shell: Shell, line: Place) -> None:
 
 def _begin_fit(shell: Shell) -> None:
     # A file that ends here, as with END and then STOP, must not wipe the last result.
-    if shell.inputs.peek(is_filler) is None and not shell.inputs.redirected:
+    is_asked = shell.conversing and shell.inputs.current.shared
+    if shell.inputs.peek(is_filler) is None and not (shell.inputs.redirected or is_asked):
         return
     shell.session.clear()
     read_cards(shell, opens_block=True)
@@ -139,7 +163,7 @@ def _define(shell: Shell, line: Place) -> bool:
 
 def _card_follows(shell: Shell) -> bool:
     """Whether a blank line is only a gap between cards, or before them."""
-    following = shell.inputs.peek(is_gap)
+    following = None if shell.inputs.current.shared else shell.inputs.peek(is_gap)
     if following and name_in(following.text) == "PARAMETERS":
         return not shell.session.table.names
     # The data cards of a five-argument FCN may look like ten-column parameter cards.

@@ -29,7 +29,7 @@ def rejection_of(call: Call) -> tuple[list[str], InputError | None]:
         error = InputError("this line has numbers but no command") if call.numbers else None
         return [f"{'':11}BLANK COMMAND IGNORED."], error
     if family is None:
-        lines = [f"{'':11}UNKNOWN COMMAND IGNORED:{words}"]
+        lines = [f"{'':11}UNKNOWN COMMAND IGNORED:{call.text}"]
         if is_classic_comment(call.line.text):
             return lines, None
         verbs = (name.partition(" ")[0] for name in COMMANDS)

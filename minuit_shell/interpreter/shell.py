@@ -4,7 +4,7 @@ import contextlib
 import itertools
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from typing import TextIO
+from typing import Protocol, TextIO
 
 from minuit_shell import capacity
 from minuit_shell.engine.events import Caveat
@@ -29,7 +29,7 @@ from minuit_shell.language.fields import exact_text, is_classic_comment, is_sile
 from minuit_shell.language.source import Expect, Source
 from minuit_shell.plots.gallery import Gallery
 from minuit_shell.printout.advice import CAVEATS
-from minuit_shell.printout.narrator import Narrator
+from minuit_shell.printout.narrator import Narrator, Paper
 from minuit_shell.printout.of_session import EQUAL_LIMITS, number_rejected
 from minuit_shell.session.messages import Defined
 from minuit_shell.session.session import FitSession
@@ -41,6 +41,15 @@ _PROMPTS = {
     Expect.TITLE: ' ENTER MINUIT TITLE, or "SET INPUT n" :',
     Expect.CARD: " ENTER MINUIT PARAMETER DEFINITION:",
 }
+
+
+class Caller(Protocol):
+    """A program that is running. The commands that it gives come from no file."""
+
+    def place(self) -> Place | None:
+        """Of its call that is in progress."""
+
+    def note(self, advice: str) -> None: ...
 
 
 class Shell:
@@ -60,7 +69,7 @@ class Shell:
     ) -> None:
         self.session = session
         self.progress = Progress(session)
-        self.paper = SharedPaper(stream, self.progress, self._give_up_output)
+        self.paper: Paper = SharedPaper(stream, self.progress, self._give_up_output)
         self.narrator = Narrator(session, self.paper)
         self.units = Units(self.paper)
         self.recorder = Recorder(session)
@@ -73,6 +82,7 @@ class Shell:
         self.in_heading = False  # whether a data block's title or cards are being read
         self.intercept: Callable[[Place], bool] | None = None  # true for a line that it has run
         self.enter_paw: Callable[[str], None] | None = None  # set by whoever offers PAW
+        self.caller: Caller | None = None
         self.command_number = 0
         self.closing_words = ""  # of the command that ended the run
         self.inputs = self._stack_on(Source(iter(())))
@@ -113,7 +123,7 @@ class Shell:
     @property
     def conversing(self) -> bool:
         """Whether the input is taken to come from a person."""
-        return self.interactive and not self.inputs.redirected
+        return self.interactive and (self.inputs.current.keeps_mode or not self.inputs.redirected)
 
     # Reading
 
@@ -130,12 +140,17 @@ class Shell:
         finally:
             self.inputs, self.call = self._outer_inputs.pop(), call
 
+    def restart_input(self, source: Source) -> None:
+        """Make `source` the primary input from now on, with nothing stacked on it."""
+        self.inputs = self._stack_on(source)
+
     def is_reading(self, path: str) -> bool:
         return any(inputs.is_reading(path) for inputs in (self.inputs, *self._outer_inputs))
 
     def read(self, expect: Expect) -> Place | None:
         if self.conversing and not self.inputs.current.typed and expect in _PROMPTS:
             self.paper.write(_PROMPTS[expect])
+            self.narrator.heading_due &= expect is not Expect.CARD
         if self.inputs.current.typed:
             if expect is Expect.COMMAND:
                 self.recorder.note_pause()
@@ -147,16 +162,23 @@ class Shell:
             self._note_line(line, expect)
         return line
 
+    def ask(self, question: str) -> str:
+        """In MINUIT's interactive mode, the next line of the input is the answer."""
+        self.paper.write(question)
+        answer = self.read(Expect.DATA)
+        return answer.text.strip() if answer else ""
+
     def _note_line(self, line: Place, expect: Expect = Expect.DATA) -> None:
         self.recorder.note_line(line, expect, self.inputs.redirected)
 
     @contextlib.contextmanager
     def lending_input(self) -> Iterator[None]:
         """Let a five-argument FCN read its data cards, as standard input, from our own."""
-        if not self.session.runner.function.keeps_state or self.inputs.current.typed:
+        source = self.inputs.current
+        if not self.session.runner.function.keeps_state or source.typed or source.shared:
             yield
             return
-        own, sys.stdin = sys.stdin, DataCards(self.inputs.current, self._note_line)
+        own, sys.stdin = sys.stdin, DataCards(source, self._note_line)
         try:
             yield
         finally:
@@ -171,7 +193,7 @@ class Shell:
 
     def describe_input(self, verb: str) -> list[str]:
         mode, source = "INTERACTIVE MODE" if self.conversing else "BATCH MODE", self.inputs.current
-        name = source.path if self.inputs.redirected else "stdin"
+        name = source.path if self.inputs.redirected or source.shared else "stdin"
         return [f" INPUT {verb} IN {mode:16} FROM UNIT NO.{source.unit:3d}", f" FILENAME: {name}"]
 
     # Running
@@ -199,7 +221,6 @@ class Shell:
 
     def run_line(self, line: Place) -> Ending | None:
         """Run one line, and raise what goes wrong."""
-        self._complaints.clear()
         self._noted.clear()
         self.call = Call(line, None, "")
         if is_silent_comment(line.text) or (self.intercept and self.intercept(line)):
@@ -216,20 +237,28 @@ class Shell:
             self.define_card(line)
             return None
         self.narrator.heading_due = True
-        self.call = self._parse(line)
-        self._echo(self.call)
-        if self.call.command is None:
-            self._reject(self.call)
+        call = self.call = self.parse(line)
+        self.echo(call)
+        if call.command is None:
+            self.reject(call)
             return None
-        if self.call.command.group in (Group.MINIMISING, Group.ANALYSIS):
+        if call.command.group in (Group.MINIMISING, Group.ANALYSIS):
             for inputs in (self.inputs, *self._outer_inputs):
                 self.warn_of_destinations(inputs.survey())
-        minimisation = self.session.readout.descent
-        ending = self.perform(self.call.command)
-        if self.call.command.undoable and self.session.readout.descent is not minimisation:
-            self._note_doubts()
-        if self._complaints:
-            *earlier, last = self._complaints
+        return self.carry_out(call.command)
+
+    def carry_out(self, command: Command, *, judging: bool = True) -> Ending | None:
+        """Perform a command, note any doubt of the minimum it found, and raise its complaints."""
+        line, minimisation = self.call.line, self.session.readout.descent
+        outer, self._complaints = self._complaints, []
+        try:
+            ending = self.perform(command)
+        finally:
+            complaints, self._complaints = self._complaints, outer
+        if judging and command.undoable and self.session.readout.descent is not minimisation:
+            self.note_doubts()
+        if complaints:
+            *earlier, last = complaints
             for complaint in earlier:
                 self.report(complaint, line)
             raise last
@@ -255,13 +284,16 @@ class Shell:
             if card.doubt:
                 self.note(card.doubt, line)
             card = card._replace(name=exact_text(card.name, line.text))
-            self._announce_rejection(card)
-            # A saved card tells all; on any other, limits that the FCN declares fill a gap.
-            define = self.session.runner.define if self.loading else self.session.define
-            lower, upper = card.limits
-            define(card.name, card.value, card.step, lower, upper, card.number)
+            self.define(card)
             self.recorder.note_card(line, card)
         return card is not None
+
+    def define(self, card: Card) -> None:
+        self._announce_rejection(card)
+        # A saved card tells all; on any other, limits that the FCN declares fill a gap.
+        define = self.session.runner.define if self.loading else self.session.define
+        lower, upper = card.limits
+        define(card.name, card.value, card.step, lower, upper, card.number)
 
     def _announce_unreadable(self, field: str) -> None:
         self.paper.write(f' FORMAT ERROR IN NUMERIC FIELD: "{field[:19].upper()}"')
@@ -274,7 +306,7 @@ class Shell:
             self.narrator(Defined(card.number, card.name, card.value, card.step, (lower, lower)))
             self.paper.write_all(EQUAL_LIMITS)
 
-    def _parse(self, line: Place) -> Call:
+    def parse(self, line: Place) -> Call:
         if is_classic_comment(line.text):
             try:
                 return parse(line, {})._replace(command=None)
@@ -288,7 +320,7 @@ class Shell:
             self.paper.write(" COMMAND CANNOT BE INTERPRETED")
             raise
 
-    def _echo(self, call: Call) -> None:
+    def echo(self, call: Call) -> None:
         style = call.command.echo if call.command else Echo.USUAL
         if style is Echo.NONE:
             return
@@ -296,7 +328,7 @@ class Shell:
         if self.paper.stream is not None and (style is Echo.VERBATIM or self.level >= 0):
             self.paper.write_all(echo_of(call, self.command_number))
 
-    def _reject(self, call: Call) -> None:
+    def reject(self, call: Call) -> None:
         lines, error = rejection_of(call)
         if not call.text.strip():
             self.session.controls.stamp("")
@@ -308,7 +340,10 @@ class Shell:
 
     def complain(self, cause: str, position: int) -> None:
         """Note a bad argument, to be reported once the command has done what it can."""
-        self._complaints.append(InputError(cause, self.call.place_of(position)))
+        if self.caller and self.call.command is None:  # it has called a routine, with no command
+            self.caller.note(cause)
+        else:
+            self._complaints.append(InputError(cause, self.call.place_of(position)))
 
     @contextlib.contextmanager
     def pointing_into(self, formula: str) -> Iterator[None]:
@@ -322,6 +357,11 @@ class Shell:
 
     def report(self, error: MinuitError, line: Place | None = None) -> None:
         """Say what went wrong and where, or raise it if the shell is strict."""
+        if self.caller and line and not line.file:
+            if isinstance(error, InputError) and not self.strict:  # the program gets a code
+                self.caller.note(error.cause)
+                return
+            error.place, line = self.caller.place(), None
         self.failed = True
         if error.place is None:
             error.place = line
@@ -333,6 +373,9 @@ class Shell:
 
     def note(self, advice: str, line: Place | None = None) -> None:
         """Remark on a line, or else once on the current one."""
+        if self.caller and not (line or self.call.line).file:
+            self.caller.note(advice)
+            return
         if line is None:
             if advice in self._noted:
                 return
@@ -361,7 +404,7 @@ class Shell:
         cause = f"{unwritable(path, error)}; the printout returns to standard output"
         self.report(InputError(cause), self.call.line if self.call.line.file else None)
 
-    def _note_doubts(self) -> None:
+    def note_doubts(self) -> None:
         if self.notes is not None and (doubts := self.session.verdict.first_doubt()):
             self.note(doubts)
 

@@ -2,14 +2,24 @@
 
 import contextlib
 import itertools
-from typing import TextIO
+from typing import Protocol, TextIO
 
 from minuit_shell.files import as_given, unwritable
 from minuit_shell.language.source import Source
 from minuit_shell.printout.narrator import Paper
+from minuit_shell.session.savefile import read_whole
 
 STANDARD_OUTPUT = 6
 _FIRST_SPARE_UNIT = 11
+
+
+class OpenFile(Protocol):
+    """A unit that a program has opened."""
+
+    @property
+    def name(self) -> str: ...
+
+    def write(self, text: str, /) -> int: ...
 
 
 class Units:
@@ -19,14 +29,37 @@ class Units:
         self._paper = paper
         self._standard_output = paper.stream
         self._written: dict[int, str] = {}
-        self.inputs: dict[int, Source] = {}
+        self._inputs: dict[int, Source] = {}
+        self.save_unit = 7
         self.output_unit = STANDARD_OUTPUT
         self.output_path: str | None = None
         self.save_path: str | None = None
 
     def spare(self) -> int:
-        taken = self.inputs.keys() | self._written.keys()
+        taken = self._inputs.keys() | self._written.keys()
         return next(unit for unit in itertools.count(_FIRST_SPARE_UNIT) if unit not in taken)
+
+    def source_on(self, unit: int) -> Source | None:
+        return self._inputs.get(unit)
+
+    def open_input(self, unit: int | None, path: str) -> Source:
+        """A file without a unit is forgotten once it has been read."""
+        source = Source(read_whole(path), path, self.spare() if unit is None else unit)
+        if unit is not None:
+            self._inputs[unit] = source
+        return source
+
+    def resume(self, source: Source, rewind: bool) -> Source:
+        """A unit that is open, from where it stands or from its start."""
+        return self.open_input(source.unit, source.path or "") if rewind else source
+
+    def ask_for_name(self) -> str:
+        """Of the file for a unit that is not open. Only a program's MINUIT asks."""
+        return ""
+
+    def file_for_saving(self, words: str) -> OpenFile | None:
+        """The SAVE unit, which only a program can open, unless the words after SAVE name a file."""
+        return None
 
     def print_to(self, unit: int | None, path: str) -> None:
         """Send the printout to a unit, a file, or a file as a unit."""

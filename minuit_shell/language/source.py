@@ -23,6 +23,8 @@ class Source:
     """Lines from a file, a pipe or a string. A terminal overrides `fetch`, and sets `typed`."""
 
     typed = False
+    keeps_mode = False  # whether interactive mode goes on while it is stacked on the primary input
+    shared = False  # whether a program reads from it too, so that no line may be taken early
 
     def __init__(
         self, lines: Iterator[Place], path: str | None = None, unit: int = PRIMARY_UNIT

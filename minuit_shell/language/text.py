@@ -67,7 +67,7 @@ def _decoded_lines(stream: BinaryIO, name: str) -> Iterator[Place]:
     buffered = stream if isinstance(stream, io.BufferedReader) else io.BufferedReader(stream)  # type: ignore[type-var]
     number = 0
     try:
-        encoding = _wide_encoding(buffered.peek(64)[:64])
+        encoding = wide_encoding(buffered.peek(64)[:64])
         # Latin-1 passes every byte through, to be decoded line by line.
         with io.TextIOWrapper(buffered, encoding or "latin-1", errors="replace") as reader:
             while line := reader.readline(capacity.LINE_LENGTH + 1):
@@ -89,11 +89,11 @@ def _checked(line: Place, raw_bytes: bool) -> Place:
     if "\0" in text:
         raise InputError("this is no text file: it holds a zero byte", line)
     if raw_bytes and not text.isascii():
-        text = _decode(text.encode("latin-1"))
+        text = decode(text.encode("latin-1"))
     return Place(line.file, line.line, plain(text))
 
 
-def _wide_encoding(start: bytes) -> str | None:
+def wide_encoding(start: bytes) -> str | None:
     """UTF-16 or UTF-32, known by a byte-order mark or by a zero in every other byte."""
     for mark, encoding in _MARKS:
         if start.startswith(mark):
@@ -107,7 +107,7 @@ def _wide_encoding(start: bytes) -> str | None:
     return None
 
 
-def _decode(data: bytes) -> str:
+def decode(data: bytes) -> str:
     """Digits and keywords are ASCII in every code page, so a wrong guess can only mar a name."""
     for encoding in ("utf-8", "cp1252"):
         try:

@@ -30,17 +30,39 @@ def eigenvalue_block(values: Sequence[float]) -> list[str]:
     return [" EIGENVALUES OF SECOND-DERIVATIVE MATRIX:", *(" " * 7 + row for row in rows)]
 
 
+def passed_matrix(session: FitSession, covariance: list[list[float]], dimension: int) -> list[str]:
+    """What MNEMAT prints of the part of the matrix that fits into the caller's array."""
+    level = session.messages.printing.level
+    lines = _heading(session, dimension) if level >= 2 else []
+    if level >= 0 and dimension < len(session.readout.variable):
+        lines.append(" USER-DIMENSIONED  ARRAY EMAT NOT BIG ENOUGH. REDUCED MATRIX CALCULATED.")
+    if level >= 1:
+        lines += _remark(session, len(covariance))
+    return lines + _rows(session, covariance) if level >= 2 else lines
+
+
 def _covariance(session: FitSession, covariance: list[list[float]]) -> list[str]:
-    size, per_line = len(covariance), min((session.messages.printing.page_width - 5) // 10, 13)
-    lines = [
-        "",
-        f" EXTERNAL ERROR MATRIX.    NDIM={max(size, _CLASSIC_DIMENSION):4d}    NPAR={size:3d}"
-        f"    ERR DEF={general(session.errordef, 10, 3)}",
-    ]
-    if size > per_line:
-        lines.append(" ELEMENTS ABOVE DIAGONAL ARE NOT PRINTED.")
+    heading = _heading(session, max(len(covariance), _CLASSIC_DIMENSION))
+    return [*heading, *_remark(session, len(covariance)), *_rows(session, covariance)]
+
+
+def _heading(session: FitSession, dimension: int) -> list[str]:
+    sizes = f"NDIM={dimension:4d}    NPAR={len(session.readout.variable):3d}"
+    return ["", f" EXTERNAL ERROR MATRIX.    {sizes}    ERR DEF={general(session.errordef, 10, 3)}"]
+
+
+def _per_line(session: FitSession) -> int:
+    return min((session.messages.printing.page_width - 5) // 10, 13)
+
+
+def _remark(session: FitSession, size: int) -> list[str]:
+    return [" ELEMENTS ABOVE DIAGONAL ARE NOT PRINTED."] if size > _per_line(session) else []
+
+
+def _rows(session: FitSession, covariance: list[list[float]]) -> list[str]:
+    lines, per_line = [], _per_line(session)
     for slot, row in enumerate(covariance):
-        shown = row if size < per_line else row[: slot + 1]
+        shown = row if len(covariance) < per_line else row[: slot + 1]
         lines += [" " + line for line in _wrapped([exponential(v, 10, 3) for v in shown], per_line)]
     return lines
 

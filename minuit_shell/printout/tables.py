@@ -38,9 +38,11 @@ def short_name(session: FitSession, number: int) -> str:
     return text(session.table.names[number], NAME_WIDTH)
 
 
-def status_lines(session: FitSession) -> list[str]:
+def status_lines(session: FitSession, shown: float | None = None) -> list[str]:
+    """`shown` takes the place of the FCN's value."""
     readout, quality, strategy = session.readout, session.covariance_status, session.strategy
     value, distance = readout.raw_fval_and_edm
+    value = value if shown is None else shown
     if not session.table.names:
         return [_NO_PARAMETERS]
     fval = text(" unknown", 15) if math.isnan(value) else general(value, 15, 7)
@@ -58,7 +60,9 @@ def status_lines(session: FitSession) -> list[str]:
     ]
 
 
-def parameter_table(session: FitSession, kind: Table | None = None) -> list[str]:
+def parameter_table(
+    session: FitSession, kind: Table | None = None, shown: float | None = None
+) -> list[str]:
     """The status lines and a row for each parameter. The default kind suits the matrix."""
     quality, names = session.covariance_status, session.table.names
     if not names:
@@ -69,7 +73,7 @@ def parameter_table(session: FitSession, kind: Table | None = None) -> list[str]
         lines += ["", f" MINUIT TASK: {session.title[:50]}"]
     error_heading = "    PARABOLIC" if kind is Table.MINOS else _ERROR_HEADINGS[quality]
     lines += [
-        *status_lines(session),
+        *status_lines(session, shown),
         "",
         f"  EXT PARAMETER{'':14}{error_heading:14}{kind.value[0]}",
         f"  NO.   NAME        VALUE          ERROR    {kind.value[1]}",

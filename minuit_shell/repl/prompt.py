@@ -42,7 +42,7 @@ def run_prompt(shell: Shell) -> None:
     """Converse until EXIT or Ctrl-D, whatever goes wrong. The shell's modes are then restored."""
     with shell.speaking(sys.stdout, sys.stderr), _conversing(shell), heeding_sigterm():
         if shell.intercept is None:  # whoever adds commands has its own greeting
-            shell.write_note("\n".join(_HINT))
+            shell.write_note("\n".join(_HINT[1:] if shell.session.runner.hosted else _HINT))
         keyboard = _Keyboard(_choose_editor(shell.session))
         while not _converse(shell, keyboard):
             pass

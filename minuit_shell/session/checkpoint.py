@@ -6,7 +6,6 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, cast
 
-from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.covariance import rising_matrix
 from minuit_shell.engine.events import Milestone
 from minuit_shell.engine.fit import Fit
@@ -122,9 +121,6 @@ class _Watched:
 
     def __init__(self, function: Function, between_calls: Callable[[], None]) -> None:
         self._function, self._between_calls = function, between_calls
-
-    def each_value(self, points: Array, free_count: int) -> Iterator[float]:
-        return (self.value(point, free_count) for point in points)
 
     def __getattr__(self, name: str) -> Any:
         self._between_calls()

@@ -13,6 +13,7 @@ from minuit_shell.engine.results import Quality
 from minuit_shell.errors import InputError, Place
 from minuit_shell.language.cards import Card, is_card, read_card
 from minuit_shell.language.fields import as_field, read_number
+from minuit_shell.language.fortran_fields import exponential, integer, text
 from minuit_shell.language.text import PipedLines, first_line, read_file
 from minuit_shell.session.constraints import equation
 from minuit_shell.session.definition import default_step
@@ -23,6 +24,7 @@ _FIRST_LINE = "# minuit-shell SAVE file, format "
 _LAST_LINE = "# end of SAVE file"
 _INTERNAL = " # internal "
 _PER_ROW = 4
+_PER_CLASSIC_ROW = 7
 
 
 def save_records(state: Snapshot) -> list[str]:
@@ -55,6 +57,34 @@ def matrix_records(state: Snapshot) -> Iterator[str]:
     for slot, row in enumerate(rising_matrix(fit).tolist()):
         fields = [f"{element:25.16E}" for element in row[: slot + 1]]
         yield from ("".join(fields[i : i + _PER_ROW]) for i in range(0, len(fields), _PER_ROW))
+
+
+def classic_records(state: Snapshot) -> tuple[list[str], list[str]]:
+    """All the records that MINUIT 96.03 would write, and those of them that hold the matrix."""
+    fit, matrix = state.fit, []
+    if fit.parameters.constraints:
+        raise InputError("the classic records cannot hold constraints; SAVE to a file of ours")
+    if fit.matrix.quality and fit.free:
+        rows = enumerate(rising_matrix(fit).tolist(), start=1)
+        fields = [exponential(element, 11, 4) for size, row in rows for element in row[:size]]
+        starts = range(0, len(fields), _PER_CLASSIC_ROW)
+        matrix = [f"SET COVARIANCE{integer(len(fit.free), 6)}"]
+        matrix += ["".join(fields[start : start + _PER_CLASSIC_ROW]) for start in starts]
+    cards = [_classic_card(fit, number, name) for number, name in sorted(state.names.items())]
+    title = text(")UNDEFINED" if state.title is None else state.title, 50)
+    return ["SET TITLE ", title, "PARAMETERS", *cards, " ", *matrix], matrix
+
+
+def _classic_card(fit: Fit, number: int, name: str) -> str:
+    variable = fit.parameters.find(number)
+    error = variable.error if variable and number not in fit.parameters.fixed else 0.0
+    numbers = [float(fit.parameters.values[number - 1]), error]
+    if variable and variable.bounds.limited:
+        if not variable.bounds.periodic:
+            raise InputError(f"the classic records cannot hold the one-sided limit of {name}")
+        numbers += [variable.bounds.lower, variable.bounds.upper]
+    shown = text(name.replace("'", "`"), 10)  # an apostrophe would end it
+    return f" {integer(number, 5)}'{shown}'{''.join(exponential(n, 13, 5) for n in numbers)}"
 
 
 def read_whole(path: str) -> Iterator[Place]:

@@ -146,3 +146,27 @@ def test_save_without_a_name_says_that_nothing_was_written(run):
     outcome = run(BOWL_HEADING + "SAVE\n", BOWL)
     assert outcome.status == 1
     assert "fit.mnc:5: SAVE needs a file name" in outcome.stderr
+
+
+def test_classic_records_are_those_of_9603_and_load_again(run, folder):
+    heading = "Bowl\n1 'a' 0 0.1 -4 6\n2 'b' 0 0.1\n\n"
+    run(heading + "FIX 2\nMIGRAD\nSAVE old.sav classic\n")
+    *records, matrix = (folder / "old.sav").read_text().splitlines()
+    assert [record.rstrip() for record in records[:3]] == ["SET TITLE", "Bowl", "PARAMETERS"]
+    assert records[3].endswith(" -0.40000E+01  0.60000E+01")
+    assert records[4:] == [
+        "     2'b         '  0.00000E+00  0.00000E+00",
+        " ",
+        "SET COVARIANCE     1",
+    ]
+    assert matrix == " 0.1000E-01"
+    loaded = run("LOAD old.sav\n")
+    assert loaded.parameter("a")["error"] == pytest.approx(0.5, rel=0.01)
+    assert loaded.parameter("b")["state"] == "constant"
+
+
+@pytest.mark.parametrize("command", ["SET LIMITS 1 0 inf", "CONSTRAIN a + b = 1"])
+def test_a_fit_that_classic_records_cannot_hold_is_refused(run, folder, command):
+    outcome = run(f"{BOWL_HEADING}{command}\nSAVE old.sav CLASSIC\n")
+    assert "the classic records cannot hold" in outcome.stderr
+    assert not (folder / "old.sav").exists()
