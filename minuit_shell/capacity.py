@@ -35,7 +35,7 @@ ERRORS_SHOWN = 5
 PAWPAR_WORDS = 1000
 HCFITD_PARAMETERS = 24
 SPARE_BYTES = 16384  # zeros after each argument, for code that indexes past its end
-PROGRAM_STACK = 2**30  # bytes, of which only those in use take memory
+PROGRAM_STACK = 2**28  # bytes, of which only those in use take memory
 PATIENCE = 2.0  # seconds for a call to finish after Ctrl-C, and for files to close at the end
 
 

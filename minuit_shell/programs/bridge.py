@@ -34,6 +34,7 @@ class Bridge:
         self.locator = Locator([built.path, *built.libraries])
         self.on_ending: Callable[[], None] = lambda: None  # before any command is cut short
         self.has_read_standard_input = False
+        self._has_ended = False
         self._failure: BaseException | None = None  # of a library routine
 
     def load(self, routines: object) -> None:
@@ -59,10 +60,14 @@ class Bridge:
 
     def run_main(self, arguments: Sequence[str]) -> int:
         self._words = (ctypes.c_char_p * (len(arguments) + 1))(*map(os.fsencode, arguments))
-        main, stack = ctypes.c_void_p(self.address_of("main")), capacity.PROGRAM_STACK
-        status: int = self._native.minuit_run(
-            main, len(arguments), self._words, ctypes.c_size_t(stack)
+        main, stack = (
+            ctypes.c_void_p(self.address_of("main")),
+            ctypes.c_size_t(capacity.PROGRAM_STACK),
         )
+        try:
+            status: int = self._native.minuit_run(main, len(arguments), self._words, stack)
+        finally:
+            self._has_ended = True
         if status < 0:
             raise MemoryError
         return status
@@ -110,7 +115,11 @@ class Bridge:
         if error:
             raise error
 
-    def raise_ending(self, cause: int, number: int, trace: bytes) -> None:
+    def explain(self, cause: int, number: int, trace: bytes) -> None:
+        """Raise the reason why the code did not return.
+
+        Once the main routine has ended, it fails only the command in progress.
+        """
         self.on_ending()
         self.raise_pending()
         if (cause, number) == (Cause.SIGNALLED, signal.SIGINT):
@@ -118,11 +127,13 @@ class Bridge:
         if (cause, number) == (Cause.SIGNALLED, signal.SIGPIPE):
             raise BrokenPipeError
         point = () if self.fcn.point is None else self.fcn.point.tolist()
-        is_in_search = self.fcn.point is not None and self.fcn.flag != Flag.FINISH
-        if cause == Cause.EXITED and not (number or is_in_search):
+        is_expected = self.fcn.point is None or self.fcn.flag == Flag.FINISH
+        if (cause, number) == (Cause.EXITED, 0) and is_expected:
+            if self._has_ended:
+                return
             raise Ended(0)
         addresses = memoryview(trace).cast("P").tolist()
-        frames = self.locator.frames(addresses, has_fault=cause == Cause.SIGNALLED)
+        frames = self.locator.frames(addresses)
         if cause == Cause.EXITED:
             status, reason = number, "the program stopped" + " inside its FCN" * bool(point)
             reason += f", with status {number}" * bool(number)
@@ -132,7 +143,8 @@ class Bridge:
             status, reason = 1, absence_of(self._built.missing[number])
         else:
             status, reason = 1, _BAD_FCNS[cause]
-        raise Ended(status, failure(reason, frames, point))
+        error = failure(reason, frames, point)
+        raise error if self._has_ended else Ended(status, error)
 
 
 def doubles_at(address: int, count: int) -> ctypes.Array[ctypes.c_double]:

@@ -36,7 +36,8 @@ _LINKING = (
     "-Wl,-z,defs,--no-allow-shlib-undefined,--warn-unresolved-symbols,--no-demangle",
 )
 _UNDEFINED = re.compile(r"^(.*?):? (?:warning: )?undefined reference to [`'](?!Py)([^']+)'", re.M)
-_POSITION = re.compile(r"(?:.*: )?([^:]+):(\d+)(?::\(.*\))?")
+_DEFINED_TWICE = re.compile(r"(.*): multiple definition of [`']([^']+)'; (.*): first defined")
+_POSITION = re.compile(r"(?:.*: ?)?([^:]+):(\d+)(?::\(.*\))?")
 _CXX_RUNTIME = re.compile(r"_Z|__cxa_|__gxx_")
 _CERNLIB = re.compile(r"-l(minuit|packlib\S*|mathlib|kernlib|pawlib\S*|graflib|grafX11)")
 _MINUIT_BLOCK = re.compile(r"^(mn7[a-z]{3})_ ", re.M)
@@ -196,29 +197,32 @@ def _provide(missing: Sequence[Missing]) -> tuple[list[str], list[Missing], bool
 def _missing_in(folder: Path) -> list[Missing]:
     missing: dict[str, Missing] = {}
     for where, symbol in _UNDEFINED.findall((folder / _MESSAGES).read_text()):
-        found = _POSITION.fullmatch(where)
-        place = Place(shown_path(found[1]), int(found[2])) if found else None
-        user = shown_path(where.rpartition(": ")[2].partition(":")[0])
-        missing.setdefault(symbol, Missing(symbol, place, user))
+        missing.setdefault(symbol, Missing(symbol, *_origin(where)))
     return list(missing.values())
+
+
+def _origin(where: str) -> tuple[Place | None, str]:
+    """The line and the file in one of the linker's messages."""
+    found = _POSITION.fullmatch(where)
+    place = Place(shown_path(found[1]), int(found[2])) if found else None
+    return place, shown_path(where.rpartition(": ")[2].partition(":")[0])
 
 
 def _link_failure(messages: str) -> InputError:
     lines = [
-        re.sub(r"^\S*\bld: ", "", line)
+        re.sub(r"^\S*\bld: ?", "", line)
         for line in messages.splitlines()
         if not re.search("undefined reference|in function|^collect2|final link", line)
     ]
     said = "\n".join(lines[:10])
     if "-fPIC" in said:
         return InputError(f"objects and archives must be compiled with -fPIC:\n{said}")
-    if twice := re.search(r"multiple definition of [`']([^']+)'; (.*?)(:\(.*\))?: first", said):
-        first = _POSITION.fullmatch(twice[2])
-        again = _POSITION.fullmatch(said[: twice.start()].rpartition("\n")[2].removesuffix(": "))
-        if first and again:
-            cause = f"is defined already, at {shown_path(first[1])}:{first[2]}"
-            place = Place(shown_path(again[1]), int(again[2]))
-            return InputError(f"{routine_name(twice[1])} {cause}", place)
+    if twice := _DEFINED_TWICE.search(said):
+        again, symbol, first = twice.groups()
+        (place, user), (old_place, old_user) = _origin(again), _origin(first)
+        old = f"{old_place.file}:{old_place.line}" if old_place else old_user
+        name = routine_name(symbol) + ("" if place else f" of {user}")
+        return InputError(f"{name} is defined already, in {old}", place)
     return InputError(f"cannot link the program:\n{said}")
 
 

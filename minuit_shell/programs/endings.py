@@ -61,13 +61,12 @@ class Locator:
         self._system = ctypes.CDLL(None)
         self._known: dict[int, Frame | None] = {}
 
-    def frames(self, addresses: Sequence[int], *, has_fault: bool = False) -> list[Frame]:
-        """The innermost first. An address lies just after its call, but right at a fault."""
+    def frames(self, addresses: Sequence[int]) -> list[Frame]:
+        """The innermost first. Each address lies just after its call."""
         frames: list[Frame] = []
         for address in dict.fromkeys(addresses):
-            address -= not (has_fault and not frames)
             if address not in self._known:
-                self._known[address] = self._frame_at(address)
+                self._known[address] = self._frame_at(address - 1)
             if frame := self._known[address]:
                 frames.append(frame)
         return frames

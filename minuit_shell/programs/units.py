@@ -17,7 +17,7 @@ from minuit_shell.language.text import decode, plain
 from minuit_shell.programs.bridge import Bridge
 
 _MERE_WORDS = re.compile(r"[A-Za-z ]+|[\d ]+\.?")  # which MINUIT ignored, as in SAVE RESULTS
-_PAST_THE_END = b"after EOF"  # in the message for a second READ at the end of a file
+_PAST_THE_END = re.compile(b"after EOF|past ENDFILE")  # for a second READ at the end of a file
 
 
 class Unit(io.TextIOBase):
@@ -52,7 +52,7 @@ class Unit(io.TextIOBase):
 
     def read_record(self) -> str | None:
         status, record = self._bridge.on_unit("read", self.number)
-        if status < 0 or (status and _PAST_THE_END in record):
+        if status < 0 or (status and _PAST_THE_END.search(record)):
             return None
         if status:
             raise InputError(f"cannot read unit {self.number}: {decode(record)}")

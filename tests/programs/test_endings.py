@@ -69,6 +69,12 @@ def test_the_prompt_goes_on_with_the_fcn_even_after_a_failed_write(ending):
     assert "**CALL    3.000\n **********\n FINAL\n **********\n" in outcome.stdout
 
 
+def test_after_the_program_a_stop_or_a_crash_fails_only_its_command(ending):
+    outcome = ending("final", "-i", stdin="CALL 3\nCALL 9\nMIGRAD\n")
+    assert "endings.f:41: the program crashed" in outcome.stderr
+    assert (outcome.status, outcome.result["status"]) == (1, "CONVERGED")
+
+
 def test_the_prompt_gets_the_input_that_the_program_left(program, folder):
     cards = (folder / "absorber.dat").read_text().replace("RETURN", "STOP")
     outcome = program("absorber.f", "-i", stdin=cards + "MINOS\n")

@@ -22,13 +22,13 @@
 
 /* Why the code did not return. `Cause` in endings.py has the same numbers. */
 enum { RETURNED, EXITED, SIGNALLED, MISSING, SINGLE_PRECISION, NO_FCN, RAISED };
-enum { CLASSIC_COUNT = 100, FRAMES = 256, PAGE = 1 << 16, LEAST_STACK = 1 << 23 };
+enum { CLASSIC_COUNT = 100, FRAMES = 256, FRAMES_OF_HANDLER = 3, PAGE = 1 << 16, LEAST_STACK = 1 << 23 };
 
 PyObject *bridge, *routines;
 
 static sigjmp_buf *volatile landing;
 static volatile sig_atomic_t in_user_code, is_interrupted;
-static volatile struct { int cause, number, depth; } ending;
+static volatile struct { int cause, number, depth; } ending, handed_over;
 static void *frames[FRAMES];
 static struct { Routine *fcn; void *futil; } given, latest;
 static int fcn_depth, has_ended, traps;
@@ -50,11 +50,13 @@ static void from_user_code(void) {
     if (has_ended) flush_output();      /* the printout no longer goes through the same buffer */
 }
 
-static void leave(int cause, int number) {
+__attribute__((noinline)) static void leave(int cause, int number) {
     if (!landing) _exit(1);  /* a C++ constructor has failed while the program was being loaded */
     if (!ending.cause) {     /* else the search for frames has crashed in its turn */
         ending.cause = cause, ending.number = number, ending.depth = 0;
         if (cause != RAISED) ending.depth = backtrace(frames, FRAMES);
+        /* Each address lies just after its call. Make the one at which a signal came do so too. */
+        if (cause == SIGNALLED) frames[FRAMES_OF_HANDLER]++;
     }
     static volatile int is_abandoning;
     if (!is_abandoning++) abandon_transfers();
@@ -62,14 +64,19 @@ static void leave(int cause, int number) {
     siglongjmp(*landing, 1);
 }
 
-static void explain(void) {
+/* True if Python has nothing against going on. */
+static int explain(void) {
     int lock = PyGILState_Ensure();
     PyObject *trace = PyBytes_FromStringAndSize((char *)frames, ending.depth * sizeof *frames);
-    PyObject_CallMethod(bridge, "raise_ending", "iiN", ending.cause, ending.number, trace);
+    int cause = ending.cause;
+    ending.cause = handed_over.cause = RETURNED;
+    PyObject *answer = PyObject_CallMethod(bridge, "explain", "iiN", cause, ending.number, trace);
+    Py_DecRef(answer);
     PyGILState_Release(lock);
+    return answer != NULL;
 }
 
-/* False if the routine did not return. A Python exception is pending then. */
+/* False if a Python exception is pending. */
 static int guarded(Routine *routine, void *a, void *b, void *c, void *d, void *e, void *f) {
     sigjmp_buf here, *outer = landing;
     int was_in_user_code = in_user_code;  /* so it seems, when HBOOK's routines print */
@@ -81,7 +88,7 @@ static int guarded(Routine *routine, void *a, void *b, void *c, void *d, void *e
     from_user_code();
     landing = outer, in_user_code = was_in_user_code;
     if (ending.cause == RETURNED) return 1;
-    if (ending.cause != RAISED) explain();
+    if (ending.cause != RAISED) return explain();
     ending.cause = RETURNED;
     return 0;
 }
@@ -116,11 +123,20 @@ static int can_leave(void) {
     return in_user_code && getpid() == own_process && pthread_equal(pthread_self(), own_thread);
 }
 
+/* Only our own thread can jump to the guard, so another thread of the program's hands over. */
+static void hand_over(int cause, int number) {
+    if (!in_user_code || getpid() != own_process) return;
+    handed_over.cause = cause, handed_over.number = number;
+    pthread_kill(own_thread, SIGABRT);
+    for (;;) pause();
+}
+
 /* STOP and the run-time errors of Fortran all end in exit(). A handler serves only once. */
 static void on_program_exit(int status, void *unused) {
-    if (!can_leave()) return;
+    if (!in_user_code || getpid() != own_process) return;
     on_exit(on_program_exit, NULL);
-    leave(EXITED, status & 0xff);
+    if (can_leave()) leave(EXITED, status & 0xff);
+    hand_over(EXITED, status & 0xff);
 }
 
 void minuit_missing(int index) { leave(MISSING, index); }
@@ -135,12 +151,10 @@ static void handle(int number, void (*handler)(int)) {
 }
 
 static void on_fault(int number) {
+    if (can_leave() && handed_over.cause) leave(handed_over.cause, handed_over.number);
     if (can_leave()) leave(SIGNALLED, number);
     if (number == SIGPIPE) return;  /* Python sees the failed write */
-    if (in_user_code && getpid() == own_process) {  /* another thread of the program's */
-        pthread_kill(own_thread, number);
-        for (;;) pause();
-    }
+    hand_over(SIGNALLED, number);
     signal(number, SIG_DFL);
     raise(number);
 }

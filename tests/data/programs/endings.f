@@ -38,6 +38,7 @@ C     One way of ending for each argument, on Rosenbrock's function.
       F = 10*(P(2)-P(1)**2)**2 + (1-P(1))**2
       IF (IFLAG .EQ. 3) WRITE (6,*) 'FINAL'
       IF (IFLAG .EQ. 3 .AND. HOW .EQ. 'final') STOP
+      IF (IFLAG .EQ. 9) CALL ABORT
       END
 
       SUBROUTINE WILD(K)
