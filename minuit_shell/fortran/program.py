@@ -7,20 +7,18 @@ from numpy.typing import NDArray
 
 from minuit_shell import capacity
 from minuit_shell.errors import InputError
-from minuit_shell.fortran.cernlib.arguments import QUEST_WORDS
+from minuit_shell.fortran.cernlib.arguments import COMMON_WORDS
 from minuit_shell.fortran.compiler import build
 from minuit_shell.fortran.dialect import Statement
 from minuit_shell.fortran.laxness import typed_names, with_laxness_mended
 from minuit_shell.fortran.library import Block, Library
 from minuit_shell.fortran.printing import with_own_printing
-from minuit_shell.fortran.routines import Routine, Vector, standard, vectors_in
+from minuit_shell.fortran.routines import BLOCK_SUFFIX, Routine, Vector, standard, vectors_in
 
 VectorFinder = Callable[[str], NDArray[Any] | None]
 VectorMaker = Callable[[str, tuple[int, ...], bool], object]
 
 VECTOR_PREFIX = "minuit_v_"  # a vector lives in a COMMON block of its own
-
-QUEST_BLOCK = "quest_block"  # what the user's /QUEST/ is compiled as
 
 # Like an interpreter: every operation as written, variables that keep their values, and COMMON
 # blocks without gaps.
@@ -112,7 +110,8 @@ def _room(vectors: Mapping[str, SharedVector]) -> Iterator[str]:
     yield f"common /pawpar/ singles({capacity.PAWPAR_WORDS})"
     yield f"double precision doubles({capacity.HCFITD_PARAMETERS + 1})"
     yield "common /hcfitd/ doubles"
-    yield f"common /{QUEST_BLOCK}/ iquest({QUEST_WORDS})"
+    for name, words in COMMON_WORDS.items():
+        yield f"common /{name}{BLOCK_SUFFIX}/ i{name}({words})"
     for name, vector in vectors.items():
         yield f"common /{VECTOR_PREFIX}{name}/ v_{name}({vector.size})"
     yield "end"

@@ -26,7 +26,10 @@ _ROW = re.compile(r"""include\s*['"]?\?['"]?""", re.IGNORECASE)
 _VECTOR = r"([a-z]\w*)(?:\(([^()=]*)\))?"
 _VECTORS = re.compile(rf"vector((?:{_VECTOR},)*{_VECTOR})")
 # gfortran lets no COMMON block share its name with a routine, so the user's blocks get a suffix.
+BLOCK_SUFFIX = "_block"
 _OWN_BLOCK = r"(?<!/)/\s*(?!(?:pawpar|hcfitd)\b)[a-z]\w*\s*/(?!/)"
+
+_MINUIT_QUERY = r"\bcall\s*mn(?:stat|pout|errs|emat)\b"
 
 # gfortran has these built in, and would call its own in place of a user's routine of that name.
 _LATER_INTRINSICS = re.compile(
@@ -143,8 +146,9 @@ def standard(routine: Routine, defined: Collection[str]) -> Iterator[Statement]:
             statement = statement.replacing(rf"\b{name}\b", lambda n: compiled_name(n.lower()))
         if statement.code.startswith(("common", "save/")):
             statement = statement.replacing(
-                _OWN_BLOCK, lambda slash: f"{slash[:-1].rstrip()}_block/"
+                _OWN_BLOCK, lambda slash: f"{slash[:-1].rstrip()}{BLOCK_SUFFIX}/"
             )
+        statement = statement.replacing(_MINUIT_QUERY, lambda call: f"call minuit_{call[-6:]}")
         statement = statement.replacing(r"\bcall\s*hderiv\s*\(.*\)$", _with_precision)
         yield statement.replacing(r"^type(?=\s*\*|\s+\d)", lambda _: "print")
 

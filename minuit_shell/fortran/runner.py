@@ -16,10 +16,11 @@ from minuit_shell.fortran.compiler import build_own
 from minuit_shell.fortran.library import Library
 from minuit_shell.fortran.printing import printing_routines
 from minuit_shell.fortran.process import Process
-from minuit_shell.fortran.program import QUEST_BLOCK, VECTOR_PREFIX, Program, VectorFinder
+from minuit_shell.fortran.program import VECTOR_PREFIX, Program, VectorFinder
+from minuit_shell.fortran.routines import BLOCK_SUFFIX
 from minuit_shell.fortran.worker import Argument
 
-_QUEST = f"{QUEST_BLOCK}_"
+_QUEST = f"quest{BLOCK_SUFFIX}_"
 
 
 class _Opened(NamedTuple):
@@ -168,7 +169,7 @@ class Runner:
     def _shared(self, program: Program) -> dict[str, NDArray[Any]]:
         arrays: dict[str, NDArray[Any]] = {}
         if self._hosted:
-            arrays[_QUEST] = self._hosted.quest
+            arrays |= {f"{n}{BLOCK_SUFFIX}_": words for n, words in self._hosted.commons().items()}
             if self._supply.bridge:
                 arrays[STATE_BLOCK] = self._hosted.generators.state
         for name, shared in program.vectors.items():

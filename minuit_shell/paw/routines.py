@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import os
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -58,6 +58,7 @@ class Routines:
         self.ntuple_declarations: Sequence[str] | None = None  # what INCLUDE ? stands for
         self._vectors, self._find_file = vectors, find_file
         self._python: dict[str, Callable[..., Any]] = {}
+        self._lent: dict[str, UserFunction] = {}
         self._comis: Comis | None = None
         self._units: dict[int, tuple[str, bool]] = {}  # opened before there is any Fortran
 
@@ -94,6 +95,8 @@ class Routines:
         self._forget_python(self._fortran().load(lines))
 
     def function(self, text: str, *, double: bool = False) -> UserFunction:
+        if text in self._lent:
+            return self._lent[text]
         name = self.load(text)
         if name in self._python:
             return UserFunction(_PythonFunction(name, self._python[name]))
@@ -156,6 +159,14 @@ class Routines:
 
     def paused(self) -> contextlib.AbstractContextManager[None]:
         return self._comis.runner.paused() if self._comis else contextlib.nullcontext()
+
+    @contextlib.contextmanager
+    def lending(self, name: str, function: UserFunction) -> Iterator[None]:
+        self._lent[name] = function
+        try:
+            yield
+        finally:
+            del self._lent[name]
 
     def follow(self, address: int) -> Callable[[], int]:
         if not address:
@@ -224,7 +235,7 @@ class Routines:
             self.host,
         )
         comis.row_declarations = self.ntuple_declarations
-        comis.runner.folder = self.host.paw.folders.destination("") if self.host.paw else ""
+        comis.runner.folder = self.host.paw.folders.destination("")
         while self._units:
             unit, (path, appends) = self._units.popitem()
             comis.runner.connect(unit, path, appends=appends)

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from minuit_shell.capacity import check_length
+from minuit_shell.hbook.axis import singles
 
-QUEST_WORDS = 100  # of COMMON /QUEST/
+COMMON_WORDS = {"quest": 100, "hcfits": 109}  # of the blocks that CERNLIB shares with its callers
 
 
 class Effect(enum.IntEnum):
@@ -33,6 +34,9 @@ class Memory(Protocol):
     def read(self, address: int, size: int) -> bytes: ...
 
     def write(self, address: int, data: bytes) -> None: ...
+
+    def call(self, symbol: str, arguments: Sequence[int | bytes]) -> list[bytes]:
+        """Call a routine of bridge.f90 with addresses and memory, and give that memory back."""
 
 
 class Reference:
@@ -60,6 +64,26 @@ class Integers(Reference):
 
 class Reals(Reference):
     dtype = np.float32
+
+
+class Doubles(Reference):
+    dtype = np.float64
+
+
+class Function(Reference):
+    """A REAL FUNCTION of X, of X and Y, or of an array."""
+
+    def at(
+        self, points: NDArray[Any], target: Reals | None = None, parameters: ArrayLike = ()
+    ) -> NDArray[np.float32]:
+        """The parameters are first stored in the target."""
+        rows = np.pad(singles(points).reshape(len(points), -1), ((0, 0), (0, 1)))
+        given = singles(parameters)
+        sizes = np.array([given.size, rows.shape[1], len(rows)], np.int32).tobytes()
+        memory = sizes, given.tobytes(), rows.tobytes(), bytes(4 * len(rows))
+        addresses = self.address, target.address if target else 0
+        left = self.memory.call("minuit_tabulate_", [*addresses, *memory])
+        return np.frombuffer(left[-1], np.float32).copy()
 
 
 class Texts:

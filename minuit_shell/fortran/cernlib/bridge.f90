@@ -205,3 +205,14 @@ subroutine hrfile(lun, top, options)
   close(lun)
   call hropen(lun, top, trim(path), options, 1024, status)
 end subroutine
+
+! For the hosted routines that take a function: store its parameters, and call it at each point.
+recursive subroutine minuit_tabulate(f, target, sizes, parameters, points, values)
+  integer :: sizes(3)
+  real :: target(sizes(1)), parameters(sizes(1)), points(sizes(2), sizes(3)), values(sizes(3))
+  real, external :: f
+  target = parameters
+  do k = 1, sizes(3)
+    values(k) = f(points(1, k), points(2, k))
+  end do
+end subroutine

@@ -19,6 +19,9 @@ class Hosted(Protocol):
     generators: Generators
     quest: NDArray[np.int32]
 
+    def commons(self) -> dict[str, NDArray[np.int32]]:
+        """The words of the blocks in `COMMON_WORDS`."""
+
     def signatures(self) -> Sequence[Signature]: ...
 
     def run(self, name: str, arguments: Sequence[object]) -> float | None:
@@ -41,10 +44,13 @@ class Bridge:
         if signature.effect is not Effect.CHANGES:
             return float(self.hosted.run(signature.name, arguments) or 0)
         state[:] = np.frombuffer(memory.read(state_address, state.nbytes), state.dtype)
+        quest = self.hosted.quest
+        if self.quest_address:
+            quest[:] = np.frombuffer(memory.read(self.quest_address, quest.nbytes), quest.dtype)
         value = self.hosted.run(signature.name, arguments)
         memory.write(state_address, state.tobytes())
         if self.quest_address:
-            memory.write(self.quest_address, self.hosted.quest[:1].tobytes())
+            memory.write(self.quest_address, quest[:1].tobytes())
         return float(value or 0)
 
 

@@ -1,6 +1,6 @@
 """Giving a worker as much of CERNLIB as its code calls."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from minuit_shell.fortran.cernlib.bridge import Bridge, Hosted
 from minuit_shell.fortran.cernlib.native import native_library, native_names
@@ -28,7 +28,7 @@ class Supply:
             self._has_native = True
         if needed - native_names() and not self.bridge and (hosted := self._find_hosted()):
             bridge, state = Bridge(hosted), hosted.generators.state
-            stubs = stub_library(bridge.signatures)
+            self._stubs = stubs = stub_library(bridge.signatures)
             self._process.open(stubs, shared=True)
             self._process.ask("attach", stubs, state.nbytes)
             self._process.ask("write", stubs, {STATE_BLOCK: state.tobytes()})
@@ -42,15 +42,15 @@ class Supply:
         self, number: int, words: bytes, state_address: int, state: bytes
     ) -> tuple[float, list[tuple[int, bytes]]]:
         assert self.bridge is not None
-        memory = _WorkersMemory(self._process, {state_address: state})
+        memory = _WorkersMemory(self._process, self._stubs, {state_address: state})
         return self.bridge.serve(number, words, state_address, memory), memory.changes
 
 
 class _WorkersMemory:
     """During one call. What is written goes back with the answer."""
 
-    def __init__(self, process: Process, known: dict[int, bytes]) -> None:
-        self._process, self._known = process, known
+    def __init__(self, process: Process, stubs: Library, known: dict[int, bytes]) -> None:
+        self._process, self._stubs, self._known = process, stubs, known
         self.changes: list[tuple[int, bytes]] = []
 
     def read(self, address: int, size: int) -> bytes:
@@ -58,3 +58,7 @@ class _WorkersMemory:
 
     def write(self, address: int, data: bytes) -> None:
         self.changes.append((address, data))
+
+    def call(self, symbol: str, arguments: Sequence[int | bytes]) -> list[bytes]:
+        _, memory = self._process.ask("call", self._stubs, symbol, arguments, "void")
+        return list(memory)

@@ -23,6 +23,12 @@ def application(paw: Paw) -> None:
     raise InputError("APPLICATION must be written out, not come from a variable or an alias")
 
 
+@command("FORTRAN/COMIS", "FORTRAN/HMINUIT")
+def converse(paw: Paw) -> None:
+    """Refused alone: the lines must stand in an APPLICATION block."""
+    raise InputError("write APPLICATION COMIS QUIT or APPLICATION HMINUIT EXIT before the lines")
+
+
 def run(paw: Paw, heading: str, lines: Sequence[Place]) -> None:
     name, closing, *_ = *heading.split(), "", ""
     entry = tree.find(name)

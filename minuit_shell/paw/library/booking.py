@@ -152,11 +152,6 @@ def tune(paw: Paw) -> None:
     """These size HBOOK's memory, buffers and pages, which need no sizing here."""
 
 
-@routine
-def htitle(paw: Paw, title: str) -> None:
-    paw.execute(f"/HISTOGRAM/CREATE/TITLE_GLOBAL '{title.replace(chr(39), 2 * chr(39))} '")
-
-
 @declare("houtpu", "hermes")
 def choose_unit(paw: Paw, unit: int) -> None:
     if unit != 6:

@@ -7,13 +7,16 @@ from typing import Any
 import numpy as np
 
 from minuit_shell.errors import InputError, MinuitError
-from minuit_shell.fortran.cernlib.arguments import QUEST_WORDS, Reference, Signature, Texts
+from minuit_shell.fortran.cernlib.arguments import COMMON_WORDS, Reference, Signature, Texts
 from minuit_shell.fortran.cernlib.generators import Generators
+from minuit_shell.hbook.axis import singles
 from minuit_shell.paw.library.registry import declared
 from minuit_shell.paw.problems import FatalMacroError
 from minuit_shell.paw.vectors import Vector
 
 Given = int | float | str | Vector
+
+_FIT_ARRAY = 35  # the length of FITPAR and FITSIG
 
 
 class Host:
@@ -21,10 +24,20 @@ class Host:
 
     def __init__(self) -> None:
         self.generators = Generators()
-        self.quest = np.zeros(QUEST_WORDS, np.int32)
+        self.quest = np.zeros(COMMON_WORDS["quest"], np.int32)
         self.paw: Any = None  # the first argument of every routine
         self.report: Callable[[MinuitError], None] = self._report_to_paw
         self._reported: set[str] = set()
+
+    def commons(self) -> dict[str, Vector]:
+        """/HCFITS/ has the latest fit: free parameters, points, parameters, χ²/ndf, and arrays."""
+        fitted = np.zeros(COMMON_WORDS["hcfits"], np.int32)
+        for fit in self.paw.minuit.outcomes[-1:]:
+            fitted[:3] = fit.points - fit.degrees_of_freedom, fit.points, len(fit.values)
+            arrays = np.zeros((2, _FIT_ARRAY))
+            arrays[:, : len(fit.values)] = fit.values[:_FIT_ARRAY], fit.errors[:_FIT_ARRAY]
+            fitted[3 : 4 + arrays.size] = singles([fit.chi2, *arrays.flat]).view(np.int32)
+        return {"quest": self.quest, "hcfits": fitted}
 
     def signatures(self) -> list[Signature]:
         return [each.signature for each in declared().values() if not each.is_native]
@@ -105,6 +118,9 @@ class _Storage:
     def write(self, address: int, data: bytes) -> None:
         with np.errstate(all="ignore"):
             self._vector.T.flat[: self._count(len(data))] = np.frombuffer(data, self._dtype)
+
+    def call(self, symbol: str, arguments: Sequence[int | bytes]) -> list[bytes]:
+        raise InputError(f"{self._what} must be a function, which only Fortran can pass")
 
     def _count(self, size: int) -> int:
         count = size // self._dtype.itemsize

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import ctypes
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from minuit_shell.errors import CompiledCodeError, MinuitError
@@ -64,6 +64,14 @@ class InProcess:
 
     def write(self, address: int, data: bytes) -> None:
         poke(address, data)
+
+    def call(self, symbol: str, arguments: Sequence[int | bytes]) -> list[bytes]:
+        passed = [
+            ctypes.c_void_p(each) if isinstance(each, int) else ctypes.create_string_buffer(each, len(each))
+            for each in arguments
+        ]
+        self._stubs[symbol](*passed)
+        return [bytes(each) for each in passed if isinstance(each, ctypes.Array)]
 
     def _serve(self, number: int, words: int, count: int, state: int, answer: Any) -> int:
         try:

@@ -8,7 +8,9 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar
 
 from minuit_shell.fortran.cernlib.arguments import (
+    Doubles,
     Effect,
+    Function,
     Integers,
     Reals,
     Reference,
@@ -19,7 +21,7 @@ from minuit_shell.fortran.cernlib.arguments import (
 Handler = TypeVar("Handler", bound=Callable[..., Any])
 
 _KINDS = {
-    kind.__name__: kind for kind in (int, float, bool, str, Reals, Integers, Reference, Texts)
+    kind.__name__: kind for kind in (int, float, bool, str, Reals, Integers, Doubles, Reference, Function, Texts)
 }
 
 
