@@ -67,7 +67,9 @@ class InProcess:
 
     def call(self, symbol: str, arguments: Sequence[int | bytes]) -> list[bytes]:
         passed = [
-            ctypes.c_void_p(each) if isinstance(each, int) else ctypes.create_string_buffer(each, len(each))
+            ctypes.c_void_p(each)
+            if isinstance(each, int)
+            else ctypes.create_string_buffer(each, len(each))
             for each in arguments
         ]
         self._stubs[symbol](*passed)

@@ -21,7 +21,8 @@ from minuit_shell.fortran.cernlib.arguments import (
 Handler = TypeVar("Handler", bound=Callable[..., Any])
 
 _KINDS = {
-    kind.__name__: kind for kind in (int, float, bool, str, Reals, Integers, Doubles, Reference, Function, Texts)
+    kind.__name__: kind
+    for kind in (int, float, bool, str, Reals, Integers, Doubles, Reference, Function, Texts)
 }
 
 

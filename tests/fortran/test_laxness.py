@@ -1,0 +1,101 @@
+"""What COMIS accepted beyond Fortran, its PRINT format, and the units of FORTRAN/FILE."""
+
+import select
+
+import pytest
+
+pytestmark = pytest.mark.usefixtures("gfortran")
+
+FORTRAN = """
+subroutine prints
+real v(2)
+double precision d
+character*4 text
+data v/1.5,-2./, d/1d0/, text/'ab'/
+print *
+print *,text,'x,''(y',.true.,d
+do 10 k = 1,2
+10 if (k.eq.2) write(*,*) (i,v(i),i=1,2)
+type *,v,noisy(7)+1,k.eq.1
+write(6,'(a)') 'print *,k'
+end
+
+function noisy(n)
+write (6,*)
+noisy = n
+end
+
+double precision function third(n)
+third = n/3d0
+end
+
+integer function seven
+seven = 7
+end
+
+function lax(x)
+implicit none
+use store
+real x,lax,third,other
+common/store/a(2),k
+k = 2.9
+other = seven()
+lax = third(3) + other + k
+if (hexist(1)) lax = 0
+end
+
+subroutine copy
+read (11,*) k
+write (12,'(i3)') k
+end
+
+subroutine crash
+call abort
+end
+
+subroutine here
+open (13,file='here.txt')
+close (13)
+end
+"""
+
+
+def test_list_directed_output_has_the_formats_of_comis(paw):
+    lines = [line.rstrip() for line in paw("call prints", FORTRAN).stdout.splitlines()]
+    assert lines == [
+        "",
+        " ab  x,'(y         1    0.10000000000000D+01",
+        "          1  1.500000             2 -2.000000",
+        "   1.500000     -2.000000",  # the function's own PRINT ends the line so far
+        "          8         0",
+        "print *,k",
+    ]
+
+
+def test_functions_keep_their_own_types_and_common_members_need_none(words):
+    assert words("message $CALL('lax(0.)')", FORTRAN) == [["10"]]
+
+
+def test_implicit_none_still_catches_a_misspelt_name(paw):
+    outcome = paw("", "subroutine s\nimplicit none\nreal count\ncuont = 1\nend\n")
+    assert "lib.f:6: Symbol 'cuont' has no IMPLICIT type" in outcome.stderr
+
+
+def test_units_are_rewound_and_outlive_a_crash(paw, folder):
+    (folder / "in.txt").write_text("1\n2\n")
+    opening = "fortran/file 11 in.txt old ; fortran/file 12 out.txt"
+    paw(f"{opening}\ncall copy ; call copy ; rewind 11 ; call copy\ncall crash\nrewind 11 ; call copy", FORTRAN)
+    assert (folder / "out.txt").read_text().split() == ["1", "2", "1", "1"]
+
+
+def test_fortran_works_in_the_folder_of_lcdir(words, folder):
+    (folder / "sub").mkdir()
+    words("lcdir sub\ncall here", FORTRAN)
+    assert (folder / "sub" / "here.txt").exists()
+
+
+def test_where_fortran_cannot_run_the_error_says_so(paw, monkeypatch):
+    monkeypatch.delattr(select, "poll")
+    outcome = paw("", FORTRAN)
+    assert outcome.status == 1
+    assert "m.kumac:1: compiled Fortran cannot be run on this system" in outcome.stderr
