@@ -1,7 +1,8 @@
 """COMIS's own PRINT *: a blank, then each item in a fixed format, all on one line.
 
-`PRINT *, A, (V(I), I=1,N)` becomes `CALL minuit_print([put(A), (put(V(I)), I=1,N)])`, where each
-`put` adds to the line. So it stays one statement, and a function in the list may print too.
+`PRINT *, A, (V(I), I=1,N)` becomes `CALL minuit_print([put(''), put(A), (put(V(I)), I=1,N)])`. Each
+`put` adds to a buffer, and says where. So it stays one statement, and a function in the list may
+print too.
 """
 
 import re
@@ -46,15 +47,14 @@ def with_own_printing(routine: Routine) -> Routine:
 
 def printing_routines() -> Iterator[str]:
     yield "module minuit_line; character(:), allocatable :: line; end module"
-    yield "subroutine minuit_print(ignored); use minuit_line"
-    yield "if (.not. allocated(line)) line = ''"
-    yield "write (6, '(1x, a)') trim(line); line = ''; end"
+    yield "subroutine minuit_print(before); use minuit_line; integer before(*)"
+    yield "write (6, '(1x, a)') trim(line(before(1) + 1:)); line = line(:before(1)); end"
     for heading, (kind, (form, item)) in zip(_HEADINGS, _FORMATS.items(), strict=True):
         width = "len(x)" if form == "a" else re.sub(r"^(\d?)\D(\d+).*", _width, form)
-        yield f"{heading} result(none); use minuit_line; {kind}, intent(in) :: x"
+        yield f"{heading} result(before); use minuit_line; {kind}, intent(in) :: x"
         yield f"character({width}) :: field; write (field, '({form})') {item}"
         yield "if (.not. allocated(line)) line = ''"
-        yield "line = line // field; none = 0; end"
+        yield "before = len(line); line = line // field; end"
 
 
 def _width(descriptor: re.Match[str]) -> str:
@@ -65,8 +65,8 @@ def _translated(statement: Statement) -> Statement:
     found = _PRINT.search(statement.masked)
     if not found:
         return statement
-    items = [_put(item) for item in items_of(statement.text[found.start(1) :]) if item]
-    call = f" call minuit_print([{', '.join(['0', *items])}])"
+    items = [_put(item) for item in ("''", *items_of(statement.text[found.start(1) :])) if item]
+    call = f" call minuit_print([{', '.join(items)}])"
     return statement._replace(text=(statement.text[: found.start()] + call).lstrip())
 
 

@@ -16,7 +16,7 @@ print *
 print *,text,'x,''(y',.true.,d
 do 10 k = 1,2
 10 if (k.eq.2) write(*,*) (i,v(i),i=1,2)
-type *,v,noisy(7)+1,k.eq.1
+type *,v,noisy(7)+1.
 write(6,'(a)') 'print *,k'
 end
 
@@ -66,8 +66,8 @@ def test_list_directed_output_has_the_formats_of_comis(paw):
         "",
         " ab  x,'(y         1    0.10000000000000D+01",
         "          1  1.500000             2 -2.000000",
-        "   1.500000     -2.000000",  # the function's own PRINT ends the line so far
-        "          8         0",
+        "",
+        "   1.500000     -2.000000      8.000000",
         "print *,k",
     ]
 
@@ -84,7 +84,10 @@ def test_implicit_none_still_catches_a_misspelt_name(paw):
 def test_units_are_rewound_and_outlive_a_crash(paw, folder):
     (folder / "in.txt").write_text("1\n2\n")
     opening = "fortran/file 11 in.txt old ; fortran/file 12 out.txt"
-    paw(f"{opening}\ncall copy ; call copy ; rewind 11 ; call copy\ncall crash\nrewind 11 ; call copy", FORTRAN)
+    paw(
+        f"{opening}\ncall copy ; call copy ; rewind 11 ; call copy\ncall crash\nrewind 11 ; call copy",
+        FORTRAN,
+    )
     assert (folder / "out.txt").read_text().split() == ["1", "2", "1", "1"]
 
 

@@ -38,7 +38,10 @@ _DECLARED: dict[str, Declared] = {}
 def declare(
     *names: str, effect: Effect = Effect.CHANGES, native: bool = False
 ) -> Callable[[Handler], Handler]:
-    """Declare a function of `paw` and the routine's arguments, under its own name or these."""
+    """Declare a function of `paw` and the routine's arguments, under its own name or these.
+
+    Unused arguments may be left off the end, unless there is a text, whose length comes last.
+    """
 
     def register(handler: Handler) -> Handler:
         _, *arguments, result = (

@@ -16,7 +16,11 @@ def native(gfortran):
         kept = [a if callable(a) else np.asarray(a, plain.get(type(a))) for a in arguments]
         routine = library[f"{name}_"]
         routine.restype = result
-        lengths = [ctypes.c_size_t(a.nbytes) for a in kept if not callable(a) and a.dtype.kind == "S"]
-        return routine(*(a if callable(a) else ctypes.c_void_p(a.ctypes.data) for a in kept), *lengths)
+        lengths = [
+            ctypes.c_size_t(a.nbytes) for a in kept if not callable(a) and a.dtype.kind == "S"
+        ]
+        return routine(
+            *(a if callable(a) else ctypes.c_void_p(a.ctypes.data) for a in kept), *lengths
+        )
 
     return call
