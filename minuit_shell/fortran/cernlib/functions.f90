@@ -125,7 +125,7 @@ contains
     width = 0.2d0 / max(1d0, exp(-(x + 1) / 2))
     w = 0
     if (x > 50) w = (x - 30 - log(x)) * 2 / pi  ! before that, u is below exp(-25)
-    landau = merge(0d0, atan(w) - width**2 * w / (12 * (1 + w**2)**2), is_density)
+    landau = merge(0d0, atan(w) + width**2 * w / (12 * (1 + w**2)**2), is_density)
     w = w + width / 2
     do
       ratio = atan(w) / w

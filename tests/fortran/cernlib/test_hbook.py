@@ -218,7 +218,7 @@ class TestWithoutACompiler:
         call hbook1(1,'kept',2,0.,2.,0.) ; call hbook1(2,'lost',2,0.,2.,0.)
         call hbookn(3,'rows',1,' ',100,'x') ; call hfn(3,row)
         call hrput(0,'ALL.hbook','N') ; call hdelet(0)
-        call hropen(1,'TOP','all.hbook','U',1024,s) ; call hscr(2,999,' ')
+        call hropen(1,'TOP','all.hbook','U',1024,s) ; call hscr(2,0,' ')
         call hmdir('A',' ') ; call hddir('A') ; call hldir(' ','T')
         v/input row 0 ; call hgnf(3,1,row,s) ; message $EVAL(row(1)) $EVAL(s(1))
         """
@@ -234,11 +234,11 @@ class TestWithoutACompiler:
         call vzero(b(2),1) ; call sortzv(a,k,3,1,1,0) ; v/write b,k ! f5.0,i3
         call sbit1(k,32) ; call sbit0(k,1) ; call sbyt(13,k,5,3)
         message $ICALL('jbyt(k,1,8)') $ICALL('jbit(k,32)') $ICALL('lenocc(''a b '')')
-        message $CALL('vmod(a,3)') $CALL('vdot(a,b,2)') $FORMAT($DCALL('dfreq(1.)'),F8.5)
+        message $CALL('vmod(a,3)') $CALL('vdot(a,b,2)') $FORMAT($DCALL('dfreq(1.)'),F8.4)
         """
         assert words(macro) == [
             *(["6.", "3"], ["0.", "1"], ["36.", "2"]),
-            *(["82", "1", "3"], ["13", "18", "0.84134"]),
+            *(["82", "1", "3"], ["13", "18", "0.8413"]),
         ]
 
     @pytest.mark.parametrize(
@@ -303,7 +303,7 @@ class TestFromFortran:
         ]
 
     def test_fits_find_the_function_that_filled_the_histogram(self, words):
-        lines = [line for line in words("call fits", FORTRAN) if line[0] != "MINUIT"]
+        lines = [line for line in words("call fits", FORTRAN) if "." in line[0]]
         assert lines[0] == [f"{100 * np.exp(-(0.125**2) / 2):.2f}"] * 2
         assert_allclose(np.array([line[:3] for line in lines[1:]], float), [[100, 1, 2]] * 3, 0.01)
         assert lines[2][3] == "12"

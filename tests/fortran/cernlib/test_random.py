@@ -21,6 +21,7 @@ if (way.eq.6) v = [(hrndm1(1), i=1,n)]
 if (way.eq.7) call hrndm2(2, v(1), v(2))
 end
 """
+SHOW = "import zlib\ndef show(v):\n    print(v[:2].tolist(), zlib.crc32(v.tobytes()))\n"
 SHAPES = """
 v/cr c(6) r 1 0 6 3 2 5
 v/cr e(5) r 0 1 3 4 9
@@ -46,7 +47,7 @@ def test_normal_numbers_have_the_normal_moments():
 
 
 @pytest.mark.usefixtures("gfortran")
-def test_fortran_and_call_take_turns_on_one_stream(words):
+def test_fortran_and_call_take_turns_on_one_stream(words, folder):
     size = 9000  # among which some of RANLUX's are small enough to get more bits
     by_call = [f"sigma v = rndm(array({size}))"]
     by_call += [f"call {name}(v,{size})" for name in ("ranlux", "ranmar", "rnorml")]
@@ -55,9 +56,10 @@ def test_fortran_and_call_take_turns_on_one_stream(words):
     in_fortran = [f"call draw(v,{1 if way == 6 else size},{way})" for way in range(1, 8)]
 
     def streams(*turns):
-        text = "\n".join(f"{line}\nv/write v ! 100E16.8" for turn in turns for line in turn)
+        text = "\n".join(f"{line}\ncall show.py(v)" for turn in turns for line in turn)
         return words(f"{SHAPES}v/cr v({size})\n{text}", DRAW)
 
+    (folder / "show.py").write_text(SHOW)
     assert streams(by_call, in_fortran) == streams(in_fortran, by_call)
 
 
