@@ -22,7 +22,8 @@ do i = 1,n
   call hfill(252,0.15,0.,2.)
   call hfill(2,0.2,0.7,1.)
   call hff2(2,nid,0.2,0.7,1.)
-  if (i.le.3 .and. hi(1,1).ne.i) print *,'stale'
+  if (i.gt.3) cycle
+  if (hi(1,1).ne.i) print *,'stale'
 enddo
 print *,nint(hi(1,1)),nint(hi(252,2)),nint(hxy(2,0.2,0.7)),nint(hxye(2,0.2,0.7)**2)
 call hreset(1,' ')
@@ -330,7 +331,6 @@ class TestFromFortran:
         assert_allclose([outcome.parameter(name)["value"] for name in "ab"], [7, 4], 1e-3)
 
     def test_the_manual_names_every_routine(self):
-        pages = (ROOT / "docs" / f"{name}.md" for name in ("cernlib", "paw-pictures"))
-        named = set(re.findall(r"\w+", "".join(page.read_text() for page in pages).lower()))
+        named = set(re.findall(r"\w+", (ROOT / "docs" / "cernlib.md").read_text().lower()))
         assert native_names() <= routine_names()
-        assert {name for name in routine_names() if not name.startswith("minuit_")} <= named
+        assert [n for n in routine_names() - named if not n.startswith("minuit_")] == []
