@@ -83,11 +83,13 @@ def test_implicit_none_still_catches_a_misspelt_name(paw):
 
 def test_units_are_rewound_and_outlive_a_crash(paw, folder):
     (folder / "in.txt").write_text("1\n2\n")
-    opening = "fortran/file 11 in.txt old ; fortran/file 12 out.txt"
-    paw(
-        f"{opening}\ncall copy ; call copy ; rewind 11 ; call copy\ncall crash\nrewind 11 ; call copy",
-        FORTRAN,
-    )
+    macro = """
+    fortran/file 11 in.txt old ; fortran/file 12 out.txt
+    call copy ; call copy ; rewind 11 ; call copy
+    call crash
+    rewind 11 ; call copy
+    """
+    paw(macro, FORTRAN)
     assert (folder / "out.txt").read_text().split() == ["1", "2", "1", "1"]
 
 

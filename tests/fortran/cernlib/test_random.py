@@ -54,8 +54,9 @@ def test_fortran_and_call_take_turns_on_one_stream(words, folder):
     by_call += ["call rannor(v(1),v(2))", "v/input v(1) $CALL('hrndm1(1)')"]
     by_call += ["call hrndm2(2,v(1),v(2))"]
     in_fortran = [f"call draw(v,{1 if way == 6 else size},{way})" for way in range(1, 8)]
-    for turn in (by_call, in_fortran):  # RANNOR's last bit is that of the C library's cosine
-        turn[4] += " ; sigma v = nint(1000*v)"
+    for turn in (by_call, in_fortran):
+        turn[4] += " ; sigma v = nint(1000*v)"  # the last bit is that of the C library's cosine
+        turn[5] += " ; sigma v = nint(1000*v)"  # $CALL gives six digits
 
     def streams(*turns):
         text = "\n".join(f"{line}\ncall show.py(v)" for turn in turns for line in turn)
