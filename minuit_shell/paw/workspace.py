@@ -38,7 +38,6 @@ class Workspace:
         self.aliases: dict[str, str] = {}
         self.command_aliases: dict[str, str] = {}
         self.globals: dict[str, str] = {}
-        self.cuts: dict[str, str] = {}  # by name, such as $1
         self.folders = Folders()
         self.units = Units()
         self.printer = Printer(self.paper, self.units)

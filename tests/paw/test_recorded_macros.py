@@ -10,20 +10,27 @@ import pytest
 from minuit_shell.errors import InputError
 from minuit_shell.paw.kuip import tree
 from tests.paw.cases import RECORDED, needs_gfortran
+from tests.support import DATA
 
 NUMBER = re.compile(r"-?\d+\.?\d*(?:E[-+]\d+)?")
 
 
+FORTRAN = re.compile(r"\.f\b|appl\w* comis", re.IGNORECASE)
+# Two make mistakes on purpose, and in one PAW's MIGRAD did not converge either.
+STATUS = {"user_errors": 1, "file_write_histograms": 1, "dot_after_variable": 3}
+
+
 def cases():
-    for folder in sorted(path.parent for path in RECORDED.glob("*/run.kumac")):
-        marks = [needs_gfortran] if list(folder.glob("*.f")) else []
-        yield pytest.param(folder, id=folder.name, marks=marks)
+    for collection in (RECORDED, DATA / "paw-analysis", DATA / "paw-habits"):
+        for path in sorted(collection.glob("*/run.kumac")):
+            marks = [needs_gfortran] if FORTRAN.search(path.read_text()) else []
+            yield pytest.param(path.parent, id=f"{collection.name}/{path.parent.name}", marks=marks)
 
 
-def layout(text):
-    """Call counts and derivatives move with the last bit of a sum, so numbers are masked."""
+def layout(text, *, with_fits):
+    """Call counts and derivatives move with the last bit of a sum, so fits are masked."""
     lines = (line for line in text.splitlines() if line != " *** Unknown vector")
-    return ["".join(NUMBER.sub("#", line).split()) for line in lines]
+    return ["".join((NUMBER.sub("#", line) if with_fits else line).split()) for line in lines]
 
 
 @pytest.mark.parametrize("case", list(cases()))
@@ -33,7 +40,7 @@ def test_a_macro_gives_what_paw_gave(case, cli, folder, monkeypatch):
     monkeypatch.setattr("sys.stdin", io.StringIO(typed.read_text() if typed.exists() else ""))
     outcome = cli("run.kumac")
 
-    assert outcome.status == (case.name == "user_errors")
+    assert outcome.status == STATUS.get(case.name, 0)
     recorded = json.loads((case / "expected.json").read_text())
     for fit, wanted in zip(outcome.result["fits"], recorded, strict=True):
         assert fit["points"] == wanted["points"]
@@ -45,7 +52,9 @@ def test_a_macro_gives_what_paw_gave(case, cli, folder, monkeypatch):
             fit["values"], wanted["values"], wanted["errors"], strict=True
         ):
             assert value == pytest.approx(best, rel=1e-7, abs=0.005 * error)
-    assert layout(outcome.stdout) == layout((case / "expected.txt").read_text())
+    texts = outcome.stdout, (case / "expected.txt").read_text()
+    printed, expected = (layout(text, with_fits=bool(recorded)) for text in texts)
+    assert printed == expected
 
 
 @pytest.mark.parametrize("name", ["kuip_control_flow", "sigma_expressions", "vector_basics"])
