@@ -1,5 +1,7 @@
 # What machine.py describes, in C.
 
+ctypedef Py_ssize_t Int
+
 cdef extern from "minuit_shell/engine/machine.h":
     double get "ms_get"(object point, Py_ssize_t column) except? -1
     int put "ms_put"(object point, Py_ssize_t column, double value) except -1

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+Int = int  # that fits in a machine word
 
 _BINARY32 = struct.Struct("f")
 

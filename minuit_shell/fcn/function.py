@@ -145,13 +145,13 @@ class UserFunction:
         self.has_gradient = self.keeps_state or "gradient" in callers
         self.has_residuals = "residuals" in callers
 
-    def value(self, point: Array, free_count: int) -> float:
+    def value(self, point: Array, free_count: machine.Int) -> float:
         if self._fcn is None:
             return self._value_without_fcn(point)
         result = self._fcn.call(point)
         return float(result) if isinstance(result, float) else as_number("the FCN", result, point)
 
-    def values(self, points: Array, free_count: int) -> Array:
+    def values(self, points: Array, free_count: machine.Int) -> Array:
         if self.spreader is not None and len(points) > 1:
             values = self.spreader(points)
             self._points_sent += len(points)
@@ -184,7 +184,7 @@ class UserFunction:
         else:
             self._withheld[self._points_sent + row] = release
 
-    def gradient(self, point: Array, free_count: int) -> Array:
+    def gradient(self, point: Array, free_count: machine.Int) -> Array:
         derivatives = np.full(len(point), math.nan)
         if "gradient" in self._callers:
             # An FCN with named arguments gives its derivatives in the order of those arguments.
@@ -196,7 +196,7 @@ class UserFunction:
     def residuals(self, point: Array) -> Array:
         return as_numbers("residuals", self._callers["residuals"].call(point), point)
 
-    def signal(self, point: Array, flag: int, free_count: int) -> float | None:
+    def signal(self, point: Array, flag: machine.Int, free_count: machine.Int) -> float | None:
         return self.value(point, free_count)
 
     def _value_without_fcn(self, point: Array) -> float:
@@ -237,19 +237,19 @@ class FiveArgumentFunction(UserFunction):
         super().__init__(definition, signature)
         self._derivatives = np.zeros(0)  # GIN persists from call to call
 
-    def value(self, point: Array, free_count: int) -> float:
+    def value(self, point: Array, free_count: machine.Int) -> float:
         value = self.signal(point, Flag.EVALUATE, free_count)
         if value is None:
             raise FcnError("the FCN set no value: assign to f[0] or f.value", point.tolist())
         return value
 
-    def gradient(self, point: Array, free_count: int) -> Array:
+    def gradient(self, point: Array, free_count: machine.Int) -> Array:
         if "gradient" in self._callers:
             return super().gradient(point, free_count)
         self.signal(point, Flag.GRADIENT, free_count)
         return self._derivatives.copy()
 
-    def signal(self, point: Array, flag: int, free_count: int) -> float | None:
+    def signal(self, point: Array, flag: machine.Int, free_count: machine.Int) -> float | None:
         if len(self._derivatives) != len(point):
             self._derivatives = np.full(len(point), math.nan)
         fcn, result = self.definition.fcn, _Result()
@@ -268,7 +268,7 @@ class ClassicFunction(FiveArgumentFunction):
         super().__init__(definition, Signature(Form.FIVE_ARGUMENTS))
         self._routine = routine
 
-    def signal(self, point: Array, flag: int, free_count: int) -> float | None:
+    def signal(self, point: Array, flag: machine.Int, free_count: machine.Int) -> float | None:
         machine.attend()
         value = self._routine.call(point, flag, free_count)
         if flag == Flag.GRADIENT:

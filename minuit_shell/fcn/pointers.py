@@ -45,7 +45,7 @@ class ClassicRoutine:
         """Have the call in progress raise this, as soon as the routine returns."""
         self._failure = self._failure or error
 
-    def call(self, point: Array, flag: int, free_count: int) -> float | None:
+    def call(self, point: Array, flag: machine.Int, free_count: machine.Int) -> float | None:
         """F, or None if the routine did not set it."""
         self._set_x(point)
         # The routine may give commands, and so be called again before it returns.

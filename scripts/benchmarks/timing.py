@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 _LEAST_ROUNDS = 5
 
+Clock = Callable[[], float]
+
 
 class Race(NamedTuple):
     """Median times in seconds, and the median of the ratios of neighbouring runs."""
@@ -19,20 +21,20 @@ class Race(NamedTuple):
     ratio: float
 
 
-def race(ours: Callable[[], object], theirs: Callable[[], object], seconds: float) -> Race:
+def race(ours: Callable[[], object], theirs: Callable[[], object], seconds: float, clock: Clock = time.perf_counter) -> Race:
     """Run the two alternately, so that whatever else the machine does slows both alike."""
     rounds: list[tuple[float, float]] = []
     end = time.perf_counter() + seconds
     while len(rounds) < _LEAST_ROUNDS or time.perf_counter() < end:
-        rounds.append((duration(ours), duration(theirs)))
+        rounds.append((duration(ours, clock), duration(theirs, clock)))
     columns = [*zip(*rounds, strict=True), [first / second for first, second in rounds]]
     return Race(*map(statistics.median, columns))
 
 
-def duration(work: Callable[[], object]) -> float:
-    start = time.perf_counter()
+def duration(work: Callable[[], object], clock: Clock = time.perf_counter) -> float:
+    start = clock()
     work()
-    return time.perf_counter() - start
+    return clock() - start
 
 
 def print_table_head(title: str, *columns: str) -> None:

@@ -12,6 +12,8 @@ from minuit_shell.engine.fit import Fit
 _MOST_EVALUATIONS = 11
 _MOST_RETREATS = 40
 
+_Point = tuple[float, float]  # a position, and the value there
+
 
 def search_line(fit: Fit, direction: list[float], slope: float) -> bool:
     """Move to the lowest point found along `direction`, and say whether it is an improvement.
@@ -132,7 +134,7 @@ class _Search:
         position = -slope / curvature if curvature else 1.0
         return clamp(position if position >= 0.0 else self._reach, self._resolution, self._reach)
 
-    def _interpolate(self, triple: list[tuple[float, float]], highest: float) -> bool:
+    def _interpolate(self, triple: list[_Point], highest: float) -> bool:
         """Add samples until one is lower than the highest of the three. False ends the search."""
         position = self._predict_from_parabola(triple)
         (a, _), (b, _), (c, _) = triple
@@ -148,7 +150,7 @@ class _Search:
             position = 0.5 * (position + self.best)
         return False
 
-    def _predict_from_parabola(self, triple: list[tuple[float, float]]) -> float:
+    def _predict_from_parabola(self, triple: list[_Point]) -> float:
         best = self.best
         self._reach = reach = max(2.0 * abs(best), self._reach)
         _, linear, quadratic = parabola_through(triple)

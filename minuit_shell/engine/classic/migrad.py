@@ -150,7 +150,7 @@ class _Run:
             iteration += 1
         return outcome
 
-    def _iterate(self, iteration: int) -> _Seed | Stop | None:
+    def _iterate(self, iteration: machine.Int) -> _Seed | Stop | None:
         fit = self._fit
         if fit.calls - self._first_call >= self._budget:
             return Stop.CALL_LIMIT
@@ -193,7 +193,7 @@ class _Run:
             if not self._repair_matrix():
                 return None
 
-    def _update_matrix(self, previous_gradient: list[float], iteration: int) -> bool:
+    def _update_matrix(self, previous_gradient: list[float], iteration: machine.Int) -> bool:
         """Learn from the step just made. False if the matrix stays indefinite."""
         fit = self._fit
         gradient = _gradient(fit)

@@ -34,14 +34,14 @@ def retreat(step: float) -> Probe[tuple[float, float, float] | None]:
 
 
 def values_displaced(
-    fit: Fit, columns: list[int], coordinates: list[float], each: int, counted: bool
+    fit: Fit, columns: list[machine.Int], coordinates: list[float], each: machine.Int, counted: bool
 ) -> list[float]:
     """The FCN at copies of the point. Each takes the next `each` coordinates in their columns."""
     base, width = fit.parameters.values, len(fit.parameters.values)
     values: list[float] = []
     count, move = len(columns) // each, 0
     for part in fit.objective.chunks(count, width):
-        rows = min(part.stop, count) - part.start
+        rows: machine.Int = min(part.stop, count) - part.start
         points = machine.repeated(base, rows)
         cells = machine.cells(points, rows * width)
         for row in range(rows):

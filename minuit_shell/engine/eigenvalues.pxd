@@ -1,0 +1,1 @@
+from minuit_shell.engine cimport libm as math

@@ -1,0 +1,13 @@
+from minuit_shell.engine cimport libm as math, machine
+
+cdef class Objective:
+    cdef public object function, elimination, lowest_point
+    cdef public long long calls
+    cdef public Py_ssize_t free_count
+    cdef public double lowest_value
+    cpdef completed(self, points)
+    cpdef double value(self, point) except? -1
+    cdef double _noted(self, double value, point) except? -1
+    cpdef list[double] batch(self, points, bint counted)
+    cdef list[double] _in_turn(self, points)
+    cdef list[double] _together(self, points)

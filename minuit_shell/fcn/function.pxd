@@ -1,0 +1,27 @@
+from minuit_shell.engine cimport machine
+from minuit_shell.fcn.pointers cimport ClassicRoutine
+
+cdef class Caller:
+    cdef object _role, _function
+    cdef bint _is_python, _takes_all, _takes_array
+    cdef list _positions
+    cdef dict _keywords
+    cpdef call(self, point)
+
+cdef class UserFunction:
+    cdef readonly object definition, signature, columns
+    cdef readonly bint keeps_state, is_bound, has_gradient, has_residuals
+    cdef public object spreader
+    cdef dict _callers
+    cdef object _withheld, _points_sent
+    cdef Caller _fcn
+    cdef object __weakref__
+    cpdef signal(self, point, Py_ssize_t flag, Py_ssize_t free_count)
+
+cdef class FiveArgumentFunction(UserFunction):
+    cdef object _derivatives
+    cpdef signal(self, point, Py_ssize_t flag, Py_ssize_t free_count)
+
+cdef class ClassicFunction(FiveArgumentFunction):
+    cdef ClassicRoutine _routine
+    cpdef signal(self, point, Py_ssize_t flag, Py_ssize_t free_count)
