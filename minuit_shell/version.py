@@ -31,6 +31,7 @@ COMPILED = (
     "fcn/pointers",
     "fcn/function",
     "fcn/shapes",
+    "session/messages",
 )
 _HEADERS = ("engine/libm.pxd", "engine/machine.pxd", "engine/machine.h")
 _FOLDER = os.path.dirname(__file__)

@@ -3,6 +3,8 @@
 Small matrices go element by element, and round as MINUIT's did. Large ones are left to numpy.
 """
 
+import math
+
 import numpy as np
 
 from minuit_shell.engine import machine
@@ -44,22 +46,72 @@ def add_square(matrix: Array, factor: float, vector: list[float], divisor: float
         return
     elements = machine.cells(matrix, size * size)
     for i in range(size):
-        scaled = factor * vector[i]
+        weight = factor * vector[i]
         for j in range(i + 1):
-            elements[i * size + j] += scaled * vector[j] / divisor
+            elements[i * size + j] += weight * vector[j] / divisor
             elements[j * size + i] = elements[i * size + j]
 
 
-def plus_twice(matrix: Array, change: Array) -> Array:
+def plus(matrix: Array, factor: float, change: Array) -> Array:
     size = len(matrix)
     if size > _SMALL:
         with np.errstate(all="ignore"):
-            return matrix + 2 * change
-    total = machine.copy_of(matrix)
+            return matrix + factor * change
+    total, change = machine.copy_of(matrix), machine.in_rows(change)
     elements, changes = machine.cells(total, size * size), machine.cells(change, size * size)
     for at in range(size * size):
-        elements[at] += 2.0 * changes[at]
+        elements[at] += factor * changes[at]
     return total
+
+
+def scaled(matrix: Array, scales: list[float]) -> Array:
+    """Rows and columns times their scales, after any asymmetry has been averaged out."""
+    size = len(scales)
+    if size > _SMALL:
+        with np.errstate(all="ignore"):
+            column = _as_array(scales)
+            result: Array = 0.5 * (matrix + matrix.T) * np.multiply.outer(column, column)
+            return result
+    result = machine.copy_of(matrix)
+    elements = machine.cells(result, size * size)
+    for i in range(size):
+        for j in range(i + 1):
+            mean = 0.5 * (elements[i * size + j] + elements[j * size + i])
+            elements[i * size + j] = elements[j * size + i] = mean * (scales[i] * scales[j])
+    return result
+
+
+def all_finite(matrix: Array) -> bool:
+    size = len(matrix)
+    if size > _SMALL:
+        return bool(np.isfinite(matrix).all())
+    matrix = machine.in_rows(matrix)
+    elements, at = machine.cells(matrix, size * size), 0
+    while at < size * size and math.isfinite(elements[at]):
+        at += 1
+    return at == size * size
+
+
+def eigenvalues_exceed(matrix: Array, least: float) -> bool:
+    """Whether the matrix, less that much on its diagonal, has a Cholesky factor."""
+    size, work = len(matrix), machine.copy_of(matrix)
+    elements = machine.cells(work, size * size)
+    for i in range(size):
+        elements[i * size + i] -= least
+    if size > _SMALL:
+        try:
+            np.linalg.cholesky(work)
+        except np.linalg.LinAlgError:
+            return False
+        return True
+    for k in range(size):
+        pivot = elements[k * size + k]
+        if not pivot > 0:
+            return False
+        for i in range(k + 1, size):
+            for j in range(k + 1, i + 1):
+                elements[i * size + j] -= elements[i * size + k] * elements[j * size + k] / pivot
+    return True
 
 
 def triangle_norm(matrix: Array) -> float:

@@ -45,16 +45,6 @@ def clamp(value: float, low: float, high: float) -> float:
     return low if value < low else value
 
 
-def all_finite(array: Array) -> bool:
-    """Counting is three times as quick as `all` on a small array."""
-    return bool(np.count_nonzero(np.isfinite(array)) == array.size)
-
-
-def square(vector: Array) -> Array:
-    """The outer product of a vector with itself."""
-    return vector[:, np.newaxis] * vector
-
-
 def same(first: float, second: float) -> bool:
     """Equality, in which a NaN equals a NaN."""
     return first == second or (math.isnan(first) and math.isnan(second))

@@ -1,54 +1,66 @@
 """Inverting and repairing matrices, and reading errors and correlations from them."""
 
+import math
+from typing import Any
+
 import numpy as np
 
-from minuit_shell.engine.arithmetic import THOUSANDTH, Array, all_finite, single, square
-from minuit_shell.engine.eigenvalues import eigenvalues_to
+from minuit_shell.engine.algebra import all_finite, diagonal_of, eigenvalues_exceed, scaled
+from minuit_shell.engine.arithmetic import THOUSANDTH, Array, single
+from minuit_shell.engine.eigenvalues import Spectrum
 from minuit_shell.engine.events import Concern, Eigenvalues
 from minuit_shell.engine.fit import Fit
 from minuit_shell.engine.parameters import Variable
 from minuit_shell.engine.results import Quality, Status
 
 _LEAST_EIGENVALUE = single(1e-6)
+_SAFE_MARGIN = 16.0  # times the floor and the size: beyond what the classic eigenvalues may err
 
 
-@np.errstate(all="ignore")
 def invert(matrix: Array) -> Array | None:
     """The inverse of a symmetric matrix with a positive diagonal, or None."""
-    diagonal = matrix.diagonal()
-    if not len(diagonal) or not min(diagonal.tolist()) > 0:
+    diagonal = diagonal_of(matrix)
+    if not (diagonal and min(diagonal) > 0):
         return None
-    scaling = square(1 / np.sqrt(diagonal))  # a unit diagonal keeps badly scaled ones invertible
+    scales = _unit_scales(diagonal)  # a unit diagonal keeps badly scaled ones invertible
     try:
-        inverse = np.linalg.inv(matrix * scaling)
+        unit_inverse: Any = np.linalg.inv(scaled(matrix, scales))
     except np.linalg.LinAlgError:
         return None
-    result: Array = 0.5 * (inverse + inverse.T) * scaling
-    return result if all_finite(result) else None
+    inverse = scaled(unit_inverse, scales)
+    return inverse if all_finite(inverse) else None
 
 
-@np.errstate(all="ignore")
+def _unit_scales(diagonal: list[float]) -> list[float]:
+    return [1 / math.sqrt(element) if element > 0 else math.nan for element in diagonal]
+
+
 def force_positive(fit: Fit, matrix: Array, *, requested: bool = False) -> Array:
     """Enlarge the diagonal until the matrix is positive-definite; a sound one is returned as is."""
-    floor = max(_LEAST_EIGENVALUE, fit.settings.precision.resolution)
-    matrix = _with_positive_diagonal(fit, matrix, floor)
-    scaled = matrix * square(1 / np.sqrt(matrix.diagonal()))
-    if not all_finite(scaled):
-        matrix = scaled = np.ones_like(matrix)  # nothing to save: singular, so it gets padded
-    eigenvalues = eigenvalues_to(floor, scaled)
+    floor = max(_LEAST_EIGENVALUE, fit.settings.resolution)
+    if min(diagonal_of(matrix)) <= 0:
+        matrix = _with_positive_diagonal(fit, matrix, floor)
+    unit = scaled(matrix, _unit_scales(diagonal_of(matrix)))
+    if not all_finite(unit):
+        matrix = unit = np.ones_like(matrix)  # nothing to save: singular, so it gets padded
+    eigenvalues = Spectrum(floor, unit)
     fit.notify(Eigenvalues(eigenvalues, requested))
+    if eigenvalues_exceed(unit, _SAFE_MARGIN * floor * len(unit)):
+        return matrix
     least, largest = eigenvalues[0], max(abs(eigenvalues[-1]), 1.0)
     if least > floor * largest:
         return matrix
     padding = THOUSANDTH * largest - least
     matrix = matrix.copy()
-    np.fill_diagonal(matrix, matrix.diagonal() * (1 + padding))
+    with np.errstate(all="ignore"):
+        np.fill_diagonal(matrix, matrix.diagonal() * (1 + padding))
     fit.matrix.demote(Quality.FORCED)
     fit.stamps.status = Status.NOT_POSITIVE
     fit.report(Concern.FORCED_POSITIVE, fit.stamps.origin, padding)
     return matrix
 
 
+@np.errstate(all="ignore")
 def _with_positive_diagonal(fit: Fit, matrix: Array, floor: float) -> Array:
     diagonal = matrix.diagonal()
     least = float(diagonal.min())

@@ -1,6 +1,8 @@
 """Eigenvalues that are only as accurate as MINUIT's were."""
 
 import math
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +12,21 @@ _NEGLIGIBLE = single(1e-35)
 _LARGEST_CLASSIC_SIZE = 100  # no build of 96.03 had more parameters, so no digits need keeping
 _MOST_SWEEPS = 100
 _UNSEEN_ERROR = 1e-5  # relative; below this, neither the printout nor a sound matrix is affected
+
+
+class Spectrum(Sequence[float]):
+    """As `eigenvalues_to`, but worked out only if they are read."""
+
+    def __init__(self, tolerance: float, matrix: Array) -> None:
+        self._tolerance, self._matrix = tolerance, matrix
+        self._values: list[float] = []
+
+    def __len__(self) -> int:
+        return len(self._matrix)
+
+    def __getitem__(self, place: Any) -> Any:
+        self._values = self._values or eigenvalues_to(self._tolerance, self._matrix)
+        return self._values[place]
 
 
 def eigenvalues_to(tolerance: float, matrix: Array) -> list[float]:

@@ -13,6 +13,8 @@ Listener = Callable[[object], None]
 class Milestone(Enum):
     """A stage that needs no data beyond the state of the fit."""
 
+    __hash__ = object.__hash__  # Enum's own is in Python, and every event is looked up
+
     FIRST_VALUE = auto()
     VALUE_REPLACED = auto()
     FINAL_CALL = auto()

@@ -154,7 +154,7 @@ class Fit:
         self, number: int, bounds: Bounds, value: float, scale: float
     ) -> tuple[float, float]:
         """The internal value, and the external one after any step off a limit."""
-        internal, edge = bounds.internal(value, scale, self.settings.precision.resolution)
+        internal, edge = bounds.internal(value, scale, self.settings.resolution)
         if edge is None:
             return internal, value
         self.report(_EDGE_WARNINGS[edge], self.stamps.origin, number)

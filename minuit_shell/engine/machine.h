@@ -79,13 +79,25 @@ static inline PyObject *ms_zeros(Py_ssize_t rows, Py_ssize_t columns) {
     return PyArray_ImportNumPyAPI() < 0 ? NULL : PyArray_ZEROS(2, shape, NPY_DOUBLE, 0);
 }
 
-static inline PyObject *ms_repeated(PyObject *object, Py_ssize_t rows) {
+static inline PyObject *ms_displaced(
+    PyObject *object, PyObject *columns, PyObject *moved, Py_ssize_t each
+) {
     PyArrayObject *point = ms_array(object), *made;
     if (!point) return NULL;
-    npy_intp shape[] = {rows, PyArray_SIZE(point)};
+    npy_intp shape[] = {PyList_GET_SIZE(moved) / each, PyArray_SIZE(point)};
     made = (PyArrayObject *)PyArray_SimpleNew(2, shape, NPY_DOUBLE);
-    for (Py_ssize_t row = 0; made && row < rows; row++)
-        memcpy(PyArray_GETPTR1(made, row), PyArray_DATA(point), sizeof(double) * shape[1]);
+    for (Py_ssize_t row = 0; made && row < shape[0]; row++) {
+        double *cells = memcpy(PyArray_GETPTR1(made, row), PyArray_DATA(point), 8 * shape[1]);
+        for (Py_ssize_t at = row * each; at < (row + 1) * each; at++) {
+            PyObject *number = PyList_GetItem(columns, at);
+            Py_ssize_t column = number ? PyLong_AsSsize_t(number) : -1;
+            if (!ms_cell(object, column)) {
+                Py_DECREF(made);
+                return NULL;
+            }
+            cells[column] = PyFloat_AsDouble(PyList_GET_ITEM(moved, at));
+        }
+    }
     return (PyObject *)made;
 }
 

@@ -12,7 +12,7 @@ cdef extern from "minuit_shell/engine/machine.h":
     object copy_of "ms_copy_of"(object array)
     object row_of "ms_row_of"(object array, Py_ssize_t row)
     object zeros "ms_zeros"(Py_ssize_t rows, Py_ssize_t columns)
-    object repeated "ms_repeated"(object point, Py_ssize_t rows)
+    object displaced "ms_displaced"(object point, list columns, list moved, Py_ssize_t each)
     double call_classic "ms_call_classic"(
         size_t routine, int npar, size_t gin, double f, size_t x, int iflag, size_t futil, bint single
     )

@@ -43,9 +43,12 @@ def zeros(rows: int, columns: int) -> Array:
     return np.zeros((rows, columns))
 
 
-def repeated(point: Array, rows: int) -> Array:
-    """A copy of the point in each row."""
-    return point[np.newaxis].repeat(rows, axis=0)
+def displaced(point: Array, columns: list[int], moved: list[float], each: int) -> Array:
+    """Copies of a point in rows. Each has the next so many `columns` set to the `moved` values."""
+    points = point[np.newaxis].repeat(len(columns) // each, axis=0)
+    rows = np.arange(len(points)).repeat(each)
+    points[rows, np.fromiter(columns, np.intp, len(rows))] = np.fromiter(moved, float, len(rows))
+    return points
 
 
 def call_classic(

@@ -8,6 +8,7 @@ cdef class Objective:
     cpdef completed(self, points)
     cpdef double value(self, point) except? -1
     cdef double _noted(self, double value, point) except? -1
+    cpdef list chunks(self, Py_ssize_t count, Py_ssize_t width)
     cpdef list[double] batch(self, points, bint counted)
     cdef list[double] _in_turn(self, points)
     cdef list[double] _together(self, points)

@@ -98,6 +98,17 @@ class Objective:
         parts = self.chunks(len(points), points.shape[1])
         return np.array([value for part in parts for value in self.batch(points[part], counted)])
 
+    def displaced(
+        self, point: Array, columns: list[int], moved: list[float], each: machine.Int, counted: bool
+    ) -> list[float]:
+        """At copies of a point. Each has the next so many `columns` set to the `moved` values."""
+        values: list[float] = []
+        for part in self.chunks(len(columns) // each, len(point)):
+            first, last = each * part.start, each * part.stop
+            points = machine.displaced(point, columns[first:last], moved[first:last], each)
+            values += self.batch(points, counted)
+        return values
+
     def batch(self, points: Array, counted: bool) -> list[float]:
         """As `values`, for the points of one of the `chunks`."""
         points = self.completed(points)
@@ -106,9 +117,9 @@ class Objective:
             self.calls -= len(points)
         return values
 
-    def chunks(self, count: int, width: int) -> list[slice]:
+    def chunks(self, count: machine.Int, width: machine.Int) -> list[slice]:
         """Cut `count` points of `width` numbers into batches of bounded size."""
-        size = max(self.function.batch_numbers // max(width, 1), _LEAST_BATCH)
+        size: machine.Int = max(self.function.batch_numbers // max(width, 1), _LEAST_BATCH)
         return [slice(start, start + size) for start in range(0, count, size)]
 
     def _in_turn(self, points: Array) -> list[float]:

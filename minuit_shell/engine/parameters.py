@@ -114,6 +114,9 @@ class Parameters:
     def point(self) -> list[float]:
         return [variable.internal for variable in self.free]
 
+    def point_and_gradient(self) -> list[tuple[float, float]]:
+        return [(variable.internal, variable.gradient) for variable in self.free]
+
     def value_of(self, variable: Variable) -> float:
         return machine.get(self.values, variable.number - 1)
 

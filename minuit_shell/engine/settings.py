@@ -16,10 +16,18 @@ class Settings:
         self.errordef = 1.0
         self.strategy = 1
         self.strategies: tuple[Strategy, ...] = STRATEGIES
-        self.precision = USUAL_PRECISION
+        self.epsilon, self.resolution = USUAL_PRECISION
         self.uses_fcn_gradient = False
         self.debug: frozenset[Debug] = frozenset()
         self.seed = 12345
+
+    @property
+    def precision(self) -> Precision:
+        return Precision(self.epsilon, self.resolution)
+
+    @precision.setter
+    def precision(self, precision: Precision) -> None:
+        self.epsilon, self.resolution = precision
 
     @property
     def effort(self) -> Strategy:
@@ -32,7 +40,7 @@ class Settings:
 
     def copy(self) -> Settings:
         twin: Settings = Settings.__new__(Settings)
-        twin.errordef, twin.precision = self.errordef, self.precision
+        twin.errordef, twin.epsilon, twin.resolution = self.errordef, self.epsilon, self.resolution
         twin.strategy, twin.strategies = self.strategy, self.strategies
         twin.uses_fcn_gradient = self.uses_fcn_gradient
         twin.debug, twin.seed = self.debug, self.seed
@@ -43,4 +51,4 @@ class Settings:
 
     def _facts(self) -> object:
         steering = self.strategy, self.strategies, self.uses_fcn_gradient
-        return self.errordef, self.precision, steering, self.debug, self.seed
+        return self.errordef, self.epsilon, self.resolution, steering, self.debug, self.seed

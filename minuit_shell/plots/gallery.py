@@ -7,6 +7,7 @@ from minuit_shell.engine.arithmetic import HUNDREDTH
 from minuit_shell.engine.events import Milestone
 from minuit_shell.engine.profile import Profile
 from minuit_shell.engine.results import Contour, Grid, Scan
+from minuit_shell.session.messages import Handlers, Subscriber
 from minuit_shell.session.session import FitSession
 
 Result = Scan | Profile | Contour | Grid
@@ -38,9 +39,9 @@ class Gallery:
         self.exhibits: dict[Subject, Exhibit] = {}
         self.latest = Subject.CORRELATIONS
         self._scans: list[Result] = []  # of the SCAN command that is running
-        session.messages.listeners.append(self)
+        session.messages.listeners.append(Subscriber(self, _HANDLERS))
 
-    def __call__(self, event: object) -> None:
+    def collect(self, event: object) -> None:
         if event is Milestone.SCAN_ENDED:
             self._scans = []
         elif isinstance(event, Scan):
@@ -84,6 +85,11 @@ class Gallery:
     def _free(self, *held: int) -> frozenset[int]:
         """The variable parameters. MNCONTOUR reports while it still holds its own two."""
         return frozenset((*held, *self.session.readout.variable))
+
+
+_HANDLERS: Handlers = dict.fromkeys(
+    [Milestone.SCAN_ENDED, Scan, Profile, Grid, Contour], Gallery.collect
+)
 
 
 def _slack(errordef: float) -> float:

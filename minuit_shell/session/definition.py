@@ -65,7 +65,7 @@ def review_limits(fit: Fit, definition: Defined) -> Bounds:
 def new_variable(fit: Fit, definition: Defined, bounds: Bounds) -> Variable:
     """Guess the derivatives by supposing that one step raises the FCN by ERRORDEF."""
     number, error = definition.number, definition.step
-    resolution = fit.settings.precision.resolution
+    resolution = fit.settings.resolution
     internal, value = fit.convert(number, bounds, definition.value, error)
     if bounds.periodic:  # only the sine warns of a step that crosses a limit
         above, _ = fit.convert(number, bounds, value + error, error)

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from minuit_shell.engine.events import Listener, Message, Remark
 
@@ -45,6 +45,22 @@ class UnrepeatableValue(NamedTuple):
 
     first: float
     second: float
+
+
+# Methods by the event that each takes: a milestone, or a type of named tuple.
+Handlers = dict[object, Callable[[Any, Any], None]]
+
+
+class Subscriber:
+    """A listener that hands its owner only certain events, so that the others cost little."""
+
+    def __init__(self, owner: object, handlers: Handlers) -> None:
+        self._owner, self._handlers = owner, handlers
+
+    def __call__(self, event: object) -> None:
+        handler = self._handlers.get(type(event) if isinstance(event, tuple) else event)
+        if handler is not None:
+            handler(self._owner, event)
 
 
 _KEPT = 10

@@ -21,7 +21,12 @@ class Race(NamedTuple):
     ratio: float
 
 
-def race(ours: Callable[[], object], theirs: Callable[[], object], seconds: float, clock: Clock = time.perf_counter) -> Race:
+def race(
+    ours: Callable[[], object],
+    theirs: Callable[[], object],
+    seconds: float,
+    clock: Clock = time.perf_counter,
+) -> Race:
     """Run the two alternately, so that whatever else the machine does slows both alike."""
     rounds: list[tuple[float, float]] = []
     end = time.perf_counter() + seconds

@@ -1,10 +1,12 @@
 """First derivatives: numerical, supplied by the FCN, and the comparison of the two."""
 
-import math
-from collections.abc import Sequence
+from __future__ import annotations
 
+import math
+
+from minuit_shell.engine import machine
 from minuit_shell.engine.arithmetic import FIFTH, TENTH, TWENTIETH, Array, clamp, divide
-from minuit_shell.engine.classic.probing import Probe, probe_axes, retreat
+from minuit_shell.engine.classic.probing import Axes, Probe
 from minuit_shell.engine.events import Concern, Debug, DebugRows, GradientChecked, Remark
 from minuit_shell.engine.fit import Fit
 from minuit_shell.engine.parameters import Variable
@@ -13,8 +15,6 @@ from minuit_shell.engine.results import GradientComparison
 _CHECK_CYCLES = 6
 _ORIGINS = {Debug.GRADIENT: "MNDERI", Debug.REFINEMENT: "MNHES1"}
 _LEAST_STEP = 1e-300  # not zero even after a retreat, however small the precision is set
-
-_Log = list[Sequence[float]]  # a row of debug printout for each cycle
 
 
 def take_gradient(fit: Fit) -> bool:
@@ -32,15 +32,13 @@ def take_gradient(fit: Fit) -> bool:
 def refine_gradient(fit: Fit, cycles: int) -> list[float]:
     """Improve the derivatives with shrinking steps, and return their uncertainties."""
     fit.parameters.publish()
-    noise = 4 * fit.settings.precision.resolution * (abs(fit.fval) + fit.errordef)
-    logs = _logs(fit, Debug.REFINEMENT)
-    probes = [_refine(fit, variable, noise, cycles, logs.get(variable)) for variable in fit.free]
-    uncertainties = []
-    for slot, (uncertainty, remark) in enumerate(probe_axes(fit, probes)):
-        uncertainties.append(uncertainty)
-        if logs or remark:
-            _report(fit, slot, Debug.REFINEMENT, logs, remark)
-    return uncertainties
+    logged = Debug.REFINEMENT in fit.settings.debug
+    probes: list[_Refinement] = [_Refinement(fit, v, cycles, logged) for v in fit.parameters.free]
+    axes = Axes(fit, probes)
+    for slot in range(len(probes)):
+        axes.finish(probes[slot])
+        _report(fit, slot, probes[slot], Debug.REFINEMENT)
+    return [probe.uncertainty for probe in probes]
 
 
 def check_gradient(fit: Fit) -> list[GradientComparison]:
@@ -63,7 +61,7 @@ def check_gradient(fit: Fit) -> list[GradientComparison]:
 
 def gradient_noise(fit: Fit) -> float:
     """The rise of the FCN by curvature that a numerical gradient's step aims at."""
-    return 8 * fit.settings.precision.resolution * (abs(fit.fval) + fit.errordef)
+    return 8 * fit.settings.resolution * (abs(fit.fval) + fit.settings.errordef)
 
 
 def _to_internal(fit: Fit, external: Array) -> list[float]:
@@ -71,113 +69,103 @@ def _to_internal(fit: Fit, external: Array) -> list[float]:
 
 
 def take_numerical_gradient(fit: Fit) -> bool:
-    logs = _logs(fit, Debug.GRADIENT)
-    if logs:
+    logged = Debug.GRADIENT in fit.settings.debug
+    if logged:
         again = fit.objective.value(fit.parameters.values)  # an extra call: classic, and kept
         fit.fval = again if math.isfinite(again) else fit.fval
-    differences = _Differences(fit, logs)
-    probes, defined = [differences.along(variable) for variable in fit.free], True
-    for slot, trouble in enumerate(probe_axes(fit, probes)):
-        if logs or trouble:
-            defined = defined and trouble is not Concern.NOT_FINITE
-            _report(fit, slot, Debug.GRADIENT, logs, trouble)
+    probes: list[_Differences] = [_Differences(fit, v, logged) for v in fit.parameters.free]
+    axes, defined = Axes(fit, probes), True
+    for slot in range(len(probes)):
+        probe = probes[slot]
+        axes.finish(probe)
+        if logged or probe.trouble is not None:
+            defined = defined and probe.trouble is not Concern.NOT_FINITE
+            _report(fit, slot, probe, Debug.GRADIENT)
     return defined
 
 
-def _logs(fit: Fit, option: Debug) -> dict[Variable, _Log]:
-    return {variable: [] for variable in fit.free} if option in fit.settings.debug else {}
+def _report(fit: Fit, slot: machine.Int, probe: Probe, option: Debug) -> None:
+    if probe.log is not None:
+        fit.notify(DebugRows(option, slot + 1, probe.log))
+    if probe.trouble is not None and isinstance(probe.trouble, Remark):
+        fit.report(probe.trouble, _ORIGINS[option], probe.variable.number)
 
 
-def _report(
-    fit: Fit, slot: int, option: Debug, logs: dict[Variable, _Log], trouble: Remark | Concern | None
-) -> None:
-    variable = fit.free[slot]
-    if logs:
-        fit.notify(DebugRows(option, slot + 1, logs[variable]))
-    if isinstance(trouble, Remark):
-        fit.report(trouble, _ORIGINS[option], variable.number)
-
-
-class _Differences:
+class _Differences(Probe):
     """Central differences, with the step at which curvature and rounding err alike."""
 
-    def __init__(self, fit: Fit, logs: dict[Variable, _Log]) -> None:
-        effort, (epsilon, self._resolution) = fit.settings.effort, fit.settings.precision
+    def __init__(self, fit: Fit, variable: Variable, logged: bool) -> None:
+        self.aim(variable, logged)
+        settings, effort = fit.settings, fit.settings.effort
         self._cycles = effort.gradient_cycles
         self._step_tolerance = effort.gradient_step_tolerance
         self._tolerance = effort.gradient_tolerance
-        self._least_step = 8.0 * epsilon * epsilon + _LEAST_STEP
-        self._noise = gradient_noise(fit)
-        self._twice_centre = 2.0 * fit.fval
-        self._logs = logs
+        self._centre, self._noise = fit.fval, gradient_noise(fit)
+        self._least_curvature = settings.resolution + abs(variable.gradient) * settings.resolution
+        self._least_step = max(
+            8.0 * settings.resolution * abs(variable.internal),
+            8.0 * settings.epsilon * settings.epsilon + _LEAST_STEP,
+        )
 
-    def along(self, variable: Variable) -> Probe[Remark | Concern | None]:
-        above: float
-        below: float
-        least_curvature = self._resolution + abs(variable.gradient) * self._resolution
-        least_step = max(8.0 * self._resolution * abs(variable.internal), self._least_step)
-        previous_step = 0.0
-        for _ in range(self._cycles):
-            optimal = math.sqrt(self._noise / (abs(variable.curvature) + least_curvature))
-            step = TENTH * variable.probe
-            if optimal > step:
-                step = optimal if optimal < 10.0 * variable.probe else 10.0 * variable.probe
-            if step > 0.5 and variable.bounds.periodic:
-                step = 0.5
-            if step < least_step:
-                step = least_step
-            if abs(step - previous_step) < self._step_tolerance * step:
-                return None
-            above, below = yield step
-            if not math.isfinite(above + below):
-                shorter = yield from retreat(step)
-                if shorter is None:
-                    return Concern.NOT_FINITE
-                step, above, below = shorter
-            gradient = (above - below) / (2.0 * step)
-            change, variable.gradient = abs(variable.gradient - gradient), gradient
-            variable.curvature = curvature = divide(above + below - self._twice_centre, step * step)
-            variable.probe = previous_step = step
-            if self._logs:
-                row = gradient, step, least_step, optimal, curvature * step, curvature
-                self._logs[variable].append(row)
-            if change < self._tolerance * (abs(gradient) + self._noise / step):
-                return None
-        return Remark.GRADIENT_UNSETTLED
+    def begin(self) -> bool:
+        """Choose the step. False if it is much the same as the one before."""
+        variable, previous = self.variable, self.step
+        self._optimal = math.sqrt(self._noise / (abs(variable.curvature) + self._least_curvature))
+        step = TENTH * variable.probe
+        if self._optimal > step:
+            step = min(10.0 * variable.probe, self._optimal)
+        if step > 0.5 and variable.bounds.periodic:
+            step = 0.5
+        self.step, self.retreats = max(step, self._least_step), 0
+        return not abs(self.step - previous) < self._step_tolerance * self.step
+
+    def take(self, above: float, below: float) -> bool:
+        if not math.isfinite(above + below):
+            return self.retreat(Concern.NOT_FINITE)
+        variable, step = self.variable, self.step
+        gradient = (above - below) / (2.0 * step)
+        curvature = divide(above + below - 2.0 * self._centre, step * step)
+        change = abs(variable.gradient - gradient)
+        variable.gradient, variable.curvature, variable.probe = gradient, curvature, step
+        if self.log is not None:
+            row = gradient, step, self._least_step, self._optimal, curvature * step, curvature
+            self.log.append(row)
+        if change < self._tolerance * (abs(gradient) + self._noise / step):
+            return False
+        self._cycles -= 1
+        return self.begin() if self._cycles else self.end(Remark.GRADIENT_UNSETTLED)
 
 
-def _refine(
-    fit: Fit, variable: Variable, noise: float, cycles: int, log: _Log | None
-) -> Probe[tuple[float, Remark | None]]:
-    """Shrink the step fivefold for as long as the derivative goes on settling.
+class _Refinement(Probe):
+    """Shrinks the step fivefold for as long as the derivative goes on settling."""
 
-    The result is the derivative's uncertainty, and any remark.
-    """
-    above: float
-    below: float
-    epsilon: float = fit.settings.precision.epsilon
-    resolution: float = fit.settings.precision.resolution
-    least_step = 4.0 * resolution * abs(variable.internal)
-    scale = abs(variable.curvature) + resolution + abs(variable.gradient * resolution)
-    step = clamp(FIFTH * variable.probe, least_step, math.sqrt(noise / scale))
-    previous_change = uncertainty = math.inf
-    for _ in range(cycles):
-        above, below = yield step
+    def __init__(self, fit: Fit, variable: Variable, cycles: int, logged: bool) -> None:
+        self.aim(variable, logged)
+        resolution = fit.settings.resolution
+        noise = 4 * resolution * (abs(fit.fval) + fit.settings.errordef)
+        scale = abs(variable.curvature) + resolution + abs(variable.gradient * resolution)
+        self._cycles, self._centre, self._epsilon = cycles, fit.fval, fit.settings.epsilon
+        self._least_step = 4.0 * resolution * abs(variable.internal)
+        self.step = clamp(FIFTH * variable.probe, self._least_step, math.sqrt(noise / scale))
+        self._change = self.uncertainty = math.inf
+
+    def take(self, above: float, below: float) -> bool:
+        variable, step = self.variable, self.step
         fresh = divide(above - below, 2.0 * step)
         if not math.isfinite(fresh):
-            return uncertainty, None
-        if log is not None:
-            sagitta = 0.5 * (above + below - 2 * fit.fval)
-            log.append((variable.probe, step, variable.curvature, fresh, sagitta))
-        rounding = epsilon * (abs(above) + abs(below)) / step
+            return False
+        if self.log is not None:
+            sagitta = 0.5 * (above + below - 2 * self._centre)
+            self.log.append((variable.probe, step, variable.curvature, fresh, sagitta))
+        rounding = self._epsilon * (abs(above) + abs(below)) / step
         difference = abs(variable.gradient - fresh)
-        uncertainty = difference if difference > rounding else rounding
-        if fresh == 0.0 or (change := difference / abs(fresh)) > previous_change:
-            return uncertainty, None
-        variable.gradient, variable.probe, previous_change = fresh, step, change
-        if change < TWENTIETH or difference < rounding:
-            return uncertainty, None
-        if step < least_step:
-            return uncertainty, Remark.REFINEMENT_STEP_TOO_SMALL
-        step *= FIFTH
-    return uncertainty, Remark.REFINEMENT_UNSETTLED
+        self.uncertainty = difference if difference > rounding else rounding
+        if fresh == 0.0 or difference / abs(fresh) > self._change:
+            return False
+        variable.gradient, variable.probe, self._change = fresh, step, difference / abs(fresh)
+        if self._change < TWENTIETH or difference < rounding:
+            return False
+        if step < self._least_step:
+            return self.end(Remark.REFINEMENT_STEP_TOO_SMALL)
+        self.step, self._cycles = step * FIFTH, self._cycles - 1
+        return self._cycles > 0 or self.end(Remark.REFINEMENT_UNSETTLED)

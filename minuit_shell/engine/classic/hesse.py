@@ -1,25 +1,24 @@
 """HESSE: the matrix of second derivatives by finite differences, and its inverse."""
 
+from __future__ import annotations
+
 import math
 from enum import Enum, auto
 from typing import Any
 
-import numpy as np
-
 from minuit_shell.engine import machine
-from minuit_shell.engine.algebra import dot, product, with_diagonal
+from minuit_shell.engine.algebra import all_finite, dot, plus, product, with_diagonal
 from minuit_shell.engine.arithmetic import (
     HUNDREDTH,
     TENTH,
     THOUSANDTH,
     Array,
-    all_finite,
     clamp,
     divide,
     single,
 )
 from minuit_shell.engine.classic.gradient import refine_gradient
-from minuit_shell.engine.classic.probing import Probe, probe_axes, retreat, values_displaced
+from minuit_shell.engine.classic.probing import Axes, Probe
 from minuit_shell.engine.covariance import force_positive, invert
 from minuit_shell.engine.events import Caveat, Concern, Debug, DebugRows, Milestone, Remark
 from minuit_shell.engine.fit import Fit
@@ -37,12 +36,6 @@ class Hessian(Enum):
     FLAT = auto()  # the FCN does not curve along some parameter
     SINGULAR = auto()
     NOT_FINITE = auto()
-
-
-# The probe before, the step, the curvature, the gradient and the sagitta, as SET DEBUG prints
-# them; then the FCN one step above.
-_Cycle = tuple[float, float, float, float, float, float]
-_Trouble = Hessian | Remark | None
 
 
 def hesse(fit: Fit) -> Hessian:
@@ -89,8 +82,7 @@ def _measure_and_invert(fit: Fit) -> Hessian:
         return Hessian.SINGULAR
     gradient = [variable.gradient for variable in fit.parameters.free]
     fit.edm = dot(gradient, product(1.0, inverse, gradient))  # twice MIGRAD's: classic, and kept
-    with np.errstate(all="ignore"):
-        fit.matrix.replace(inverse + inverse)
+    fit.matrix.replace(plus(inverse, 1.0, inverse))
     return Hessian.FOUND
 
 
@@ -107,26 +99,28 @@ def _fall_back_on_diagonal(fit: Fit, outcome: Hessian) -> None:
 
 def _measure_diagonal(fit: Fit, values_above: list[float]) -> Hessian:
     """Update each parameter's derivatives, and collect the FCN one step above the point."""
-    axes = probe_axes(fit, [_measure_axis(fit, variable) for variable in fit.parameters.free])
-    debugging = Debug.HESSE in fit.settings.debug
-    for slot in range(len(fit.parameters.free)):
-        variable = fit.parameters.free[slot]
+    logged = Debug.HESSE in fit.settings.debug
+    probes: list[_Curvature] = [_Curvature(fit, v, logged) for v in fit.parameters.free]
+    axes = Axes(fit, probes)
+    for slot in range(len(probes)):
+        probe = probes[slot]
+        variable = probe.variable
         if variable.curvature == 0:
             fit.report(Concern.CURVATURE_ENTERS_ZERO, "HESSE", variable.number)
             variable.curvature = _guess_curvature(fit, variable)
-        cycles, trouble = next(axes)
-        if debugging:
-            fit.notify(DebugRows(Debug.HESSE, slot + 1, [cycle[:5] for cycle in cycles]))
-        if cycles:
-            _, variable.step, variable.curvature, variable.gradient, _, above = cycles[-1]
-            variable.probe = variable.step
-            values_above.append(above)
-        if isinstance(trouble, Hessian):
-            if trouble is Hessian.FLAT:
+        axes.finish(probe)
+        if probe.log is not None:
+            fit.notify(DebugRows(Debug.HESSE, slot + 1, probe.log))
+        if probe.has_measured:
+            variable.step = variable.probe = probe.used_step
+            variable.curvature, variable.gradient = probe.curvature, probe.gradient
+            values_above.append(probe.above)
+        if isinstance(probe.trouble, Hessian):
+            if probe.trouble is Hessian.FLAT:
                 fit.report(Concern.CURVATURE_ZERO, "HESSE", variable.number)
-            return trouble
-        if trouble:
-            fit.report(trouble, "MNHESS", variable.number)
+            return probe.trouble
+        if isinstance(probe.trouble, Remark):
+            fit.report(probe.trouble, "MNHESS", variable.number)
     return Hessian.FOUND
 
 
@@ -136,60 +130,61 @@ def _guess_curvature(fit: Fit, variable: Variable) -> float:
     return divide(fit.settings.errordef, width * width)
 
 
-def _measure_axis(fit: Fit, variable: Variable) -> Probe[tuple[list[_Cycle], _Trouble]]:
-    """Adjust the step until the sagitta is well above rounding and still small."""
-    above: float
-    below: float
-    effort = fit.settings.effort
-    resolution: float = fit.settings.precision.resolution
-    periodic = variable.bounds.periodic
-    wanted_sagitta = math.sqrt(resolution) * (abs(fit.fval) + fit.settings.errordef)
-    least_step, widest = 8.0 * resolution * abs(variable.internal), 0.5 if periodic else math.inf
-    curvature = variable.curvature or _guess_curvature(fit, variable)
-    step = probe = variable.probe
-    cycles: list[_Cycle] = []
-    for _ in range(effort.hessian_cycles):
-        above, below = yield step
-        if not 0.0 < abs(above + below - 2.0 * fit.fval) < math.inf:
-            pair = yield from _curved_pair(step, above, below, fit.fval, periodic)
-            if isinstance(pair, Hessian):
-                return cycles, pair
-            step, above, below = pair
-        sagitta = 0.5 * (above + below - 2.0 * fit.fval)
-        previous, curvature = curvature, divide(2.0 * sagitta, step * step)
-        cycles.append((probe, step, curvature, divide(above - below, 2.0 * step), sagitta, above))
-        probe = step
+class _Curvature(Probe):
+    """Adjusts the step until the sagitta is well above rounding and still small."""
 
-        wanted = clamp(math.sqrt(divide(2.0 * wanted_sagitta, abs(curvature))), least_step, widest)
-        if abs(wanted - step) < effort.hessian_step_tolerance * wanted or abs(
-            curvature - previous
-        ) < effort.hessian_tolerance * abs(curvature):
-            return cycles, None
-        step = clamp(wanted, TENTH * step, 10.0 * step)
-    return cycles, Remark.CURVATURE_UNSETTLED
+    def __init__(self, fit: Fit, variable: Variable, logged: bool) -> None:
+        self.aim(variable, logged)
+        settings, effort = fit.settings, fit.settings.effort
+        self._cycles, self._widenings = effort.hessian_cycles, 0
+        self._step_tolerance = effort.hessian_step_tolerance
+        self._tolerance = effort.hessian_tolerance
+        self._centre = fit.fval
+        self._wanted_sagitta = math.sqrt(settings.resolution) * (abs(fit.fval) + settings.errordef)
+        self._least_step = 8.0 * settings.resolution * abs(variable.internal)
+        self.step = self.used_step = variable.probe
+        self.curvature = variable.curvature or _guess_curvature(fit, variable)
+        self.has_measured, self.gradient, self.above = False, math.nan, math.nan
 
+    def take(self, above: float, below: float) -> bool:
+        if not math.isfinite(above + below):
+            return self.retreat(Hessian.NOT_FINITE)
+        if above + below - 2.0 * self._centre == 0 and not self.retreats:
+            return self._widen()
+        step, previous = self.step, self.curvature
+        sagitta = 0.5 * (above + below - 2.0 * self._centre)
+        self.curvature = curvature = divide(2.0 * sagitta, step * step)
+        self.gradient, self.above = divide(above - below, 2.0 * step), above
+        if self.log is not None:
+            self.log.append((self.used_step, step, curvature, self.gradient, sagitta))
+        self.has_measured, self.used_step = True, step
 
-def _curved_pair(
-    step: float, above: float, below: float, centre: float, periodic: bool
-) -> Probe[tuple[float, float, float] | Hessian]:
-    """Change the step until the values either side are defined, and not in line with the centre."""
-    widenings = 0
-    while above + below - 2 * centre == 0:
-        if widenings == _MOST_WIDENINGS or (periodic and step >= 0.5):
-            return Hessian.FLAT
-        step, widenings = 10 * step, widenings + 1
-        if periodic and step > 0.5:
-            step = _WIDEST_PERIODIC_STEP
-        above, below = yield step
-    if not math.isfinite(above + below):
-        return (yield from retreat(step)) or Hessian.NOT_FINITE
-    return step, above, below
+        wanted = math.sqrt(divide(2.0 * self._wanted_sagitta, abs(curvature)))
+        wanted = clamp(wanted, self._least_step, 0.5 if self.variable.bounds.periodic else math.inf)
+        if abs(wanted - step) < self._step_tolerance * wanted:
+            return False
+        if abs(curvature - previous) < self._tolerance * abs(curvature):
+            return False
+        self.step, self._cycles = clamp(wanted, TENTH * step, 10.0 * step), self._cycles - 1
+        self.retreats = self._widenings = 0
+        return self._cycles > 0 or self.end(Remark.CURVATURE_UNSETTLED)
+
+    def _widen(self) -> bool:
+        """The values either side are in line with the centre."""
+        periodic = self.variable.bounds.periodic
+        if self._widenings == _MOST_WIDENINGS or (periodic and self.step >= 0.5):
+            return self.end(Hessian.FLAT)
+        self.step, self._widenings = 10 * self.step, self._widenings + 1
+        if periodic and self.step > 0.5:
+            self.step = _WIDEST_PERIODIC_STEP
+        return True
 
 
 def _measure_matrix(fit: Fit, values_above: list[float]) -> Array:
     """Mixed derivatives from one more point each: H_ij = (f_ij + f − f_i − f_j)/(s_i·s_j)."""
     free = fit.parameters.free
-    steps, size = [variable.step for variable in free], len(free)
+    size = len(free)
+    steps: list[float] = [variable.step for variable in free]
     at_corners = _values_at_corners(fit)
     hessian = with_diagonal([variable.curvature for variable in free])
     elements, corner = machine.cells(hessian, size * size), 0
@@ -205,7 +200,9 @@ def _values_at_corners(fit: Fit) -> list[float]:
     """The FCN with two free parameters at a time moved up by their steps."""
     columns = [variable.number - 1 for variable in fit.parameters.free]
     moved = [v.bounds.external(v.internal + v.step) for v in fit.parameters.free]
-    return values_displaced(fit, _in_pairs(columns), _in_pairs(moved), 2, True)
+    return fit.objective.displaced(
+        fit.parameters.values, _in_pairs(columns), _in_pairs(moved), 2, True
+    )
 
 
 def _in_pairs(entries: list[Any]) -> list[Any]:

@@ -51,7 +51,7 @@ def _least_step(fit: Fit, direction: list[float]) -> float:
             # Classic, and kept: a coordinate of zero discards the ratios that came before it.
             if ratio < least or not least:
                 least = ratio
-    return (least or fit.settings.precision.epsilon) * fit.settings.precision.resolution
+    return (least or fit.settings.epsilon) * fit.settings.resolution
 
 
 class _Search:

@@ -1,6 +1,7 @@
 from minuit_shell.engine cimport libm as math, machine
-from minuit_shell.engine.algebra cimport add_square, dot, plus_twice, product, triangle_norm
+from minuit_shell.engine.algebra cimport add_square, dot, plus, product, triangle_norm
 from minuit_shell.engine.arithmetic cimport divide
+from minuit_shell.engine.classic.gradient cimport take_gradient
 from minuit_shell.engine.classic.line_search cimport search_line
 from minuit_shell.engine.error_matrix cimport ErrorMatrix
 from minuit_shell.engine.fit cimport Fit

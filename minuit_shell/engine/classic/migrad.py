@@ -6,7 +6,7 @@ from enum import Enum, auto
 import numpy as np
 
 from minuit_shell.engine import machine
-from minuit_shell.engine.algebra import add_square, dot, plus_twice, product, triangle_norm
+from minuit_shell.engine.algebra import add_square, dot, plus, product, triangle_norm
 from minuit_shell.engine.arithmetic import TENTH, THOUSANDTH, Array, divide
 from minuit_shell.engine.classic.gradient import take_gradient
 from minuit_shell.engine.classic.hesse import Hessian, diagonal_matrix, hesse
@@ -42,7 +42,7 @@ def migrad(fit: Fit, budget: int, tolerance: float) -> Descent:
     if not fit.free:
         return Descent("MIGRAD", Stop.NOTHING_FREE, fit.fval, fit.edm, goal, 0)
     fit.ensure_value()
-    first_call = fit.calls
+    first_call = fit.objective.calls
     fit.stamp("MIGRAD")
     fit.stamps.status, fit.converged = Status.INITIATE, False
     fit.notify(MigradStarted(goal))
@@ -75,7 +75,7 @@ class _Run:
 
     def __init__(self, fit: Fit, budget: int, goal: float) -> None:
         self._fit = fit
-        self._first_call = fit.calls
+        self._first_call = fit.objective.calls
         self._budget = budget
         self._goal = goal
         self._seedings = 0
@@ -152,7 +152,7 @@ class _Run:
 
     def _iterate(self, iteration: machine.Int) -> _Seed | Stop | None:
         fit = self._fit
-        if fit.calls - self._first_call >= self._budget:
+        if fit.objective.calls - self._first_call >= self._budget:
             return Stop.CALL_LIMIT
         gradient = _gradient(fit)
         if not any(gradient):
@@ -226,7 +226,7 @@ class _Run:
         fit.notify(Milestone.MIGRAD_STALLED)
         if fit.edm < self._goal:
             return self._arrive()
-        if fit.edm < abs(fit.settings.precision.resolution * fit.fval):
+        if fit.edm < abs(fit.settings.resolution * fit.fval):
             fit.notify(Milestone.MIGRAD_MACHINE_ACCURACY)
             return self._arrive()
         if fit.settings.strategy == 0:
@@ -268,7 +268,7 @@ def learn(
     change = machine.zeros(len(s), len(s))
     add_square(change, 1.0, s, actual)
     add_square(change, 1.0, w, -predicted)
-    elements = plus_twice(matrix.elements, change)
+    elements = plus(matrix.elements, 2.0, change)
     relative_change = divide(triangle_norm(change), triangle_norm(elements))
     if actual > predicted:
         mismatch = [s[i] / actual - w[i] / predicted for i in range(len(s))]

@@ -1,119 +1,103 @@
 """Finite differences along every axis, one axis after another or all in step.
 
-A method describes the work on one axis as a generator: it yields a step, is sent the FCN's values
-that far either side of the point, and at last returns its result. It depends on no other axis, so
-the order in which the axes are served cannot affect the outcome.
+A method describes the work on one axis as a `Probe`. That depends on no other axis, so the order
+in which the axes are served cannot affect the outcome.
 """
 
-import math
-from collections.abc import Callable, Generator, Iterator
-from typing import Any, TypeVar
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
 
 from minuit_shell.engine import machine
 from minuit_shell.engine.fit import Fit
-
-Result = TypeVar("Result")
-Probe = Generator[float, tuple[float, float], Result]
+from minuit_shell.engine.parameters import Variable
 
 _RETREATS = 6
 
 
-def probe_axes(fit: Fit, probes: list[Probe[Result]]) -> Iterator[Result]:
-    """Run one probe per free parameter. An axis's calls are booked when its result is taken."""
-    return (_in_step if fit.objective.function.batched else _in_turn)(fit, probes)
+class Probe:
+    """Asks for the FCN a `step` either side of the point, for as long as its methods say True."""
+
+    def aim(self, variable: Variable, logged: bool) -> None:
+        self.variable = variable
+        self.step = 0.0
+        self.retreats = 0
+        self.calls = 0  # made in step with other axes, and not yet booked
+        self.trouble: object = None
+        self.log: list[Sequence[float]] | None = [] if logged else None  # a row for each cycle
+
+    def begin(self) -> bool:
+        return True
+
+    def take(self, above: float, below: float) -> bool:
+        raise NotImplementedError
+
+    def retreat(self, trouble: object) -> bool:
+        """After an undefined value, shorten the step; or at last give up, with this trouble."""
+        if self.retreats == _RETREATS:
+            return self.end(trouble)
+        self.retreats += 1
+        self.step *= 0.1
+        return True
+
+    def end(self, trouble: object) -> bool:
+        self.trouble = trouble
+        return False
 
 
-def retreat(step: float) -> Probe[tuple[float, float, float] | None]:
-    """After an undefined value, shorten the step until both sides are defined."""
-    for _ in range(_RETREATS):
-        step *= 0.1
-        above, below = yield step
-        if math.isfinite(above + below):
-            return step, above, below
-    return None
+class Axes:
+    """Serves one probe for each free parameter. An axis's calls are booked when it is finished."""
 
+    def __init__(self, fit: Fit, probes: Sequence[Probe]) -> None:
+        self._fit = fit
+        self._point = machine.copy_of(fit.parameters.values)
+        self._in_step = fit.objective.function.batched
+        self._releases: dict[Probe, list[Callable[[], None]]] = {}  # of what workers printed
+        if self._in_step:
+            with fit.objective.function.withholding_output() as withheld:
+                asked = self._run_rounds(probes)
+            for position, release in withheld.items():
+                self._releases.setdefault(asked[position // 2], []).append(release)
 
-def values_displaced(
-    fit: Fit, columns: list[machine.Int], coordinates: list[float], each: machine.Int, counted: bool
-) -> list[float]:
-    """The FCN at copies of the point. Each takes the next `each` coordinates in their columns."""
-    base, width = fit.parameters.values, len(fit.parameters.values)
-    values: list[float] = []
-    count, move = len(columns) // each, 0
-    for part in fit.objective.chunks(count, width):
-        rows: machine.Int = min(part.stop, count) - part.start
-        points = machine.repeated(base, rows)
-        cells = machine.cells(points, rows * width)
-        for row in range(rows):
-            for _ in range(each):
-                cells[row * width + columns[move]] = coordinates[move]
-                move += 1
-        values += fit.objective.batch(points, counted)
-    return values
+    def finish(self, probe: Probe) -> None:
+        if not self._in_step:
+            self._run_alone(probe)
+            return
+        self._fit.objective.calls += probe.calls
+        for release in self._releases.get(probe, ()):
+            release()
 
-
-def _in_turn(fit: Fit, probes: list[Probe[Result]]) -> Iterator[Result]:
-    point, objective = machine.copy_of(fit.parameters.values), fit.objective
-    for slot in range(len(probes)):
-        variable, probe = fit.parameters.free[slot], probes[slot]
-        column, centre = variable.number - 1, variable.internal
+    def _run_alone(self, probe: Probe) -> None:
+        objective, point, variable = self._fit.objective, self._point, probe.variable
+        column = variable.number - 1
         unmoved = machine.get(point, column)
-        try:
-            step: float = next(probe)
-            while True:
-                machine.put(point, column, variable.bounds.external(centre + step))
-                above = objective.value(point)
-                machine.put(point, column, variable.bounds.external(centre - step))
-                step = probe.send((above, objective.value(point)))
-        except StopIteration as end:
-            result: Result = end.value
+        goes_on = probe.begin()
+        while goes_on:
+            machine.put(point, column, variable.bounds.external(variable.internal + probe.step))
+            above = objective.value(point)
+            machine.put(point, column, variable.bounds.external(variable.internal - probe.step))
+            goes_on = probe.take(above, objective.value(point))
         machine.put(point, column, unmoved)
-        yield result
 
-
-def _in_step(fit: Fit, probes: list[Probe[Result]]) -> Iterator[Result]:
-    objective = fit.objective
-    with objective.function.withholding_output() as withheld:
-        ends, asked = _run_rounds(fit, probes)
-    releases: dict[int, list[Callable[[], None]]] = {}  # of what workers printed, by slot
-    for position, release in withheld.items():
-        releases.setdefault(asked[position // 2], []).append(release)
-    for slot, (result, calls) in enumerate(ends):
-        objective.calls += calls
-        if slot in releases:
-            for release in releases[slot]:
-                release()
-        yield result
-
-
-def _run_rounds(
-    fit: Fit, probes: list[Probe[Result]]
-) -> tuple[list[tuple[Result, int]], list[int]]:
-    """Each round takes the next step of every unfinished probe, and evaluates them as one batch.
-
-    Returns each slot's result and number of calls, and the slot that asked for each pair of calls.
-    """
-    ends: list[Any] = [None] * len(probes)
-    asked: list[int] = []
-    calls, slots = 0, list(range(len(probes)))
-    values: list[float] = []
-    while slots:
-        unfinished, moved = [], []
-        columns: list[int] = []
-        for place in range(len(slots)):
-            slot = slots[place]
-            pair: Any = (values[2 * place], values[2 * place + 1]) if calls else None
-            try:
-                step: float = probes[slot].send(pair)  # None starts a generator
-            except StopIteration as end:
-                ends[slot] = end.value, calls
-                continue
-            variable = fit.parameters.free[slot]
-            unfinished.append(slot)
-            columns += variable.number - 1, variable.number - 1
-            moved.append(variable.bounds.external(variable.internal + step))
-            moved.append(variable.bounds.external(variable.internal - step))
-        values = values_displaced(fit, columns, moved, 1, False)
-        calls, slots = calls + 2, unfinished
-        asked += unfinished
-    return ends, asked
+    def _run_rounds(self, probes: Sequence[Probe]) -> list[Probe]:
+        """Each round is one batch. Returns the probe that asked for each pair of calls."""
+        probe: Probe
+        asked: list[Probe] = []
+        unfinished: list[Probe] = [probe for probe in probes if probe.begin()]
+        while unfinished:
+            columns: list[int] = []
+            moved: list[float] = []
+            for probe in unfinished:
+                variable = probe.variable
+                columns += variable.number - 1, variable.number - 1
+                moved.append(variable.bounds.external(variable.internal + probe.step))
+                moved.append(variable.bounds.external(variable.internal - probe.step))
+                probe.calls += 2
+            values = self._fit.objective.displaced(self._point, columns, moved, 1, False)
+            asked += unfinished
+            unfinished = [
+                unfinished[at]
+                for at in range(len(unfinished))
+                if unfinished[at].take(values[2 * at], values[2 * at + 1])
+            ]
+        return asked
