@@ -33,8 +33,10 @@ class BuildEngine(build_ext):
         from Cython.Build import cythonize
 
         def translate(source):
+            # An annotation would demand the very type, and the session is given what users pass.
+            directives = DIRECTIVES | {"annotation_typing": "/session/" not in source}
             (module,) = cythonize(
-                source, build_dir=self.build_temp, compiler_directives=DIRECTIVES, quiet=True
+                source, build_dir=self.build_temp, compiler_directives=directives, quiet=True
             )
             return module.sources[0]
 

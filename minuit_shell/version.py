@@ -32,6 +32,9 @@ COMPILED = (
     "fcn/function",
     "fcn/shapes",
     "session/messages",
+    "session/definition",
+    "session/table",
+    "session/runner",
 )
 _HEADERS = ("engine/libm.pxd", "engine/machine.pxd", "engine/machine.h")
 _FOLDER = os.path.dirname(__file__)

@@ -43,22 +43,24 @@ class Session(FitSession):
         workers: int = 1,
         executor: Executor | None = None,
     ) -> None:
-        if isinstance(fcn, str | os.PathLike):
-            definition = load_definition(os.fspath(fcn))
+        if callable(fcn) or not isinstance(fcn, str | os.PathLike):
+            own = Definition(fcn, gradient_of(fcn), None, None, getattr(fcn, "errordef", None))
         else:
-            definition = Definition(fcn, gradient_of(fcn), errordef=getattr(fcn, "errordef", None))
+            own = load_definition(os.fspath(fcn))
         extras: dict[str, Any] = {
             "gradient": gradient,
             "residuals": residuals,
             "fcn_many": fcn_many,
             "errordef": errordef,
         }
-        super().__init__(definition._replace(**{k: v for k, v in extras.items() if v is not None}))
+        given = {role: extra for role, extra in extras.items() if extra is not None}
+        super().__init__(own._replace(**given) if given else own)
         self._gallery = Gallery(self)  # so that PLOT can draw what Python has found
         if stream is not None or notes is not None:
             self.shell = Shell(self, self._gallery, stream, notes, strict=True)
         self.runner.define_defaults()
-        self.executor, self.workers = executor, workers
+        if executor is not None or workers != 1:
+            self.executor, self.workers = executor, workers
 
     @functools.cached_property
     def shell(self) -> Shell:

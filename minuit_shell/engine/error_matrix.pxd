@@ -9,5 +9,6 @@ cdef class ErrorMatrix:
     cpdef ErrorMatrix copy(self)
     cpdef learn(self, elements, double relative_change)
     cpdef reassess(self)
+    cpdef demote(self, quality)
     cpdef doubt(self)
     cpdef forget(self)

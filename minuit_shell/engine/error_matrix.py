@@ -8,6 +8,7 @@ from minuit_shell.engine.arithmetic import TENTH, TWENTIETH, Array, same
 from minuit_shell.engine.results import Quality
 
 _EMPTY = np.zeros((0, 0))
+_APPROXIMATE, _ACCURATE = Quality.APPROXIMATE, Quality.ACCURATE  # an Enum is slow to look in
 
 
 class ErrorMatrix:
@@ -56,20 +57,20 @@ class ErrorMatrix:
     def reassess(self) -> None:
         """Let the quality follow the drift."""
         if not self.quality and self.drift < 0.5:
-            self.quality = Quality.APPROXIMATE
+            self.quality = _APPROXIMATE
         if self.drift > TENTH:
-            self.demote(Quality.APPROXIMATE)
-        if self.drift < TWENTIETH and self.quality is Quality.APPROXIMATE:
-            self.quality, self.shifted = Quality.ACCURATE, False
+            self.demote(_APPROXIMATE)
+        if self.drift < TWENTIETH and self.quality is _APPROXIMATE:
+            self.quality, self.shifted = _ACCURATE, False
 
     def demote(self, quality: Quality) -> None:
         """An accurate matrix becomes this. Any other stays what it is."""
-        if self.quality is Quality.ACCURATE:
+        if self.quality is _ACCURATE:
             self.quality = quality
 
     def doubt(self) -> None:
         if self.quality:
-            self.grade(Quality.APPROXIMATE, max(self.drift, 0.5))
+            self.grade(_APPROXIMATE, max(self.drift, 0.5))
 
     def forget(self) -> None:
         self.quality, self.drift, self.shifted = Quality.NONE, 1.0, False

@@ -25,5 +25,7 @@ cdef class Fit:
     cpdef Fit copy(self)
     cdef _take_state(self, Fit other)
     cpdef brief_objective(self)
+    cpdef mark_sound(self)
+    cpdef full_reset(self)
     cpdef soft_reset(self)
     cpdef refresh_errors(self)

@@ -225,8 +225,10 @@ class Fit:
 
         That lasts until the next choice, or the end of the command. Slots may change.
         """
+        if not self.parameters.constraints:
+            return True
         numbers = frozenset(map(by_number, variables))
-        if not self.parameters.constraints or numbers == self.parameters.axes:
+        if numbers == self.parameters.axes:
             return True
         if self.parameters.stranded(numbers):
             return False

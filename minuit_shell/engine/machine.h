@@ -67,11 +67,52 @@ static inline PyObject *ms_copy_of(PyObject *object) {
     return PyArray_FROMANY(object, NPY_DOUBLE, 0, 0, NPY_ARRAY_CARRAY | NPY_ARRAY_ENSURECOPY);
 }
 
-static inline PyObject *ms_row_of(PyObject *object, Py_ssize_t row) {
+static inline PyObject *ms_refilled(PyObject *spare, const void *numbers, npy_intp count) {
+    if (PyList_GET_SIZE(spare)) {
+        PyArrayObject *old = (PyArrayObject *)PyList_GET_ITEM(spare, 0);
+        /* Whoever had it last may have changed its type, shape or flags in place. */
+        if (Py_REFCNT(old) == 1 && !((PyArrayObject_fields *)old)->weakreflist
+            && PyArray_TYPE(old) == NPY_DOUBLE && PyArray_ISCARRAY(old)
+            && PyArray_NDIM(old) == 1 && PyArray_DIM(old, 0) == count) {
+            memcpy(PyArray_DATA(old), numbers, sizeof(double) * count);
+            return Py_NewRef(old);
+        }
+    }
+    PyObject *made = ms_filled(1, &count, numbers);
+    if (made && (PyList_SetSlice(spare, 0, 1, NULL) < 0 || PyList_Append(spare, made) < 0))
+        Py_CLEAR(made);
+    return made;
+}
+
+static inline PyObject *ms_recycled(PyObject *spare, PyObject *object) {
     PyArrayObject *array = ms_array(object);
-    if (array) return ms_filled(1, PyArray_DIMS(array) + 1, PyArray_GETPTR1(array, row));
+    if (array && PyArray_NDIM(array) == 1)
+        return ms_refilled(spare, PyArray_DATA(array), PyArray_DIM(array, 0));
     PyErr_Clear();
-    return PySequence_GetItem(object, row);
+    return ms_copy_of(object);
+}
+
+static inline PyObject *ms_call_with(PyObject *function, PyObject *point, PyObject *columns) {
+    PyObject *result, *arguments = PyTuple_New(PyList_GET_SIZE(columns));
+    for (Py_ssize_t at = 0; arguments && at < PyTuple_GET_SIZE(arguments); at++) {
+        double *cell = ms_cell(point, PyLong_AsSsize_t(PyList_GET_ITEM(columns, at)));
+        PyObject *value = cell ? PyFloat_FromDouble(*cell) : NULL;
+        if (value) PyTuple_SET_ITEM(arguments, at, value);
+        else Py_CLEAR(arguments);
+    }
+    if (!arguments) return NULL;
+    result = PyObject_Call(function, arguments, NULL);
+    Py_DECREF(arguments);
+    return result;
+}
+
+static inline PyObject *ms_row_of(PyObject *spare, PyObject *object, Py_ssize_t row) {
+    PyArrayObject *array = ms_array(object);
+    if (array) return ms_refilled(spare, PyArray_GETPTR1(array, row), PyArray_DIM(array, 1));
+    PyErr_Clear();
+    PyObject *view = PySequence_GetItem(object, row), *made = view ? ms_copy_of(view) : NULL;
+    Py_XDECREF(view);
+    return made;
 }
 
 static inline PyObject *ms_zeros(Py_ssize_t rows, Py_ssize_t columns) {

@@ -10,7 +10,9 @@ cdef extern from "minuit_shell/engine/machine.h":
     object in_rows "ms_in_rows"(object array)
     double* cells "ms_cells"(object matrix, Py_ssize_t count) except NULL
     object copy_of "ms_copy_of"(object array)
-    object row_of "ms_row_of"(object array, Py_ssize_t row)
+    object recycled "ms_recycled"(list spare, object numbers)
+    object call_with "ms_call_with"(object function, object point, list columns)
+    object row_of "ms_row_of"(list spare, object array, Py_ssize_t row)
     object zeros "ms_zeros"(Py_ssize_t rows, Py_ssize_t columns)
     object displaced "ms_displaced"(object point, list columns, list moved, Py_ssize_t each)
     double call_classic "ms_call_classic"(

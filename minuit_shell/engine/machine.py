@@ -2,6 +2,7 @@
 
 import functools
 import struct
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -29,8 +30,17 @@ def cells(matrix: Array, count: int) -> "memoryview[float]":
     return flat
 
 
-def row_of(array: Array, row: int) -> Array:
-    """For reading only."""
+def recycled(spare: list[Array], numbers: Array) -> Array:
+    """A copy. In C it is the array that `spare` has kept, if nothing else still refers to that."""
+    return numbers.copy()
+
+
+def call_with(function: Callable[..., Any], point: Array, columns: list[int]) -> Any:
+    return function(*map(point.item, columns))
+
+
+def row_of(spare: list[Array], array: Array, row: int) -> Array:
+    """For reading only. `spare` is as for `recycled`."""
     numbers: Array = array[row]
     return numbers
 

@@ -5,6 +5,8 @@ cdef class Objective:
     cdef public long long calls
     cdef public Py_ssize_t free_count
     cdef public double lowest_value
+    cdef list spare, _spare_lowest
+    cpdef forget_lowest(self)
     cpdef completed(self, points)
     cpdef double value(self, point) except? -1
     cdef double _noted(self, double value, point) except? -1

@@ -69,6 +69,8 @@ class Objective:
         self.elimination: Elimination | None = None
         self.lowest_value = math.inf
         self.lowest_point: Array | None = None
+        self.spare: list[Array] = []  # for the points that the methods move about
+        self._spare_lowest: list[Array] = []
 
     def forget_lowest(self) -> None:
         self.lowest_value, self.lowest_point = math.inf, None
@@ -90,7 +92,9 @@ class Objective:
         if not math.isfinite(value):
             return math.inf
         if value < self.lowest_value:
-            self.lowest_value, self.lowest_point = value, machine.copy_of(point)
+            self.lowest_point = None  # which frees its array for the new one
+            self.lowest_point = machine.recycled(self._spare_lowest, point)
+            self.lowest_value = value
         return value
 
     def values(self, points: Array, *, counted: bool = True) -> Array:
@@ -126,7 +130,7 @@ class Objective:
         values = []
         for row in range(len(points)):
             self.calls += 1
-            point = machine.row_of(points, row)
+            point = machine.row_of(self.spare, points, row)
             values.append(self._noted(self.function.value(point, self.free_count), point))
         return values
 
@@ -135,7 +139,7 @@ class Objective:
         values: list[float] = self.function.values(points, self.free_count).tolist()
         for row in range(len(values)):
             if not self.lowest_value <= values[row] < math.inf:
-                values[row] = self._noted(values[row], machine.row_of(points, row))
+                values[row] = self._noted(values[row], machine.row_of(self.spare, points, row))
         return values
 
     def gradient(self, point: Array) -> Array:

@@ -16,5 +16,7 @@ cdef class Parameters:
     cdef public bint has_minos_errors
     cpdef Parameters copy(self)
     cpdef double value_of(self, Variable variable) except? -1
+    cpdef put(self, Py_ssize_t number, double value)
+    cpdef forget_minos_errors(self)
     cpdef publish(self)
     cpdef complete(self)

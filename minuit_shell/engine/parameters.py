@@ -120,6 +120,14 @@ class Parameters:
     def value_of(self, variable: Variable) -> float:
         return machine.get(self.values, variable.number - 1)
 
+    def put(self, number: machine.Int, value: float) -> None:
+        """Set an external value as it is, making room for it if need be."""
+        if number > len(self.values):
+            longer = np.zeros(number)
+            machine.put_first(longer, self.values)
+            self.values = longer
+        machine.put(self.values, number - 1, value)
+
     def set_value(self, variable: Variable, value: float) -> None:
         self.values[variable.number - 1] = variable.bounds.clip(value)
         self.complete()

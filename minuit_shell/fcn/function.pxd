@@ -1,10 +1,12 @@
 from minuit_shell.engine cimport machine
 from minuit_shell.fcn.pointers cimport ClassicRoutine
 
+cdef Py_ssize_t _EVALUATE
+
 cdef class Caller:
     cdef object _role, _function
     cdef bint _is_python, _takes_all, _takes_array
-    cdef list _positions
+    cdef list _positions, _spare
     cdef dict _keywords
     cpdef call(self, point)
 

@@ -24,6 +24,7 @@ ColumnFinder = Callable[[str], int]
 _NUMBERS_FOR_FCN_MANY = 8_192
 _NUMBERS_FOR_WORKERS = 262_144  # points for 500 workers, even at 500 parameters
 
+_EVALUATE = int(Flag.EVALUATE)
 _ARRAY = Signature(Form.ARRAY)
 
 
@@ -57,15 +58,20 @@ class Caller:
     """One of the user's functions, and how it takes its arguments from a point."""
 
     def __init__(
-        self, role: str, function: UserCallable, signature: Signature, column_of: ColumnFinder
+        self, role: str, function: UserCallable, signature: Signature, columns: list[int]
     ) -> None:
         self._role, self._function = role, function
         self._is_python = isinstance(function, FunctionType)
         self._takes_all = signature.form is Form.UNPACKED
         self._takes_array = not self._takes_all and signature.form is not Form.NAMED
-        arguments = signature.arguments
-        self._positions = [column_of(a.name) for a in arguments if not a.by_keyword]
-        self._keywords = {a.name: column_of(a.name) for a in arguments if a.by_keyword}
+        self._positions: list[int] = []
+        self._keywords: dict[str, int] = {}
+        for place, argument in enumerate(signature.arguments):
+            if argument.by_keyword:
+                self._keywords[argument.name] = columns[place]
+            else:
+                self._positions.append(columns[place])
+        self._spare: list[Array] = []
 
     def call(self, point: Array) -> Any:
         """An array is a copy, which is the function's own to keep or spoil."""
@@ -73,14 +79,13 @@ class Caller:
             machine.attend()
         try:
             if self._takes_array:
-                return self._function(machine.copy_of(point))
+                return self._function(machine.recycled(self._spare, point))
             if self._takes_all:
                 return self._function(*point.tolist())
-            values = [machine.get(point, column) for column in self._positions]
             if not self._keywords:
-                return self._function(*values)
+                return machine.call_with(self._function, point, self._positions)
             named = {name: point.item(column) for name, column in self._keywords.items()}
-            return self._function(*values, **named)
+            return self._function(*map(point.item, self._positions), **named)
         except USER_FAILURES as error:
             raise failure(self._role, error, point if point.ndim == 1 else point[0]) from error
 
@@ -120,7 +125,7 @@ class UserFunction:
         """Match named arguments to parameters. Needed before the first call, and after changes."""
         definition, signature = self.definition, self.signature
         try:
-            self.columns = [column_of(argument.name) for argument in signature.arguments]
+            self.columns = _columns(signature, column_of)
         except InputError:
             if not signature.or_array:
                 raise
@@ -128,16 +133,18 @@ class UserFunction:
         callers = self._callers = {}
         if definition.fcn is not None:
             fcn = routine_in(definition.fcn) or definition.fcn
-            callers["fcn"] = Caller("the FCN", fcn, signature, column_of)
+            callers["fcn"] = Caller("the FCN", fcn, signature, self.columns)
         elif definition.residuals is not None:
-            callers["residuals"] = Caller("residuals", definition.residuals, signature, column_of)
+            callers["residuals"] = Caller(
+                "residuals", definition.residuals, signature, self.columns
+            )
         if definition.fcn_many is not None:
-            callers["fcn_many"] = Caller("fcn_many", definition.fcn_many, _ARRAY, column_of)
+            callers["fcn_many"] = Caller("fcn_many", definition.fcn_many, _ARRAY, [])
         for role in ("gradient", "residuals"):
             if role not in callers and (companion := getattr(definition, role)) is not None:
                 own = _ARRAY if signature is not self.signature else signature_of(companion)
                 try:
-                    callers[role] = Caller(role, companion, own, column_of)
+                    callers[role] = Caller(role, companion, own, _columns(own, column_of))
                 except InputError:  # in a module it may be a mere helper of that name
                     if definition.source is None:
                         raise
@@ -207,6 +214,10 @@ class UserFunction:
             return float(pulls @ pulls)
 
 
+def _columns(signature: Signature, column_of: ColumnFinder) -> list[int]:
+    return [column_of(argument.name) for argument in signature.arguments]
+
+
 class _Count(int):
     """NPAR, which TMinuit scripts read as a number, as ``npar[0]`` or as ``npar.value``."""
 
@@ -238,7 +249,7 @@ class FiveArgumentFunction(UserFunction):
         self._derivatives = np.zeros(0)  # GIN persists from call to call
 
     def value(self, point: Array, free_count: machine.Int) -> float:
-        value = self.signal(point, Flag.EVALUATE, free_count)
+        value = self.signal(point, _EVALUATE, free_count)
         if value is None:
             raise FcnError("the FCN set no value: assign to f[0] or f.value", point.tolist())
         return value
@@ -247,6 +258,9 @@ class FiveArgumentFunction(UserFunction):
         if "gradient" in self._callers:
             return super().gradient(point, free_count)
         self.signal(point, Flag.GRADIENT, free_count)
+        return self._supplied_derivatives()
+
+    def _supplied_derivatives(self) -> Array:
         return self._derivatives.copy()
 
     def signal(self, point: Array, flag: machine.Int, free_count: machine.Int) -> float | None:
@@ -270,7 +284,7 @@ class ClassicFunction(FiveArgumentFunction):
 
     def signal(self, point: Array, flag: machine.Int, free_count: machine.Int) -> float | None:
         machine.attend()
-        value = self._routine.call(point, flag, free_count)
-        if flag == Flag.GRADIENT:
-            self._derivatives = self._routine.derivatives
-        return value
+        return self._routine.call(point, flag, free_count)
+
+    def _supplied_derivatives(self) -> Array:
+        return self._routine.derivatives

@@ -4,6 +4,7 @@ import math
 import struct
 import sys
 from collections.abc import Sequence
+from types import FunctionType
 from typing import Any
 
 import numpy as np
@@ -108,6 +109,8 @@ def routine_in(fcn: Any) -> ClassicRoutine | ArrayRoutine | None:
     """
     if isinstance(fcn, ClassicRoutine):
         return fcn
+    if isinstance(fcn, FunctionType):
+        return None
     ctypes = sys.modules.get("ctypes")
     function = fcn.ctypes if type(fcn).__name__ == "CFunc" else fcn
     if ctypes is None or not isinstance(function, ctypes._CFuncPtr):

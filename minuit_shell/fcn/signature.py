@@ -6,8 +6,9 @@ import math
 import numbers
 import re
 import sys
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from enum import Enum, auto
+from types import FunctionType
 from typing import Annotated, Any, NamedTuple
 
 from minuit_shell.errors import InputError
@@ -38,12 +39,10 @@ class Signature(NamedTuple):
 
 
 def signature_of(function: UserCallable) -> Signature:
+    if names := _plain_names(function):
+        return _plain_signature(names)
     if declared := _declared_arguments(function):
         return Signature(Form.NAMED, declared, or_array=len(declared) == 1)
-    if names := _plain_names(function):
-        if _looks_classic(names):
-            return Signature(Form.FIVE_ARGUMENTS)
-        return _by_name_or_array(tuple(map(NamedArgument, names)))
     try:
         parameters = list(inspect.signature(function).parameters.values())
     except (TypeError, ValueError):  # compiled code may have no signature
@@ -123,19 +122,26 @@ def _limits_in(remarks: Iterable[Any]) -> tuple[float, float] | None:
     return (ends[0], ends[1]) if any(map(math.isfinite, ends)) else None
 
 
-def _plain_names(function: UserCallable) -> list[str]:
+def _plain_names(function: UserCallable) -> tuple[str, ...]:
     """The arguments of an undecorated function with no defaults, limits or stars; or none.
 
     Most FCNs are such, and `inspect.signature` takes a twentieth of a small fit.
     """
-    if not inspect.isfunction(function) or function.__defaults__ or vars(function):
-        return []
-    if any(kind is not float for kind in function.__annotations__.values()):
-        return []
-    code = function.__code__
+    if not isinstance(function, FunctionType) or function.__defaults__ or vars(function):
+        return ()
+    code, kinds = function.__code__, function.__annotations__
+    if kinds and any(kind is not float for kind in kinds.values()):
+        return ()
     if code.co_kwonlyargcount or code.co_flags & inspect.CO_VARARGS:
-        return []
-    return list(code.co_varnames[: code.co_argcount])
+        return ()
+    return code.co_varnames[: code.co_argcount]
+
+
+@functools.lru_cache(maxsize=16)  # toy studies make a session for each fit
+def _plain_signature(names: tuple[str, ...]) -> Signature:
+    if _looks_classic(names):
+        return Signature(Form.FIVE_ARGUMENTS)
+    return _by_name_or_array(tuple(map(NamedArgument, names)))
 
 
 def _by_name_or_array(arguments: tuple[NamedArgument, ...]) -> Signature:
@@ -144,7 +150,7 @@ def _by_name_or_array(arguments: tuple[NamedArgument, ...]) -> Signature:
     return Signature(Form.NAMED, arguments)
 
 
-def _looks_classic(names: list[str]) -> bool:
+def _looks_classic(names: Sequence[str]) -> bool:
     """Five arguments might be five parameters, so the first or the last name must give it away."""
     if len(names) != 5:
         return False

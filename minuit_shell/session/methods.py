@@ -54,7 +54,8 @@ def goal(fit: Fit, tolerance: float | None) -> float:
 
 def moved(fit: Fit, outcome: _Outcome) -> _Outcome:
     """Pass on the outcome of a minimisation, with a word on any MINOS errors that it has left."""
-    if any(variable.minos != NO_MINOS_ERROR for variable in fit.parameters.variables):
+    known = fit.parameters
+    if known.has_minos_errors and any(v.minos != NO_MINOS_ERROR for v in known.variables):
         fit.notify(Caveat.STALE_MINOS_ERRORS)
     return outcome
 

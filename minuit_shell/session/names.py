@@ -10,16 +10,15 @@ class Names(dict[int, str]):
     """Names by parameter number. Change them only by setting and deleting items."""
 
     def __init__(self, names: Mapping[int, str] | None = None) -> None:
-        super().__init__()
         self._numbers: dict[str, list[int]] = {}  # by spelling, without case or outer blanks
         self._frozen: Names | None = None
-        for number, name in (names or {}).items():
+        for number, name in names.items() if names else ():
             self[number] = name
 
     def __setitem__(self, number: int, name: str) -> None:
         if number in self:
             self._numbers[_spelling(self[number])].remove(number)
-        super().__setitem__(number, name)
+        dict.__setitem__(self, number, name)
         self._numbers.setdefault(_spelling(name), []).append(number)
         self._frozen = None
 

@@ -19,7 +19,7 @@ from minuit_shell.fcn.function import Definition, UserFunction, make_function
 from minuit_shell.session.definition import default_step
 from minuit_shell.session.messages import Defined, FirstCalls, UnrepeatableValue
 from minuit_shell.session.names import Names
-from minuit_shell.session.parameters import ParameterTable
+from minuit_shell.session.table import ParameterTable
 from minuit_shell.session.views import numbers_named
 
 
@@ -123,7 +123,7 @@ class Runner:
         if definition.errordef is not None:
             self.set_errordef(definition.errordef)
 
-    def _bind_function(self) -> None:
+    def bind_function(self) -> None:
         if self.function.is_missing:
             raise InputError("there is no FCN yet; load one with FCN MODULE, or with --fcn")
         if self._bound_names != self.table.names:
@@ -134,11 +134,12 @@ class Runner:
             self._bound_names = dict(self.table.names)
 
     def _column_of(self, argument: str) -> int:
-        if not numbers_named(argument, self.table.names):
+        numbers = numbers_named(argument, self.table.names)
+        if not numbers:
             raise InputError(
                 f"the FCN's argument {argument} has no default, and no parameter has that name"
             )
-        return self.table.number_of(argument) - 1
+        return (numbers[0] if len(numbers) == 1 else self.table.number_of(argument)) - 1
 
     def define(
         self,
@@ -152,7 +153,7 @@ class Runner:
         number = self._number_for(name) if number is None else number
         step = default_step(value) if step is None else step
         low, high = -math.inf if lower is None else lower, math.inf if upper is None else upper
-        limits = None if (low, high) == (-math.inf, math.inf) else (float(low), float(high))
+        limits = None if low == -math.inf and high == math.inf else (float(low), float(high))
         self.table.define(Defined(number, name, float(value), float(step), limits))
         if implied := self.table.implied:
             for twin in implied.intersection(self.table.names.exactly(name)):
@@ -171,44 +172,28 @@ class Runner:
 
     # Work
 
-    @contextlib.contextmanager
     def running(
         self,
         origin: str | None = None,
         *,
         minimiser: str | None = None,
         axes: Sequence[Variable] = (),
-    ) -> Iterator[Fit]:
+    ) -> contextlib.AbstractContextManager[Fit]:
         """Guard any work that calls the FCN.
 
         If it is cut short, the fit is left at the best point so far with nothing half done.
         The `axes`, from `table.axes`, are in `fit.free` meanwhile, whatever the constraints.
         """
+        work = _Work(self, origin, minimiser, axes)
+        return self._guarded(work, origin, minimiser) if self.guards else work
+
+    @contextlib.contextmanager
+    def _guarded(self, work: "_Work", origin: str | None, minimiser: str | None) -> Iterator[Fit]:
         with contextlib.ExitStack() as guards:
             for guard in self.guards:
                 guards.enter_context(guard(origin, minimiser))
-            self._bind_function()
-            fit, first_call = self.fit, self.fit.calls
-            if origin:
-                fit.stamp(origin)
-            fit.objective.forget_lowest()
-            fit.mark_sound()
-            try:
-                if self.function.keeps_state and not (self.initialised or self.hosted):
-                    fit.objective.signal(fit.parameters.values_within_limits(), Flag.INITIALISE)
-                    self.initialised = True
-                fit.choose_axes(*axes)
+            with work as fit:
                 yield fit
-            except BaseException as error:
-                recover(
-                    fit, minimiser, first_call, interrupted=isinstance(error, KeyboardInterrupt)
-                )
-                if isinstance(error, FcnError) and len(error.point) == len(fit.parameters.values):
-                    names = sorted(self.table.names.items())
-                    error.named_values = [(name, error.point[n - 1]) for n, name in names]
-                raise
-            finally:
-                fit.choose_axes()
 
     def use_gradient(self, check: bool) -> list[GradientComparison]:
         """Let MIGRAD use the FCN's own derivatives, unless they fail the check."""
@@ -315,8 +300,48 @@ class Runner:
             raise
 
 
+class _Work:
+    """The context of `Runner.running`."""
+
+    def __init__(
+        self, runner: Runner, origin: str | None, minimiser: str | None, axes: Sequence[Variable]
+    ) -> None:
+        self._runner, self._origin, self._minimiser, self._axes = runner, origin, minimiser, axes
+
+    def __enter__(self) -> Fit:
+        runner, fit = self._runner, self._runner.fit
+        runner.bind_function()
+        self._first_call = fit.objective.calls
+        if self._origin:
+            fit.stamp(self._origin)
+        fit.objective.forget_lowest()
+        fit.mark_sound()
+        try:
+            if runner.function.keeps_state and not (runner.initialised or runner.hosted):
+                fit.objective.signal(fit.parameters.values_within_limits(), Flag.INITIALISE)
+                runner.initialised = True
+            fit.choose_axes(*self._axes)
+        except BaseException as error:
+            self.__exit__(type(error), error, None)
+            raise
+        return fit
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        fit = self._runner.fit
+        try:
+            if error is not None:
+                interrupted = isinstance(error, KeyboardInterrupt)
+                recover(fit, self._minimiser, self._first_call, interrupted=interrupted)
+                if isinstance(error, FcnError) and len(error.point) == len(fit.parameters.values):
+                    names = sorted(self._runner.table.names.items())
+                    error.named_values = [(name, error.point[n - 1]) for n, name in names]
+        finally:
+            fit.choose_axes()
+
+
 def _check_errordef(definition: Definition) -> None:
     errordef = definition.errordef
-    usable = isinstance(errordef, int | float | np.number) and 0 < errordef < math.inf
-    if errordef is not None and not usable:
+    if errordef is None:
+        return
+    if not (isinstance(errordef, int | float | np.number) and 0 < errordef < math.inf):
         raise InputError(f"the FCN's errordef must be a positive number, not {errordef!r}")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Self
@@ -69,15 +70,26 @@ class FitSession:
     """
 
     def __init__(self, definition: Definition) -> None:
-        self.messages = Messages(lambda: Debug.NOTES in self._fit.settings.debug)
+        self.messages = Messages(lambda: Debug.NOTES in runner.fit.settings.debug)
         self.runner = runner = Runner(definition, self.messages.dispatch)
         self._fit: Fit = runner.fit
         self.table = runner.table
-        self.readout = Readout(runner.fit)
-        self.controls = Controls(runner)
-        self.workforce = Workforce(runner)
         self._history = History(runner.fit, lambda: runner.function.definition)
         self.messages.listeners.append(self._history)
+
+    # The parts that a plain fit does without
+
+    @functools.cached_property
+    def readout(self) -> Readout:
+        return Readout(self._fit)
+
+    @functools.cached_property
+    def controls(self) -> Controls:
+        return Controls(self.runner)
+
+    @functools.cached_property
+    def workforce(self) -> Workforce:
+        return Workforce(self.runner)
 
     # Reading
 
@@ -446,7 +458,9 @@ class FitSession:
 
         with self.runner.running("SOLve", minimiser="SOLVE") as fit:
             calls, outset = methods.ample_budget(fit, maxcalls), self._history.outset()
-            descent, examination = solve(fit, calls, outset, self.runner.function.has_residuals)
+            function = self.runner.function
+            has_gradient = function.has_gradient and function.definition.gradient is not None
+            descent, examination = solve(fit, calls, outset, function.has_residuals, has_gradient)
         self._history.examinations.add(examination)
         return descent
 

@@ -10,6 +10,7 @@ import growth
 import iminuit
 import in_process
 import numpy as np
+import selections
 import whole_process
 
 
@@ -25,6 +26,7 @@ PARTS = {
     "minos": in_process.minos,
     "growth": growth.growth,
     "estimate": growth.estimate,
+    "selections": selections.selections,
     "profile": profile,
 }
 

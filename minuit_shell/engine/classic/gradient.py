@@ -69,7 +69,7 @@ def _to_internal(fit: Fit, external: Array) -> list[float]:
 
 
 def take_numerical_gradient(fit: Fit) -> bool:
-    logged = Debug.GRADIENT in fit.settings.debug
+    logged = bool(fit.settings.debug) and Debug.GRADIENT in fit.settings.debug
     if logged:
         again = fit.objective.value(fit.parameters.values)  # an extra call: classic, and kept
         fit.fval = again if math.isfinite(again) else fit.fval

@@ -21,7 +21,7 @@ def search_line(fit: Fit, direction: list[float], slope: float) -> bool:
     Only the internal values move: the gradient that follows publishes them.
     """
     search = _Search(fit, direction)
-    debugging = Debug.LINE_SEARCH in fit.settings.debug
+    debugging = bool(fit.settings.debug) and Debug.LINE_SEARCH in fit.settings.debug
     if debugging:
         search.value_at(0.0)
     search.run(slope, _least_step(fit, direction))
@@ -59,7 +59,7 @@ class _Search:
 
     def __init__(self, fit: Fit, direction: list[float]) -> None:
         self._fit, self._direction = fit, direction
-        self._point = machine.copy_of(fit.parameters.values)
+        self._point = machine.recycled(fit.objective.spare, fit.parameters.values)
         self.best, self.lowest = 0.0, fit.fval
         self.samples = [(0.0, fit.fval)]  # the origin, then each position with its value
         self._resolution = TWENTIETH

@@ -1,5 +1,6 @@
 """MIGRAD: Fletcher's variable-metric method, switching between the DFP and BFGS updates."""
 
+import functools
 import math
 from enum import Enum, auto
 
@@ -26,6 +27,8 @@ from minuit_shell.engine.events import (
 from minuit_shell.engine.fit import Fit
 from minuit_shell.engine.recovery import reach_finite_value
 from minuit_shell.engine.results import Descent, Quality, Status, Stop
+
+_iteration_event = functools.lru_cache(maxsize=256)(MigradIteration)
 
 
 class _Seed(Enum):
@@ -164,7 +167,7 @@ class _Run:
         if not search_line(fit, descent[0], descent[1]):
             return self._judge_stall()
 
-        fit.stamp("MIGRAD", since=self._first_call)
+        fit.stamps.origin, fit.stamps.calls_at_origin = "MIGRAD", self._first_call
         fit.stamps.status = Status.PROGRESS
         self._defined = take_gradient(fit)
         self._repaired = False
@@ -210,7 +213,7 @@ class _Run:
             if not self._repair_matrix():
                 return False
 
-        fit.notify(MigradIteration(iteration))
+        fit.notify(_iteration_event(iteration))
         if actual < 0:
             fit.report(Remark.GRADIENT_INCREASING, "MIGRAD")
         fit.stamps.status = Status.IMPROVEMENT

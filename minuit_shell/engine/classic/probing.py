@@ -50,10 +50,10 @@ class Axes:
 
     def __init__(self, fit: Fit, probes: Sequence[Probe]) -> None:
         self._fit = fit
-        self._point = machine.copy_of(fit.parameters.values)
+        self._point = machine.recycled(fit.objective.spare, fit.parameters.values)
         self._in_step = fit.objective.function.batched
-        self._releases: dict[Probe, list[Callable[[], None]]] = {}  # of what workers printed
         if self._in_step:
+            self._releases: dict[Probe, list[Callable[[], None]]] = {}  # of what workers printed
             with fit.objective.function.withholding_output() as withheld:
                 asked = self._run_rounds(probes)
             for position, release in withheld.items():

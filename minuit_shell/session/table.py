@@ -131,9 +131,7 @@ class ParameterTable:
             fit.remove_free(previous)
         self.names[number] = definition.name
         self.implied.discard(number)
-        if (missing := number - len(fit.parameters.values)) > 0:
-            fit.parameters.values = np.concatenate([fit.parameters.values, np.zeros(missing)])
-        fit.parameters.values[number - 1] = definition.value
+        fit.parameters.put(number, definition.value)
         if definition.step > 0:
             variable = new_variable(fit, definition, bounds)
             fit.add_free(variable)
