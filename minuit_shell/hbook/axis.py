@@ -18,6 +18,8 @@ Singles = NDArray[np.float32]
 
 def singles(numbers: ArrayLike) -> Singles:
     """A new array of these numbers in single precision; what is too large becomes infinite."""
+    if isinstance(numbers, np.ndarray) and numbers.dtype == np.float32:
+        return np.array(numbers)
     with np.errstate(all="ignore"):
         return np.array(numbers, dtype=np.float32)
 

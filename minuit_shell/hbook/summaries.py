@@ -44,7 +44,7 @@ class Moments:
 
 def _single_sum(start: float, terms: ArrayLike) -> float:
     """One term after another in single precision, in which HBOOK keeps the sums of weights."""
-    return float(singles(np.append(start, terms)).cumsum()[-1])
+    return float(np.concatenate(([start], terms), axis=None, dtype=np.float32).cumsum()[-1])
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,6 +13,7 @@ from minuit_shell.paw.folders import Folders
 from minuit_shell.paw.folders import write_lines as write_lines
 from minuit_shell.paw.kuip.arithmetic import Calculator
 from minuit_shell.paw.kuip.variables import Variables
+from minuit_shell.paw.pictures.backlog import Backlog
 from minuit_shell.paw.pictures.canvas import Canvas
 from minuit_shell.paw.problems import FatalMacroError, PawError
 from minuit_shell.paw.routines import Routines
@@ -47,15 +48,19 @@ class Workspace:
         self.sigma = Sigma(self.vectors, self._random_numbers, self.paper, self.note)
         self.store = Store(self.calculator, self.note, self.printer.write)
         self.routines = Routines(self.vectors, self.find_file)
-        self.canvas = Canvas(plots, self.note)
+        self.backlog = Backlog(plots, self.note)
         self.variables = Variables(self.globals)  # of the running macro, or of typed lines
         self._noted: set[str] = set()
         self._parts: dict[object, Any] = {}
         self._closing = contextlib.ExitStack()
-        for close in (self.canvas.close, self.routines.close, self.store.close_all):
+        for close in (self.backlog.close, self.routines.close, self.store.close_all):
             self._closing.callback(close)
         self.units.when_opened.append(self.routines.connect)
         self.units.when_closed += [self._close_file, self.routines.disconnect]
+
+    @property
+    def canvas(self) -> Canvas:
+        return self.backlog.canvas
 
     def part(self, make: Callable[[Self], _Part]) -> _Part:
         """The run's one `make(self)`, made at first use. Any `close` of it is called at the end."""

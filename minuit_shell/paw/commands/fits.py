@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import functools
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,6 +15,7 @@ from minuit_shell.paw.commands.plots import GUESSED_BINS, VECTOR_HISTOGRAM
 from minuit_shell.paw.commands.vectors import existing
 from minuit_shell.paw.fitting.routes import Fitted, Request, Route
 from minuit_shell.paw.fitting.samples import vector_sample
+from minuit_shell.paw.fitting.shapes import Formula
 from minuit_shell.paw.kuip.arguments import command
 from minuit_shell.paw.pictures.graphs import frame_around_errors
 from minuit_shell.paw.pictures.histograms import draw_curve, draw_fitted_curve, draw_histogram
@@ -60,15 +63,15 @@ def fit_histogram(
         histogram.fit = None if "N" in letters else _stored(fitted, bins[0].start + 1, ends)
     if {"0", "N"} & set(letters):
         return
-    canvas = paw.canvas
-    frame = canvas.frame_beneath() if "S" in letters else None
+    frame = paw.canvas.frame_beneath() if "S" in letters else None
     if not isinstance(histogram, OneDimensional):
-        add_fit(canvas, frame or draw_histogram(canvas, histogram, number, ""), _stored(fitted))
+        frame = frame or draw_histogram(paw.canvas, histogram, number, "")
+        add_fit(paw.canvas, frame, _stored(fitted))
     elif frame and histogram.fit:
-        add_fit(canvas, frame, histogram.fit)
-        draw_fitted_curve(canvas, histogram)
+        add_fit(paw.canvas, frame, histogram.fit)
+        draw_fitted_curve(paw.canvas, histogram)
     else:
-        draw_histogram(canvas, histogram, number, "")
+        paw.backlog.plot(histogram, number)
 
 
 @command("VECTOR/FIT")
@@ -124,13 +127,16 @@ def set_parameter(paw: Paw, name: str, value: float) -> None:
 def _stored(fitted: Fitted, first_bin: int = 1, ends: list[float] | None = None) -> DrawableFit:
     """Without the `ends` of its curve, only the numbers."""
     outcome = fitted.outcome
-    line = _curve(fitted, *ends) if ends else (np.zeros(0), np.zeros(0))
+    trace: Callable[[], tuple[Array, Array]] = functools.partial(_curve, fitted, *ends or (0, 0))
+    if ends and not isinstance(fitted.function, Formula):  # a user's function may change later
+        trace = functools.cache(trace)
+        trace()
     curve = singles(fitted.function.values(fitted.sample.x, outcome.values) if ends else [])
     results = tuple(outcome.values), tuple(outcome.errors), outcome.points, outcome.chi2
     kind = next((_KINDS[name] for name in outcome.names if name in _KINDS), DrawableFit.kind)
     names, freedom = tuple(outcome.names), outcome.degrees_of_freedom
     return DrawableFit(
-        first_bin, curve, *results, kind=kind, names=names, freedom=freedom, line=line
+        first_bin, curve, *results, kind=kind, names=names, freedom=freedom, trace=trace
     )
 
 

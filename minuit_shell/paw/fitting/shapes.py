@@ -73,15 +73,16 @@ class Formula(NamedTuple):
         """The function of the first coordinate. Rows of parameters give rows of values."""
         x = (points if points.ndim == 1 else points[:, 0]).astype(float)
         p = parameters.T[..., np.newaxis]
-        total, start = np.zeros(()), 0
+        total: Array | float = 0.0
+        start = 0
         with np.errstate(all="ignore"):
             for term in self.terms:
-                product = np.ones(())
+                product: Array | float = 1.0
                 for shape in term:
                     product = product * shape.values(x, p[start : start + shape.size], self.guards)
                     start += shape.size
                 total = total + product
-        return singles(total).astype(float) if self.rounded else total
+        return singles(total).astype(float) if self.rounded else np.asarray(total)
 
 
 @functools.lru_cache(maxsize=64)

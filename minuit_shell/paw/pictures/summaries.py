@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -30,7 +31,12 @@ class DrawableFit(StoredFit):
     """A fit made in this run, of which more is known than a file would keep."""
 
     freedom: int
-    line: tuple[Array, Array]
+    trace: Callable[[], tuple[Array, Array]]
+
+    @cached_property
+    def line(self) -> tuple[Array, Array]:
+        """The points of a smooth curve."""
+        return self.trace()
 
 
 def add_statistics(canvas: Canvas, frame: Frame, histogram: Histogram, identifier: int) -> None:
