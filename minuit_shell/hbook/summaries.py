@@ -8,7 +8,7 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from minuit_shell.hbook.axis import Singles, singles
+from minuit_shell.hbook.axis import Singles
 
 
 @dataclass(frozen=True)
