@@ -80,6 +80,10 @@ subroutine minuit_start
   call set_options(4, [0, 2**16 - 1, 0, 0])
 end subroutine
 
+! Takes the value of a function that is called as a subroutine.
+subroutine minuit_discard(value)
+end subroutine
+
 subroutine minuit_open(lun, path, position)
   character(*) :: path, position
   close(lun)

@@ -4,6 +4,7 @@ import re
 import string
 from collections.abc import Iterator, Mapping
 
+from minuit_shell.fortran.cernlib.native import native_types
 from minuit_shell.fortran.dialect import Statement, items_of
 from minuit_shell.fortran.routines import TYPE, Routine, is_declaration
 
@@ -11,6 +12,7 @@ _TYPED = re.compile(rf"({TYPE})(?:(?:,[^:]*)?::|,)?(.*)")
 _FUNCTION = re.compile(rf"({TYPE})?function([a-z]\w*)(\*\d+)?(\(.*\))?")
 _USE = re.compile(r"use(?!iso_|ieee_)[\w$,/]+")  # of COMMON blocks, which are declared as well
 _SYSTEM = r"\b(?:systemf?|execute_command_line)\s*\("
+_HBOOK_FUNCTION = re.compile(r"h(?:ij?e?|if|xy?e?|sum|max|min|stati|rndm1)|rndm")
 _SYNONYMS = {"doubleprecision": "real*8", "real*4": "real", "integer*4": "integer"}
 
 
@@ -18,14 +20,28 @@ def with_laxness_mended(routine: Routine, known: Mapping[str, Routine]) -> Routi
     heading, *body = routine.statements
     if (function := _FUNCTION.fullmatch(heading.code)) and not function[4]:
         heading = heading._replace(text=heading.text + "()")
-    body = [statement for statement in body if not _USE.fullmatch(statement.code)]
-    types = dict(_untyped_members(routine)) | dict(_mistyped_functions(routine, known))
+    body = [_respelt(statement, known) for statement in body if not _USE.fullmatch(statement.code)]
+    routine = routine._replace(statements=(heading, *body))
+    types = dict(_untyped_names(routine)) | dict(_mistyped_functions(routine, known))
     if not known.keys() & {"system", "systemf"} and _runs_shell(routine):
         body = [_through_the_shell(statement) for statement in body]
         types |= {"minuit_system": "integer", "minuit_status": "integer"}
-    body = [kept for statement in body for kept in _without(statement, types)]
+    said = {(_canonical(function[1]), function[2])} if function and function[1] else set()
+    body = [kept for statement in body for kept in _without(statement, types, said)]
     added = (Statement("", f"{kind} {name}", heading.place) for name, kind in types.items())
     return routine._replace(statements=(heading, *added, *body))
+
+
+def _respelt(statement: Statement, known: Mapping[str, Routine]) -> Statement:
+    """PARAMETER may lack its brackets, and a function may be called as a subroutine."""
+    text = statement.text
+    if bare := re.fullmatch(r"parameter\s+(\w+\s*=.*)", text, re.IGNORECASE):
+        return statement._replace(text=f"parameter ({bare[1]})")
+    call = re.search(r"\bcall\s+((\w+)\s*(\(.*\))?)$", statement.masked)
+    if call and call[2] in known and _FUNCTION.fullmatch(known[call[2]].statements[0].code):
+        value = text[call.start(1) :] + ("" if call[3] else "()")
+        return statement._replace(text=f"{text[: call.start()]}call minuit_discard({value})")
+    return statement
 
 
 def typed_names(routine: Routine) -> dict[str, str]:
@@ -38,28 +54,39 @@ def typed_names(routine: Routine) -> dict[str, str]:
     }
 
 
-def _untyped_members(routine: Routine) -> Iterator[tuple[str, str]]:
-    """Under IMPLICIT NONE, those of a COMMON block still get the type of their initial."""
+def _untyped_names(routine: Routine) -> Iterator[tuple[str, str]]:
+    """Under IMPLICIT NONE, a name that is declared in some way gets the type of its initial."""
+    if _implicit_types(routine):
+        return
+    heading, *body = routine.statements
+    function = _FUNCTION.fullmatch(heading.code)
+    names = re.findall(r"[\w$]+", heading.code.partition("(")[2].rpartition("(")[2])
+    names = [n for n in names if not any(re.search(rf"call{n}\b", s.code) for s in body)]
+    names += [function[2]] if function and not function[1] else []
+    for statement in filter(is_declaration, body):
+        if found := re.fullmatch(r"(?:common|dimension)(.*)|parameter\((.*)\)", statement.code):
+            names += map(
+                _name, items_of(re.sub(r"/[\w$]*/", ",", found[1] or "") or found[2] or "")
+            )
     typed = typed_names(routine)
-    for statement in routine.statements:
-        if statement.code.startswith("common") and is_declaration(statement):
-            members = re.sub(r"/[\w$]*/", ",", statement.code.removeprefix("common"))
-            for name in map(_name, filter(None, items_of(members))):
-                if name not in typed and _type_of(name, routine) is None:
-                    yield name, _usual_type(name)
+    yield from ((n, _usual_type(n)) for n in names if n[:1].isalpha() and n not in typed)
 
 
 def _mistyped_functions(
     routine: Routine, known: Mapping[str, Routine]
 ) -> Iterator[tuple[str, str]]:
     """A function has the type that it gives itself, whatever its caller thinks."""
-    heading = routine.statements[0].code
-    for name in sorted(routine.callees - {*routine.names, *re.findall(r"\w+", heading)}):
-        actual = _result_type(known[name], name) if name in known else None
-        if name == "hexist" and name not in known:
-            actual = "logical"
+    own = {*routine.names, *re.findall(r"\w+", routine.statements[0].code)}
+    for name in sorted(routine.callees - own - {vector.name for vector in routine.vectors}):
+        actual = _result_type(known[name], name) if name in known else _library_type(name)
         if actual and actual != _type_of(name, routine) and _is_function_in(routine, name):
             yield name, actual
+
+
+def _library_type(name: str) -> str | None:
+    if name == "hexist":
+        return "logical"
+    return "real" if _HBOOK_FUNCTION.fullmatch(name) else native_types().get(name)
 
 
 def _is_function_in(routine: Routine, name: str) -> bool:
@@ -79,12 +106,12 @@ def _result_type(function: Routine, name: str) -> str | None:
     if not heading or heading[2] != name:
         return None
     kind = heading[1] + (heading[3] or "") if heading[1] else _type_of(name, function)
-    return None if not kind or kind.startswith("character") else _SYNONYMS.get(kind, kind)
+    return None if not kind or kind.startswith("character") else _canonical(kind)
 
 
 def _type_of(name: str, routine: Routine) -> str | None:
     kind = typed_names(routine).get(name) or _implicit_types(routine).get(name[0])
-    return kind and _SYNONYMS.get(kind, kind)
+    return kind and _canonical(kind)
 
 
 def _implicit_types(routine: Routine) -> dict[str, str]:
@@ -103,15 +130,23 @@ def _usual_type(name: str) -> str:
     return "integer" if name[0] in "ijklmn" else "real"
 
 
-def _without(statement: Statement, names: Mapping[str, str]) -> Iterator[Statement]:
-    """A type statement, less the names that get another type."""
+def _without(
+    statement: Statement, retyped: Mapping[str, str], said: set[tuple[str, str]]
+) -> Iterator[Statement]:
+    """A type statement, less the names that get another type, and those that have this one."""
     found = _TYPED.fullmatch(statement.code) if is_declaration(statement) else None
-    items = items_of(found[2]) if found else []
-    kept = [item for item in items if _name(item) not in names]
-    if not found or kept == items:
+    if not found or any(mark in statement.code for mark in ("::", "/", "'")):
         yield statement
-    elif kept:
-        yield statement._replace(text=f"{found[1]} {','.join(kept)}")
+        return
+    kind, items = _canonical(found[1]), items_of(found[2])
+    kept = [item for item in items if _name(item) not in retyped and (kind, item) not in said]
+    said.update((kind, spelling) for item in items for spelling in (item, _name(item)))
+    if kept:
+        yield statement if kept == items else statement._replace(text=f"{kind} {','.join(kept)}")
+
+
+def _canonical(kind: str) -> str:
+    return _SYNONYMS.get(kind, kind)
 
 
 def _name(item: str) -> str:

@@ -30,17 +30,23 @@ third = n/3d0
 end
 
 integer function seven
+integer seven
 seven = 7
 end
 
 function lax(x)
 implicit none
 use store
-real x,lax,third,other
+real third,other
+real other
+parameter half = 0.5
+dimension j(1)
 common/store/a(2),k
 k = 2.9
 other = seven()
-lax = third(3) + other + k
+j(1) = 1.5
+call seven
+lax = third(3) + other + k + j(1) + half + freq(x)
 if (hexist(1)) lax = 0
 end
 
@@ -72,8 +78,8 @@ def test_list_directed_output_has_the_formats_of_comis(paw):
     ]
 
 
-def test_functions_keep_their_own_types_and_common_members_need_none(words):
-    assert words("message $CALL('lax(0.)')", FORTRAN) == [["10"]]
+def test_functions_keep_their_own_types_and_declared_names_need_none(words):
+    assert words("message $CALL('lax(0.)')", FORTRAN) == [["12"]]
 
 
 def test_implicit_none_still_catches_a_misspelt_name(paw):

@@ -36,9 +36,9 @@ _EXPRESSIONS = {
     "chisin(x, n)": ("real", "", "chi_square_quantile(dble(x), n)"),
     "gamdis(x, a)": ("real", "", "gamma_distribution(dble(x), dble(a))"),
     "binom(x, k)": ("real", "", "binomial(dble(x), k)"),
-    "dbinom(x, k)": ("real(8)", "real(8) x", "binomial(x, k)"),
+    "dbinom(x, k)": ("real*8", "real(8) x", "binomial(x, k)"),
     "cwerf(z)": ("complex", "complex z", "faddeeva(dcmplx(z))"),
-    "wwerf(z)": ("complex(8)", "complex(8) z", "faddeeva(z)"),
+    "wwerf(z)": ("complex*16", "complex(8) z", "faddeeva(z)"),
     "vsum(a, n)": ("real", "real a(n)", "sum(a)"),
     "vasum(a, n)": ("real", "real a(n)", "sum(abs(a))"),
     "vmax(a, n)": ("real", "real a(n)", "maxval(a)"),
@@ -65,6 +65,15 @@ def native_names() -> set[str]:
     return set(re.findall(heading, re.sub(r"(?m)^!.*", "", _text()), re.M))
 
 
+@functools.cache
+def native_types() -> dict[str, str]:
+    """Of the functions that are listed above."""
+    types = {head.partition("(")[0]: kind for head, (kind, _, _) in _EXPRESSIONS.items()}
+    for names in _FUNCTIONS:
+        types |= dict.fromkeys(names.split(), "real") | dict.fromkeys(names.split()[1:2], "real*8")
+    return types
+
+
 def native_prototype(name: str) -> Prototype:
     prototypes = native_library().prototypes()
     return prototypes.get(f"own_{name}") or prototypes[name]
@@ -88,7 +97,7 @@ def _short_functions() -> Iterator[str]:
         yield f"{kind} function {heading}; use minuit_functions\n{declaration}"
         yield f"{name} = {value}; end"
     for names, value in _FUNCTIONS.items():
-        for position, name in enumerate(names.split()):
-            kind = "real(8)" if position == 1 else "real"
+        for name in names.split():
+            kind = native_types()[name]
             yield f"{kind} function own_{name}(given) bind(c, name='{name}_'); use minuit_functions"
             yield f"{kind} given; real(8) x; x = given; own_{name} = {value}; end"
