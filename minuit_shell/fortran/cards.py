@@ -20,7 +20,7 @@ class Deck:
             self._source.push_back(line)
 
 
-def lent_deck() -> Deck | None:
+def lent_source() -> Source | None:
     """The command file, during the calls for which the shell makes it standard input."""
     source = getattr(sys.stdin, "source", None)
-    return Deck(source) if isinstance(source, Source) else None
+    return source if isinstance(source, Source) else None

@@ -9,12 +9,13 @@ import numpy as np
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.objective import Flag
 from minuit_shell.errors import InputError
-from minuit_shell.fortran.cards import lent_deck
+from minuit_shell.fortran.cards import Deck, lent_source
 from minuit_shell.fortran.cernlib.bridge import Hosted
 from minuit_shell.fortran.cernlib.supply import Supply
 from minuit_shell.fortran.endings import Halt
 from minuit_shell.fortran.library import NUMBERS, Library
 from minuit_shell.fortran.process import Process
+from minuit_shell.fortran.relay import Relay, relay_library
 from minuit_shell.fortran.worker import Argument
 
 # F on entry: a NaN that no arithmetic produces, so that it shows whether F has been set.
@@ -22,6 +23,8 @@ _UNSET = {
     "real4": np.uint32(0x7FC5A5A5).tobytes(),
     "real8": np.uint64(0x7FF8A5A5A5A5A5A5).tobytes(),
 }
+_EVALUATE = int(Flag.EVALUATE)
+_CALLS_BEFORE_RELAY = 20  # a few calls are not worth its setting up
 
 
 class Precision(NamedTuple):
@@ -47,6 +50,8 @@ class ClassicFcn:
     def __init__(self, entry: Entry) -> None:
         self._entry = entry
         self._first_call: tuple[Sequence[Argument], bytes | None] | None = None
+        self._relay: Relay | None = None
+        self._calls = 0  # in the present process
         self._process = self._start()
         self._symbol = self._find(entry.name)
         if self._symbol is None:
@@ -56,6 +61,22 @@ class ClassicFcn:
             self._may_read = b"_gfortran_st_read" in stream.read()
 
     def __call__(self, npar: int, gin: Array, f: Any, x: Array, iflag: int) -> None:
+        try:
+            if (relay := self._relay) and self._process.alive:
+                if iflag == _EVALUATE and not (self._may_read and lent_source()):
+                    value = relay.value(npar, x)
+                    if value is not None:
+                        f[0] = None if relay.is_unset(value) else value
+                        return
+                relay.stop()
+            self._call_through_pipe(npar, gin, f, x, iflag)
+        except Halt as halt:
+            # Many an FCN prints its results at the end, and stops there.
+            if not (halt.is_plain_stop and iflag == Flag.FINISH):
+                halt.point = tuple(x.tolist())
+                raise
+
+    def _call_through_pipe(self, npar: int, gin: Array, f: Any, x: Array, iflag: int) -> None:
         types = self._entry.precision
         with np.errstate(over="ignore"):
             slopes, point = gin.astype(NUMBERS[types.gin]), x.astype(NUMBERS[types.x])
@@ -66,17 +87,15 @@ class ClassicFcn:
             point.tobytes(),
             _integer(iflag),
         ]
-        try:
-            _, left_in_gin, left_in_f, *_ = self._call([*memory, self._utility], iflag)
-        except Halt as halt:
-            # Many an FCN prints its results at the end, and stops there.
-            if halt.is_plain_stop and iflag == Flag.FINISH:
-                return
-            halt.point = tuple(x.tolist())
-            raise
+        _, left_in_gin, left_in_f, *_ = self._call([*memory, self._utility], iflag)
         gin[:] = np.frombuffer(left_in_gin, slopes.dtype)
         if left_in_f != _UNSET[types.f]:
             f[0] = np.frombuffer(left_in_f, NUMBERS[types.f]).item()
+        self._calls += 1
+        if self._calls == _CALLS_BEFORE_RELAY and (own := relay_library()):
+            assert self._symbol is not None
+            fcn = self._entry.library, self._symbol, self._utility
+            self._relay = Relay(own, self._process, fcn, (types.f, types.x), _UNSET[types.f])
 
     def _call(self, arguments: Sequence[Argument], iflag: int) -> list[bytes]:
         if not self._process.alive:
@@ -84,7 +103,7 @@ class ClassicFcn:
             if self._first_call and iflag != Flag.INITIALISE:
                 with self._process.muted():
                     self._run(*self._first_call)
-        deck = lent_deck() if self._may_read else None
+        deck = Deck(source) if self._may_read and (source := lent_source()) else None
         cards = deck.text if deck else None
         if iflag == Flag.INITIALISE:
             self._first_call = arguments, cards
@@ -102,7 +121,7 @@ class ClassicFcn:
         return list(memory)
 
     def _start(self) -> Process:
-        process = Process()
+        process, self._relay, self._calls = Process(), None, 0
         self._supply = Supply(process, _own_hbook)
         self._supply.provide_for(self._entry.library)
         process.open(self._entry.library)

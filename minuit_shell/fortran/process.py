@@ -3,6 +3,7 @@
 import codecs
 import contextlib
 import marshal
+import mmap
 import os
 import select
 import subprocess
@@ -89,6 +90,16 @@ class Process:
         os.pwrite(self._cards.fileno(), cards, 0)
         self._cards.seek(0)
 
+    @property
+    def output_pipes(self) -> tuple[int, int]:
+        return self._output, self._errors
+
+    def mapped(self, size: int) -> mmap.mmap:
+        """The start of the file that the worker maps, for good."""
+        os.ftruncate(self._shared.fileno(), size)
+        self._shared_bytes = size
+        return mmap.mmap(self._shared.fileno(), size)
+
     @contextlib.contextmanager
     def sharing(
         self, inputs: Sequence[NDArray[Any]], outputs: Sequence[NDArray[Any]]
@@ -119,16 +130,24 @@ class Process:
 
     def ask(self, method: str, library: Library, *arguments: object) -> Any:
         """Run a method of `worker.Host`. Raises `Halt` if the worker ends instead of answering."""
-        self._library = library
-        return self.request(method, library.path, *arguments)
+        self.order(method, library, *arguments)
+        return self.answer()
 
     def request(self, *request: object) -> Any:
         """The same, for a method that concerns no library."""
+        self._send(request)
+        return self.answer()
+
+    def order(self, method: str, library: Library, *arguments: object) -> None:
+        """The first half of `ask`."""
+        self._library = library
+        self._send((method, library.path, *arguments))
+
+    def answer(self) -> Any:
         try:
-            self._send(request)
             return self._reply()
         except KeyboardInterrupt:
-            self._finish_or_kill()
+            self.finish_or_kill()
             raise
         except OSError:  # its output has nowhere to go
             self._kill()
@@ -137,9 +156,14 @@ class Process:
     def _send(self, request: tuple[object, ...]) -> None:
         if not self.alive:  # a command that a routine ran has ended it
             raise Halt(f"the Fortran of {self._library.name} cannot go on after that failure")
-        with contextlib.suppress(BrokenPipeError):  # it has ended: the reply will show how
+        try:
             self._requests.write(worker.packed(request))
             self._requests.flush()
+        except BrokenPipeError:  # it has ended: the reply will show how
+            pass
+        except KeyboardInterrupt:
+            self.finish_or_kill()
+            raise
 
     def _reply(self, deadline: float | None = None) -> Any:
         while (message := self._message(deadline))[0] == worker.CALL:
@@ -195,7 +219,7 @@ class Process:
         self.close()
         return halt_of(status, self._said.decode(errors="replace"), self._library)
 
-    def _finish_or_kill(self) -> None:
+    def finish_or_kill(self) -> None:
         """A call that ends soon keeps the routine's data; one that hangs must not hold us up."""
         try:
             if self.alive:

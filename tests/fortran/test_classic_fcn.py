@@ -199,3 +199,40 @@ def test_the_example_runs(cli):
     outcome = cli(ROOT / "commands" / "decay.mnc")
     assert outcome.status == 0
     assert outcome.parameter("lifetime")["value"] == pytest.approx(2.2, abs=0.1)
+
+
+# Misbehaves once, at the call that the environment names, in the middle of a minimisation.
+MOODY = """\
+      SUBROUTINE FCN(NPAR,GIN,F,X,IFLAG,FUTIL)
+      DOUBLE PRECISION F,X(2),GIN(2)
+      CHARACTER*8 MOOD
+      N=N+1
+      IF (N.EQ.100) THEN
+         CALL GETENV('MOOD',MOOD)
+         IF (MOOD.EQ.'crashes') CALL ABORT
+         IF (MOOD.EQ.'prints') PRINT *,'HALFWAY'
+         IF (MOOD.EQ.'idles') CALL SYSTEM('sleep 0.02')
+         IF (MOOD.EQ.'asks') CALL HLIMIT(1)
+         IF (MOOD.EQ.'shirks') RETURN
+      END IF
+      F=100*(X(2)-X(1)**2)**2+(1-X(1))**2
+      IF (IFLAG.EQ.3) PRINT *,'CALLS',N
+      END
+"""
+
+
+@pytest.mark.parametrize("mood", ["prints", "idles", "asks", "crashes", "shirks"])
+def test_whatever_happens_among_many_quick_calls_each_is_made_once(cli, folder, monkeypatch, mood):
+    monkeypatch.setenv("MOOD", mood)
+    (folder / "moody.f").write_text(MOODY)
+    (folder / "fit.mnc").write_text("Valley\n1 'a' -1.2 0.1\n2 'b' 1 0.1\n\nMIGRAD\nHESSE\nEND\n")
+    outcome = cli("--fcn", "moody.f", "fit.mnc")
+    if message := {"crashes": "crashed", "shirks": "set no value"}.get(mood):
+        assert outcome.status == 1
+        assert message in outcome.stderr
+        assert "FROM HESSE" in outcome.stdout
+        return
+    assert outcome.parameter("a")["value"] == pytest.approx(1, abs=0.01)
+    assert ["CALLS", str(outcome.result["nfcn"])] in map(str.split, outcome.stdout.splitlines())
+    if mood == "prints":
+        assert outcome.stdout.index("HALFWAY") < outcome.stdout.index("HAS CONVERGED")
