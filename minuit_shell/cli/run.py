@@ -2,8 +2,9 @@
 
 import argparse
 import contextlib
+import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from minuit_shell.api.session import Session
@@ -116,8 +117,23 @@ class Run:
         from minuit_shell.programs.program import Program
 
         program = Program(self.shell, paths, self._closing, self._macros.interpreter)
-        status = program.run(self._options.arguments)
+        if not self._options.interactive:
+            status = program.run(self._options.arguments)
+        else:
+            status = self._run_before_prompt(lambda: program.run(self._options.arguments))
+            program.hand_input_to_prompt()
         if status or program.was_cut_short:
             self.program_status = status
-        if self._options.interactive:
-            program.hand_input_to_prompt()
+
+    def _run_before_prompt(self, run: Callable[[], int]) -> int:
+        """Ctrl-C leads to the prompt, where SIGTERM ends the run."""
+        from minuit_shell.repl.prompt import Terminated, heeding_sigterm
+
+        try:
+            with heeding_sigterm():
+                return run()
+        except Terminated:
+            raise
+        except KeyboardInterrupt:
+            self.shell.write_note("\ninterrupted; the best point so far is kept")
+            return 128 + signal.SIGINT

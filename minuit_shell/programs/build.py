@@ -40,7 +40,8 @@ _DEFINED_TWICE = re.compile(r"(.*): multiple definition of [`']([^']+)'; (.*): f
 _POSITION = re.compile(r"(?:.*: ?)?([^:]+):(\d+)(?::\(.*\))?")
 _CXX_RUNTIME = re.compile(r"_Z|__cxa_|__gxx_")
 _CERNLIB = re.compile(r"-l(minuit|packlib\S*|mathlib|kernlib|pawlib\S*|graflib|grafX11)")
-_MINUIT_BLOCK = re.compile(r"^(mn7[a-z]{3})_ ", re.M)
+_MINUIT_BLOCK = re.compile(r"^(mn7[a-z]{3})_\b", re.M)
+_BLOCK_WORDS = 100_000
 
 Maker = Callable[[Path], None]
 
@@ -89,11 +90,15 @@ class _Builder:
         missing, uses_hbook = _missing_in(first), False
         if missing:
             additions, missing, uses_hbook = _provide(missing)
+            stand_ins = _stand_ins(missing)
+            missing = [each for each in missing if not _MINUIT_BLOCK.fullmatch(each.symbol)]
             for each in missing:  # only a call from Fortran is surely a call, and can wait
                 if not (each.place and each.symbol.endswith("_") and self._is_fortran(each.place)):
                     raise InputError(absence_of(each), each.place)
             last = self._made(
-                (first, additions), lambda draft: self._relink(first, draft, additions, missing), ()
+                (first, additions),
+                lambda draft: self._relink(first, draft, additions, stand_ins),
+                (),
             )
         blocks = _MINUIT_BLOCK.findall((last / _SYMBOLS).read_text())
         shared = [path for path in self._compiled if not path.endswith((".o", ".a"))]
@@ -120,19 +125,11 @@ class _Builder:
             compile_c(path, next(targets))
         self._link(draft, draft, [])
 
-    def _relink(
-        self, first: Path, draft: Path, additions: Sequence[str], missing: Sequence[Missing]
-    ) -> None:
-        stand_ins = draft / "missing.c"
-        stand_ins.write_text(
-            "void minuit_missing(int);\n"
-            + "".join(
-                f"void {each.symbol}(void) {{ minuit_missing({index}); }}\n"
-                for index, each in enumerate(missing)
-            )
-        )
-        if missing:
-            additions = ["-fPIC", "-O2", str(stand_ins), *additions]
+    def _relink(self, first: Path, draft: Path, additions: Sequence[str], stand_ins: str) -> None:
+        if stand_ins:
+            source = draft / "missing.c"
+            source.write_text(f"void minuit_missing(int);\n{stand_ins}")
+            additions = ["-fPIC", "-O2", str(source), *additions]
         self._link(first, draft, additions)
         for each in _missing_in(draft):
             raise InputError(absence_of(each), each.place)
@@ -167,8 +164,6 @@ class _Builder:
 def absence_of(missing: Missing) -> str:
     name = routine_name(missing.symbol)
     needed = "" if missing.place else f", and {missing.user} needs it"
-    if _MINUIT_BLOCK.match(missing.symbol + " "):
-        return f"MINUIT's COMMON block /{name}/ does not exist here{needed}; call MNPOUT or MNSTAT"
     if re.fullmatch(r"MN[A-Z\d]{3,4}", name):
         return (
             f"the routine {name} is missing{needed}: add its source, or if it is an inner routine "
@@ -177,6 +172,16 @@ def absence_of(missing: Missing) -> str:
     return (
         f"the routine {name} is missing{needed}: add its source or its library, "
         "or a DIMENSION statement if it is meant to be an array"
+    )
+
+
+def _stand_ins(missing: Sequence[Missing]) -> str:
+    """In C: zeros for a COMMON block of MINUIT's, and for each routine a call that ends the run."""
+    blocks = [each.symbol for each in missing if _MINUIT_BLOCK.fullmatch(each.symbol)]
+    routines = [each.symbol for each in missing if each.symbol not in blocks]
+    return "".join(f"double {symbol}[{_BLOCK_WORDS}];\n" for symbol in blocks) + "".join(
+        f"void {symbol}(void) {{ minuit_missing({index}); }}\n"
+        for index, symbol in enumerate(routines)
     )
 
 

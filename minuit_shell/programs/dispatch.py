@@ -1,6 +1,7 @@
 """The commands that a program gives through MNEXCM and MNCOMD, and the codes that it gets back."""
 
 import functools
+import re
 from collections.abc import Sequence
 from enum import IntEnum
 
@@ -28,7 +29,8 @@ class Code(IntEnum):
     ABNORMAL = 4
 
 
-TEXT_WIDTH = 20
+_TEXT_WIDTH = 20
+_NUMBER = re.compile(r"\d")
 _TOO_MANY = f" {'*' * 10}  ERROR: ABOVE CALL TO MNEXCM TRIED TO PASS MORE THAN  30 PARAMETERS."
 # These need further lines of input, so MNCOMD leaves them to its caller.
 _FOR_THE_READER = {"PAR": 5, "SET INP": 6, "SET TIT": 7, "SET COV": 8}
@@ -58,6 +60,8 @@ class Dispatcher:
         call = _uncracked(given)._replace(numbers=numbers)
         if call.command and call.command.name == "SET OUTPUT" and count > 0:
             call = call._replace(rest=f"{numbers[0]:.0f}")
+        elif call.command and not (numbers or call.rest) and _NUMBER.search(call.text):
+            self._shell.note(f"MNEXCM ignores the numbers in '{call.text.strip()}'", NO_CALL.line)
         return self._dispatch(call, given, count > len(numbers))
 
     def interpret(self, line: str) -> int:
@@ -218,7 +222,7 @@ def _changes_fit(command: Command) -> bool:
 
 @functools.lru_cache(maxsize=256)
 def _uncracked(given: str) -> Call:
-    text = given[:TEXT_WIDTH].upper()
+    text = given[:_TEXT_WIDTH].upper()
     command, line = find_command(text), Place("", 0, given)
     if command is None or not command.takes_text or command.name in _READER_COMMANDS:
         return Call(line, command, text)
@@ -231,8 +235,8 @@ def _uncracked(given: str) -> Call:
 @functools.lru_cache(maxsize=256)
 def _cracked(line: str) -> Call | int | None:
     """Or a code, if it is not to be run. None if its meaning depends on the parameters' names."""
-    start = line[:TEXT_WIDTH].upper().lstrip()
-    if not start and len(line) <= TEXT_WIDTH:
+    start = line[:_TEXT_WIDTH].upper().lstrip()
+    if not start and len(line) <= _TEXT_WIDTH:
         return Code.BLANK
     for prefix, code in _FOR_THE_READER.items():
         if start.startswith(prefix):

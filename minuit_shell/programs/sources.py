@@ -100,6 +100,15 @@ def read_sources(paths: Sequence[str]) -> list[Fortran]:
     flags = _anchored(flags_in("FFLAGS"))
     folders = [flag.removeprefix("-I") for flag in flags if flag.startswith("-I")]
     sources = {path: Fortran(path, *source_of(path, folders)) for path in paths}
+    # A pattern such as *.f also matches the fragments that other files include.
+    included = {
+        os.path.realpath(file)
+        for source in sources.values()
+        for file in {line.file for line in source.lines} - {source.path}
+    }
+    sources = {
+        path: each for path, each in sources.items() if os.path.realpath(path) not in included
+    }
     modules = {path: source.modules() for path, source in sources.items()}
     homes = {name: path for path, (defined, _) in modules.items() for name in defined}
     needs = {path: {homes[n] for n in used if n in homes} for path, (_, used) in modules.items()}

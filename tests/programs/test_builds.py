@@ -67,9 +67,11 @@ def test_a_c_main_prints_in_order_and_its_futil_outlives_it(program):
 @pytest.mark.skipif(not shutil.which("g++"), reason="there is no C++ compiler")
 def test_a_cxx_main_gets_its_library_and_gives_its_status(program, folder):
     text = (folder / "driver.c").read_text().replace("void mn", 'extern "C" void mn')
-    (folder / "driver.cc").write_text(text.replace("return argc - 2", "return *new int(argc)"))
+    text = 'extern "C" int mn7flg_;\n' + text.replace("argc - 2", "*new int(argc + mn7flg_)")
+    (folder / "driver.cc").write_text(text)
     outcome = program("driver.cc", "--", "1", "--json", "-i")
     assert outcome.stdout.endswith("[mean      ] 1.000 0.500\n")
+    assert "/MN7FLG/ stays empty" in outcome.stderr
     assert outcome.status == 4
 
 

@@ -75,6 +75,11 @@ def test_after_the_program_a_stop_or_a_crash_fails_only_its_command(ending):
     assert (outcome.status, outcome.result["status"]) == (1, "CONVERGED")
 
 
+def test_ctrl_c_leads_to_the_prompt_if_that_was_asked_for(ending):
+    outcome = ending("interrupt", "-i", stdin="MIGRAD\n")
+    assert (outcome.status, outcome.result["status"]) == (130, "CONVERGED")
+
+
 def test_the_prompt_gets_the_input_that_the_program_left(program, folder):
     cards = (folder / "absorber.dat").read_text().replace("RETURN", "STOP")
     outcome = program("absorber.f", "-i", stdin=cards + "MINOS\n")
