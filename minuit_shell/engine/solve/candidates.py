@@ -9,7 +9,7 @@ from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.observations import Observation, Trait
 from minuit_shell.engine.solve.cost import CostFunction, Sample, is_unbounded
 from minuit_shell.engine.solve.examine import Shape, examine, shapeless
-from minuit_shell.engine.solve.local_minimum import NEGLIGIBLE, LocalMinimum, minimise_locally
+from minuit_shell.engine.solve.local_minimum import NEGLIGIBLE, LocalMinimum, descent_calls, minimise_locally
 from minuit_shell.engine.solve.survey import Survey
 
 _MOST_ROUNDS = 5
@@ -53,6 +53,7 @@ class Candidate(NamedTuple):
 
 def find_candidate(function: CostFunction, sample: Sample, widths: Array) -> Candidate:
     """Descend and examine, and again if the examination turns up a lower point."""
+    last_call = function.spent + descent_calls(function.size)
     for _ in range(_MOST_ROUNDS):
         minimum = minimise_locally(function, sample, widths)
         widths = minimum.survey.widths
@@ -73,6 +74,8 @@ def find_candidate(function: CostFunction, sample: Sample, widths: Array) -> Can
             return found if shape.model is shape.fine else found._replace(sample=sample)
         if found.has(Trait.NO_MINIMUM) and not found.is_beaten_by(sample):
             return found  # there will always be a little more to gain
+        if function.spent > last_call and not found.is_sound:
+            break
     return unexamined(function, minimum.sample, minimum.survey, Trait.STILL_FALLING)
 
 

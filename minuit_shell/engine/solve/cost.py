@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.fit import Fit
 from minuit_shell.engine.observations import Outset
+from minuit_shell.engine.solve.drops import Drops
 from minuit_shell.errors import FcnError
 
 Mask = NDArray[np.bool_]
@@ -22,9 +23,6 @@ _HIGHEST_COST = 1e200  # any higher, and slopes would overflow
 _LARGEST_VALUE = 1e150  # variances overflow beyond it
 _DISTANCES = (0.1, 0.01, 0.3, 1.0, 3.0, 10.0, 100.0, 1e4)  # in spans, from an undefined start
 _RANDOM_POINTS = 30
-_JUST_INSIDE = np.array([1e-12, 1e-9])  # in steps, from a limit
-_LEAST_DROP, _RELATIVE_DROP = 0.1, 1e-5
-_PLATEAU_STEP = 0.1  # relative to the way from the start
 _GRADIENT_TRIALS = 4  # a gradient that fails so many checks before it passes one is not used
 _STEPS_IN_SPAN = 10  # a step is by custom a tenth of the range in which a value may lie
 
@@ -81,8 +79,7 @@ class CostFunction:
         self.steps: Array = np.where(usable, steps, np.abs(self.start) / _STEPS_IN_SPAN + 0.1)
         self.best = Sample(self._values[self._columns], math.inf)  # at first, the fit's own point
         self.failure: FcnError | None = None  # the latest exception that was passed over
-        self.drops: dict[int, float] = {}  # by slot, the limits that have been shut out
-        self.void_cost = math.nan  # that of a plateau which has been shut out
+        self.drops = Drops(self._unguarded, self.lower, self.upper, self.steps)
         self.gradient_trials = _GRADIENT_TRIALS if has_gradient else 0
         self.uses_gradient = False  # until it has passed a check
 
@@ -144,58 +141,21 @@ class CostFunction:
         if count := int(inside.sum()):
             self._spend(count)
             costs[inside] = self._evaluate(self.external(points[inside])) / self._fit.errordef
-            costs[(costs > _HIGHEST_COST) | (costs == self.void_cost)] = math.inf
+            costs[(costs > _HIGHEST_COST) | (costs == self.drops.plateau)] = math.inf
             while costs[least := int(costs.argmin())] < self.best.cost:
                 sample = Sample(points[least].copy(), costs.item(least))
-                if self._shut_out_drop(sample):
+                if self.drops.shut_out_limits(sample.point, sample.cost):
                     costs[~self._contains(points)] = math.inf
                 else:
                     self.best = sample
         return costs
 
-    def shut_out_plateau(self, sample: Sample) -> bool:
-        """If the cost stays the very same further out, the model has vanished: it is undefined."""
-        moved = self.clip(sample.point + _PLATEAU_STEP * (sample.point - self.start))
-        if np.array_equal(moved, sample.point) or self.at(moved).cost != sample.cost:
-            return False
-        self.void_cost = sample.cost
-        return True
-
-    def _shut_out_drop(self, sample: Sample) -> bool:
-        """If the cost is far higher just inside a limit than on it, move that limit inside.
-
-        Such a value is an artefact, as when a sum skips the bins in which nothing is expected.
-        """
-        slots = np.flatnonzero(self.on_limit(sample.point)).tolist()
-        if not slots or not self._jumps_inwards(sample, slots):
-            return False
-        # Where no one limit is to blame, the drop needs only one of several.
-        alone = [slot for slot in slots if len(slots) > 1 and self._jumps_inwards(sample, [slot])]
-        for slot in alone or slots:
-            limits = self.lower if sample.point[slot] <= self.lower[slot] else self.upper
-            self.drops[slot] = limits.item(slot)
-            limits[slot] = self._just_inside(sample.point, [slot])[-1, slot]
-        return True
-
-    def _jumps_inwards(self, sample: Sample, slots: list[int]) -> bool:
-        """A steep slope gives a thousandth of the rise at a thousandth of the distance."""
-        if any(slot in self.drops for slot in slots) or self.calls_left < len(_JUST_INSIDE):
-            return False
-        least, rises = max(_LEAST_DROP, _RELATIVE_DROP * abs(sample.cost)), []
-        for point in self._just_inside(sample.point, slots):
-            self._spend(1)
-            value = self._evaluate(self.external(point[np.newaxis])).item()
-            rises.append(value / self._fit.errordef - sample.cost)
-            if not least < rises[-1] < math.inf:
-                return False
-        return rises[0] > rises[1] / 2
-
-    def _just_inside(self, point: Array, slots: list[int]) -> Array:
-        lengths = np.maximum(np.minimum(self.steps, self.upper - self.lower), 1e-3 * np.abs(point))
-        inward = np.where(point <= self.lower, lengths, -lengths)
-        points = np.tile(point, (len(_JUST_INSIDE), 1))
-        points[:, slots] += np.outer(_JUST_INSIDE, inward[slots])
-        return points
+    def _unguarded(self, point: Array) -> float:
+        """The cost at a point within the limits, which is never taken for the best."""
+        if not self.calls_left:  # the sample in question must not be lost for that
+            return math.nan
+        self._spend(1)
+        return self._evaluate(self.external(point[np.newaxis])).item() / self._fit.errordef
 
     def gradient(self, point: Array) -> Array:
         """The FCN's own, which may be wrong; NaN where it has none."""

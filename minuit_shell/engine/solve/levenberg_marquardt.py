@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from minuit_shell.engine.arithmetic import Array
-from minuit_shell.engine.solve.cost import CostFunction, OutOfCallsError, Sample, lowest
+from minuit_shell.engine.solve.cost import CostFunction, Mask, OutOfCallsError, Sample, lowest
 from minuit_shell.engine.solve.survey import Survey
 from minuit_shell.engine.solve.trust_region import FIRST_RADIUS, TrustPath
 
@@ -23,10 +23,11 @@ def levenberg_marquardt(
     function: CostFunction,
     sample: Sample,
     survey: Survey,
-    done: Callable[[Sample], bool] | None = None,
+    done: Callable[[Sample], bool],
+    held: Mask | None = None,
 ) -> Sample:
     """Get near the minimum cheaply. Only the FCN's own value can say that it is there."""
-    descent = _Descent(function, sample.point, survey)
+    descent = _Descent(function, sample.point, survey, held)
     with contextlib.suppress(OutOfCallsError):
         with function.allowing(function.calls_left - 1):
             descent.run(done)
@@ -35,16 +36,16 @@ def levenberg_marquardt(
 
 
 class _Descent:
-    def __init__(self, function: CostFunction, point: Array, survey: Survey) -> None:
-        self._function, self._survey = function, survey
+    def __init__(self, function: CostFunction, point: Array, survey: Survey, held: Mask | None) -> None:
+        self._function, self._survey, self._held = function, survey, held
         self._radius = FIRST_RADIUS
         self.point = point
 
-    def run(self, done: Callable[[Sample], bool] | None) -> None:
+    def run(self, done: Callable[[Sample], bool]) -> None:
         with contextlib.suppress(OutOfCallsError):
             pulls = self._function.pulls(self.point)
             while pulls is not None and not (
-                done and done(Sample(self.point, float(pulls @ pulls)))
+                done(Sample(self.point, float(pulls @ pulls)))
             ):
                 pulls = self._iterate(pulls)
 
@@ -87,6 +88,8 @@ class _Descent:
         steps = np.where(point + steps > function.upper, -steps, steps)
         moves, changes = [], []
         for slot, move in enumerate(np.diag((point + steps) - point)):
+            if self._held is not None and self._held[slot]:
+                continue
             moved = function.pulls(point + move)
             if moved is None or moved.shape != pulls.shape:
                 return None

@@ -11,6 +11,7 @@ from minuit_shell.engine.solve.cost import CostFunction, Mask, Sample, is_unboun
 from minuit_shell.engine.solve.levenberg_marquardt import levenberg_marquardt
 from minuit_shell.engine.solve.nelder_mead import nelder_mead
 from minuit_shell.engine.solve.newton import Newton, NewtonResult
+from minuit_shell.engine.solve.quadratic_model import moved_by
 from minuit_shell.engine.solve.survey import Survey, take_survey
 from minuit_shell.engine.solve.valley import follow_valley, is_in_valley
 
@@ -36,12 +37,17 @@ def iteration_calls(size: int) -> int:
     return (min(size, 10) + 1) * (size + 2)
 
 
+def descent_calls(size: int) -> int:
+    """The most for one descent, so that one which runs away leaves enough for the search."""
+    return _MOST_ITERATIONS * iteration_calls(size)
+
+
 class _Deadline:
     """Ends a descent that has had its share of the calls, or has all but ceased to gain."""
 
     def __init__(self, function: CostFunction, sample: Sample) -> None:
         self._function = function
-        self._last_call = function.spent + _MOST_ITERATIONS * iteration_calls(function.size)
+        self._last_call = function.spent + descent_calls(function.size)
         self._mark = function.spent, sample.cost  # of the latest gain that was worth having
         self.has_passed = False
 
@@ -135,5 +141,6 @@ def _newton(function: CostFunction, sample: Sample, survey: Survey, axes: Array 
 
 
 def fitting_axes(axes: Array | None, moving: Mask) -> Array | None:
-    """The axes, if they move just these parameters."""
-    return axes if axes is not None and np.array_equal(axes.any(axis=0), moving) else None
+    """The axes, if they span just these parameters."""
+    fits = axes is not None and len(axes) == moving.sum() and (moved_by(axes) == moving).all()
+    return axes if fits else None

@@ -23,6 +23,7 @@ _LEAST_PROGRESS, _WINDOW = 0.05, 4
 _LEAST_ITERATIONS = 50  # that a trial descent is allowed
 _BRIEF_CALLS = 3000
 _ALWAYS_SCANNED = 20  # with more parameters, the start is scanned only where the minimum has dips
+_SLIGHT_EFFORT = 0.5  # with no more than this, the start is not scanned
 _SPREADS = (0.5, 1.0, 2.0)
 _RESCALED, _DECADES = 0.2, 3.0  # this share of the random points is tried in other units
 
@@ -37,7 +38,7 @@ class Multistart:
         self._untried = [] if self._start is first else [start]
         self._random = random.Random(0)  # its own, so that SEEK's numbers stay as they were
         self._start_dips: list[tuple[int, Sample]] = []
-        self._start_effort = 0.0  # with which the start has been scanned
+        self._start_effort = _SLIGHT_EFFORT  # with which the start has been scanned
         self.ends: list[Sample] = []  # where trial descents have converged
 
     def lower_points(self, incumbent: Candidate, effort: float) -> Iterator[Sample]:

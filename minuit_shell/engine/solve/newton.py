@@ -61,6 +61,7 @@ class Newton:
         self._axes = np.diag(survey.widths)[~held] if axes is None else axes
         self._radius = FIRST_RADIUS
         self._gain = 0.0
+        self._by_gradient = False  # whether the model is, so that another is cheaper than a bend
         self._updates_left = 0 if axes is None and function.gradient_trials else self._most_updates
         self._previous: tuple[Array, Array] | None = None  # the latest step, and the slopes before
 
@@ -127,7 +128,9 @@ class Newton:
 
     def _model(self, *, precise: bool) -> QuadraticModel:
         function, noise = self._function, self._noise
-        if self._updates_left and function.uses_gradient and (model := self._model_by_gradient()):
+        model = self._model_by_gradient() if self._updates_left and function.uses_gradient else None
+        self._by_gradient = model is not None
+        if model:
             return model
         rise = probe_rise(noise, self._gain)
         stencil = lay_stencil(function, self._sample, self._axes, rise, self._scales)
@@ -220,7 +223,7 @@ class Newton:
             stop = np.where(shares == shares.min(), trial.point, origin + shares.min() * move)
             return lowest(trial, function.at(stop))
         poor = self._sample.cost - trial.cost < path.gain(step) / 2
-        if bend and poor and math.isfinite(trial.cost):
+        if bend and poor and not self._by_gradient and math.isfinite(trial.cost):
             return self._return_to_valley(trial, path)
         return trial
 

@@ -2,12 +2,14 @@
 
 import math
 from collections import deque
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.solve.cost import CostFunction, Sample
+from minuit_shell.engine.solve.levenberg_marquardt import levenberg_marquardt
 from minuit_shell.engine.solve.newton import Newton
 from minuit_shell.engine.solve.quadratic_model import moved_by, without
 from minuit_shell.engine.solve.survey import Survey
@@ -48,10 +50,10 @@ def take_profiles(
     for line in np.flatnonzero(np.isfinite(costs)).tolist():
         slot, expected = int(slots[line // 2]), shares[line] ** 2
         end = Sample(points[line], costs[line])
-        enough = sample.cost + low_enough * expected
         refuted = function.best.cost < sample.cost - survey.margin  # so no rise matters any more
-        if end.cost > enough and len(axes) > 1 and not refuted:
-            end = _refit(function, end, survey, without(axes, slot), sample.cost, expected)
+        if end.cost - sample.cost > low_enough * expected and len(axes) > 1 and not refuted:
+            goal = _Goal(sample.cost, expected, low_enough)
+            end = _refit(function, end, survey, without(axes, slot), goal)
         rises[slot, line % 2] = (end.cost - sample.cost) / expected
         moves[slot, line % 2] = end.point - sample.point
     return Profiles(rises, moves)
@@ -73,23 +75,33 @@ def go_out(
     return shares, points, costs
 
 
+class _Goal(NamedTuple):
+    base: float  # the cost at the minimum
+    expected: float  # the parabola's rise
+    low_enough: float  # as a share of that
+
+    def stopping_rule(self) -> Callable[[Sample], bool]:
+        """Says of each iterate in turn whether the rise has vanished, or has ceased to fall."""
+        rises = deque[float](maxlen=_WINDOW + 1)
+
+        def is_clear(sample: Sample) -> bool:
+            rises.append(sample.cost - self.base)
+            slow = len(rises) > _WINDOW and rises[-1] > (1 - _LEAST_PROGRESS) * rises[0]
+            return slow or rises[-1] < _TOLERANCE * self.expected
+
+        return is_clear
+
+
 def _refit(
-    function: CostFunction, start: Sample, survey: Survey, axes: Array, base: float, expected: float
+    function: CostFunction, sample: Sample, survey: Survey, axes: Array, goal: _Goal
 ) -> Sample:
-    """`base` is the cost at the minimum, and `expected` the parabola's rise."""
-    rises = deque[float](maxlen=_WINDOW + 1)
-
-    def is_clear(sample: Sample) -> bool:
-        rises.append(sample.cost - base)
-        slow = len(rises) > _WINDOW and rises[-1] > (1 - _LEAST_PROGRESS) * rises[0]
-        return slow or rises[-1] < _TOLERANCE * expected
-
+    held = ~moved_by(axes)
     function.require(iteration := (len(axes) + 2) ** 2)
     with function.allowing(2 * _REFIT_ITERATIONS * iteration):
-        sample = (
-            Newton(function, start, survey, ~moved_by(axes), axes)
-            .descend(_TOLERANCE * expected, is_clear)
-            .sample
-        )
+        if function.has_pulls:
+            sample = levenberg_marquardt(function, sample, survey, goal.stopping_rule(), held)
+        if sample.cost - goal.base > goal.low_enough * goal.expected:
+            newton = Newton(function, sample, survey, held, axes)
+            sample = newton.descend(_TOLERANCE * goal.expected, goal.stopping_rule()).sample
     function.require(iteration)  # or the refit may have been cut short
     return sample

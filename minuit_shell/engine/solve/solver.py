@@ -104,10 +104,11 @@ class _Run:
             self._best = None
             return Stop.FAILED, Examination((Observation(Trait.ERRATIC),))
         except OutOfCallsError:
-            if self._best is None or self._best.is_beaten_by(function.best):
+            last = self._best  # if it was still falling, only more calls can tell where to
+            if last is None or last.is_beaten_by(function.best) or last.has(Trait.STILL_FALLING):
                 self._best = None
                 return Stop.CALL_LIMIT, Examination(())
-            best, remarks, searched = self._best, [Observation(Trait.SEARCH_CUT_SHORT)], False
+            best, remarks, searched = last, [Observation(Trait.SEARCH_CUT_SHORT)], False
         remarks += self._lower_singularities(best)
         remarks += [Observation(Trait.DROP_AT_LIMIT, (k,), (v,)) for k, v in function.drops.items()]
         if function.failure:
@@ -170,7 +171,7 @@ def _effort(function: CostFunction, best: Candidate) -> float:
     significant = (np.abs(best.sample.point) > _SIGNIFICANT * best.shape.errors).all()
     freedom = function.pull_count - function.size
     if freedom > 0 and abs(best.sample.cost - freedom) < _GOOD_FIT * math.sqrt(2 * freedom):
-        return _GOOD_FIT_EFFORT if significant else 1.0
+        return _GOOD_FIT_EFFORT if significant else _LEAST_EFFORT
     least = _LEAST_EFFORT if significant else 1.0
     return min(max(abs(best.sample.cost) / _MODEST_COST, least), _MOST_EFFORT)
 
