@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from minuit_shell.engine.arithmetic import Array
-from minuit_shell.engine.fit import Fit
+from minuit_shell.engine.parameters import Parameters
 
 
 class Trait(Enum):
@@ -30,7 +30,7 @@ class Trait(Enum):
     TOO_NOISY = auto()  # likewise
     LOWER_ELSEWHERE = auto()  # the first parameter's value there
     UNPHYSICAL_ELSEWHERE = auto()  # likewise
-    DROP_AT_LIMIT = auto()  # the limit
+    DROP = auto()  # the first parameter's value there
     SECOND_MINIMUM = auto()  # how much higher, and the first parameter's value there
     TWIN_MINIMUM = auto()  # the first parameter's value there
     FCN_FAILED = auto()
@@ -43,7 +43,7 @@ class Trait(Enum):
 FROM_SEARCH = (
     Trait.LOWER_ELSEWHERE,
     Trait.UNPHYSICAL_ELSEWHERE,
-    Trait.DROP_AT_LIMIT,
+    Trait.DROP,
     Trait.SECOND_MINIMUM,
     Trait.TWIN_MINIMUM,
     Trait.SEARCH_CUT_SHORT,
@@ -74,9 +74,9 @@ class Outset(NamedTuple):
     steps: Array
 
     @classmethod
-    def of(cls, fit: Fit) -> Outset:
-        values = [variable.bounds.clip(fit.parameters.value_of(variable)) for variable in fit.free]
-        return cls(np.array(values), np.array([variable.error for variable in fit.free]))
+    def of(cls, parameters: Parameters) -> Outset:
+        values = [v.bounds.clip(parameters.value_of(v)) for v in parameters.free]
+        return cls(np.array(values), np.array([v.error for v in parameters.free]))
 
 
 class Solving(Enum):

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from minuit_shell.engine.algebra import all_finite
 from minuit_shell.engine.classic.minimize import has_left_minimum
 from minuit_shell.engine.events import Concern, Milestone
 from minuit_shell.engine.fit import Fit
@@ -55,9 +56,7 @@ class Checks:
                 "the error matrix had to be forced positive-definite, so the errors are "
                 "arbitrary; try DIAGNOSE or SOLVE",
             )
-        elif (
-            fit.matrix.quality is Quality.APPROXIMATE or not np.isfinite(fit.matrix.elements).all()
-        ):
+        elif fit.matrix.quality is Quality.APPROXIMATE or not all_finite(fit.matrix.elements):
             advice = "DIAGNOSE or SOLVE" if fit.matrix.drift >= 1 else "HESSE"
             yield found(
                 Code.APPROXIMATE_COVARIANCE, f"the error matrix is only approximate; try {advice}"
@@ -106,6 +105,8 @@ class Checks:
             yield self._too_wide(wide, serious=False)
 
     def of_minos(self) -> Iterator[Finding]:
+        if not self._fit.parameters.has_minos_errors:
+            return
         variables = self._fit.parameters.variables
         factors = {v: minos_factor(v) for v in variables if v.error and not v.at_limit}
         for least, serious in ((_CROOKED, True), (_SKEWED, False)):

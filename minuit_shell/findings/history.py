@@ -4,12 +4,9 @@ Nothing here is ever invalidated. A record simply applies while the function, th
 point are those it was made for, so it lapses with any change and returns with UNDO.
 """
 
-import operator
 from collections import deque
 from collections.abc import Callable
 from typing import Any, Generic, NamedTuple, TypeVar
-
-import numpy as np
 
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.events import (
@@ -23,6 +20,7 @@ from minuit_shell.engine.events import (
 )
 from minuit_shell.engine.fit import Fit
 from minuit_shell.engine.observations import Examination, Outset, Solving
+from minuit_shell.engine.parameters import Parameters
 from minuit_shell.engine.results import DavidonResult, Quality
 
 _Fact = TypeVar("_Fact")
@@ -33,7 +31,6 @@ _KEPT_MATRICES = 4
 _SAME_PLACE = 0.1  # in errors
 _SAME_VALUE = 0.01  # in ERRORDEF
 
-_value_and_gradient = operator.attrgetter("internal", "gradient")
 # The FCN, and each free parameter's internal value and gradient. Plain tuples are made fastest.
 Iterate = tuple[float, list[tuple[float, float]]]
 
@@ -48,7 +45,7 @@ class Measured(NamedTuple):
 class Trajectory(NamedTuple):
     """What one run of MIGRAD or DAVIDON went through."""
 
-    outset: Outset  # of the first run, if this one went on from another
+    start: Parameters  # before the first run, if this one went on from another
     troubles: list[Concern | Milestone]
     iterates: deque[Iterate]  # with those of any MIGRAD that this MIGRAD went on from
     by_migrad: bool
@@ -57,9 +54,8 @@ class Trajectory(NamedTuple):
 
 class Record(NamedTuple, Generic[_Fact]):
     fact: _Fact
-    problem: tuple[object, ...]
-    point: Array
-    errors: Array
+    function: object
+    parameters: Parameters  # a copy
     fval: float
     errordef: float
 
@@ -67,49 +63,37 @@ class Record(NamedTuple, Generic[_Fact]):
 class Records(Generic[_Fact]):
     def __init__(self, fit: Fit, function: Callable[[], object]) -> None:
         self._fit, self._function = fit, function
-        self._records: deque[Record[_Fact]] = deque(maxlen=_KEPT_RECORDS)
+        self._records: list[Record[_Fact]] = []
 
     def add(self, fact: _Fact) -> Record[_Fact]:
         fit = self._fit
-        errors = np.array([variable.error for variable in fit.free])
-        record = Record(fact, self._problem(), self._point(), errors, fit.fval, fit.errordef)
-        self._records.appendleft(record)
+        record = Record(fact, self._function(), fit.parameters.copy(), fit.fval, fit.errordef)
+        self._records = [record, *self._records[: _KEPT_RECORDS - 1]]
         return record
 
     def applying(self) -> list[Record[_Fact]]:
         """The newest first."""
-        fit = self._fit
-        level = [r for r in self._records if abs(r.fval - fit.fval) <= _SAME_VALUE * r.errordef]
-        if not level:
-            return []
-        problem, point = self._problem(), self._point()
+        fval, function, parameters = self._fit.fval, self._function(), self._fit.parameters
         return [
             record
-            for record in level
-            if record.problem == problem
-            and (np.abs(record.point - point) <= _SAME_PLACE * record.errors).all()
+            for record in self._records
+            if record.function is function
+            and abs(record.fval - fval) <= _SAME_VALUE * record.errordef
+            and _is_same_place(record.parameters, parameters)
         ]
 
-    def _point(self) -> Array:
-        fit = self._fit
-        return np.array([fit.parameters.value_of(variable) for variable in fit.free])
 
-    def _problem(self) -> tuple[object, ...]:
-        fit = self._fit
-        others = fit.parameters.values.copy()
-        others[[variable.number - 1 for variable in fit.parameters.variables]] = 0.0
-        free = [(v.number, v.bounds.lower, v.bounds.upper) for v in fit.free]
-        return _Same(self._function()), free, fit.parameters.constraints, others.tobytes()
+def _is_same_place(then: Parameters, now: Parameters) -> bool:
+    return _problem(then) == _problem(now) and all(
+        abs(then.value_of(v) - now.value_of(v)) <= _SAME_PLACE * v.error for v in then.free
+    )
 
 
-class _Same:
-    """Compares by identity, since a user's callable may answer == in any way."""
-
-    def __init__(self, function: object) -> None:
-        self._function = function
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Same) and other._function is self._function
+def _problem(parameters: Parameters) -> tuple[object, ...]:
+    others = parameters.values.copy()
+    others[[variable.number - 1 for variable in parameters.variables]] = 0.0
+    free = [(v.number, v.bounds.lower, v.bounds.upper) for v in parameters.free]
+    return free, parameters.constraints, others.tobytes()
 
 
 class History:
@@ -133,69 +117,66 @@ class History:
 
     def outset(self) -> Outset:
         trajectory = self.trajectory()
-        return trajectory.outset if trajectory else Outset.of(self._fit)
+        return Outset.of(trajectory.start if trajectory else self._fit.parameters)
 
     def __call__(self, event: object) -> None:
-        """This hears every event, so the most frequent cost least."""
-        if (hear := _BY_TYPE.get(type(event))) and not self._fit.nested:
-            hear(self, event)
+        if handler := HANDLERS.get(type(event) if isinstance(event, tuple) else event):
+            handler(self, event)
 
     def _start(self, event: object) -> None:
+        if self._fit.nested:
+            return
         earlier, by_migrad = self.trajectory(), type(event) is MigradStarted
-        outset = earlier.outset if earlier else Outset.of(self._fit)
-        self._running = Trajectory(outset, [], deque(maxlen=_KEPT_ITERATES), by_migrad)
+        start = earlier.start if earlier else self._fit.parameters.copy()
+        self._running = Trajectory(start, [], deque(maxlen=_KEPT_ITERATES), by_migrad)
         if earlier and earlier.by_migrad and by_migrad:
             self._running = earlier._replace(troubles=[], iterates=earlier.iterates.copy())
         if not by_migrad:  # MIGRAD has no gradient until its first pass
             self._note_iterate(event)
 
     def _note_iterate(self, _: object) -> None:
-        if self._running:
-            fit = self._fit
-            self._running.iterates.append((fit.fval, [*map(_value_and_gradient, fit.free)]))
+        fit = self._fit
+        if self._running and not fit.nested:
+            self._running.iterates.append((fit.fval, fit.parameters.point_and_gradient()))
 
     def _note_message(self, message: Message) -> None:
-        if self._running and isinstance(message.kind, Concern):
-            self._running.troubles.append(message.kind)
+        if isinstance(message.kind, Concern):
+            self._note_trouble(message.kind)
 
-    def _note_milestone(self, event: Milestone | Solving) -> None:
-        if event not in _NOTABLE:
-            return
-        fit, running = self._fit, self._running
-        matrix = fit.matrix.elements
-        if event is Milestone.HESSE_SUCCEEDED or event is Solving.ENDED:
-            if fit.matrix.quality is Quality.ACCURATE:
-                self.measured.appendleft(Measured([v.number for v in fit.free], matrix))
-        elif event is Milestone.MIGRAD_PASS:
-            self._note_iterate(event)
-        elif running and event is Milestone.MIGRAD_STALLED:
-            running.troubles.append(event)
-        elif running:
+    def _note_trouble(self, trouble: Concern | Milestone) -> None:
+        if self._running and not self._fit.nested:
+            self._running.troubles.append(trouble)
+
+    def _note_matrix(self, _: object) -> None:
+        fit = self._fit
+        if fit.matrix.quality is Quality.ACCURATE and not fit.nested:
+            self.measured.appendleft(Measured([v.number for v in fit.free], fit.matrix.elements))
+
+    def _end_migrad(self, _: object) -> None:
+        running, matrix = self._running, self._fit.matrix.elements
+        if running and not self._fit.nested:
             if self.measured and self.measured[0].matrix is matrix:
-                running = running._replace(measured=matrix)
+                running = Trajectory(*running[:-1], matrix)
             self._trajectories.add(running)
             self._running = None
 
     def _end_davidon(self, _: object) -> None:
-        if self._running:
+        if self._running and not self._fit.nested:
             self._davidon_trajectories.add(self._running._replace(troubles=[]))
             self._running = None
 
 
-_NOTABLE = (
-    Milestone.MIGRAD_PASS,
-    Milestone.MIGRAD_STALLED,
-    Milestone.MIGRAD_ENDED,
-    Milestone.HESSE_SUCCEEDED,
-    Solving.ENDED,
-)
-_BY_TYPE: dict[type, Callable[[History, Any], None]] = {
+# The events that a history takes: milestones, and types of named tuple.
+HANDLERS: dict[object, Callable[[History, Any], None]] = {
     MigradStarted: History._start,
     DavidonStarted: History._start,
+    Milestone.MIGRAD_PASS: History._note_iterate,
     MigradIteration: History._note_iterate,
     DavidonIteration: History._note_iterate,
     Message: History._note_message,
-    Milestone: History._note_milestone,
-    Solving: History._note_milestone,
+    Milestone.MIGRAD_STALLED: History._note_trouble,
+    Milestone.HESSE_SUCCEEDED: History._note_matrix,
+    Solving.ENDED: History._note_matrix,
+    Milestone.MIGRAD_ENDED: History._end_migrad,
     DavidonResult: History._end_davidon,
 }

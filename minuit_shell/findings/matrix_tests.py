@@ -5,11 +5,12 @@ they have become small. HESSE measures every element, but at strong correlation 
 magnifies the error of its one-sided differences.
 """
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from minuit_shell.engine.arithmetic import Array
+from minuit_shell.engine.arithmetic import Array, divide
 from minuit_shell.engine.covariance import invert
 from minuit_shell.engine.fit import Fit
 from minuit_shell.engine.results import Quality
@@ -17,6 +18,7 @@ from minuit_shell.findings.checks import ERROR_TOLERANCE, minos_factor
 from minuit_shell.findings.finding import Code, Finding, found, listed
 from minuit_shell.findings.history import Measured, Trajectory
 
+_ODD, _LEAST_ODD_RISE = 10.0, 0.1  # an iterate's rise may miss the parabola's by this factor
 _DISCORD = 1.5  # the factor between the errors from two runs of HESSE
 # With fewer steps than parameters, only a matrix that was right from the start can be right.
 _UNEXPLORED_TOLERANCE = 0.015
@@ -36,15 +38,14 @@ class MatrixTests:
         self._fit, self._names, self._trajectory = fit, names, trajectory
         self._matrix = fit.matrix.elements
         self._variances = self._matrix.diagonal()
-        iterates = [iterate for iterate in trajectory.iterates if np.isfinite(iterate[0])]
-        self._fvals = np.array([fval for fval, _ in iterates])
-        pairs = np.array([pairs for _, pairs in iterates]).reshape(-1, len(fit.free), 2)
-        self._points, self._gradients = pairs[..., 0], pairs[..., 1]
 
     def doubts(self, measured: Iterable[Measured]) -> Iterator[Finding]:
         """`measured` are the latest matrices from HESSE and SOLVE."""
         accurate = self._fit.matrix.quality is Quality.ACCURATE
-        if not (accurate and len(self._fvals)) or (inverse := invert(self._matrix)) is None:
+        if (
+            not (accurate and self._trajectory.iterates)
+            or (inverse := invert(self._matrix)) is None
+        ):
             return
         yield from self._of_parabola(inverse)
         if not self._trajectory.by_migrad or self._is_confirmed_by_minos():
@@ -63,29 +64,33 @@ class MatrixTests:
     def _of_parabola(self, inverse: Array) -> Iterator[Finding]:
         """The points on the minimiser's way are a free test of the parabola."""
         fit = self._fit
-        moves = np.transpose(
-            [
-                (np.array([*map(v.bounds.external, way)]) - fit.parameters.value_of(v)) / v.slope
-                for v, way in zip(fit.free, self._points.T.tolist(), strict=True)
-            ]
-        )
-        rises = (self._fvals - fit.fval) / fit.errordef
-        expected = (moves @ inverse * moves).sum(axis=1) / fit.errordef
-        least = moves**2 / (self._variances * fit.errordef)  # with the others refitted
-        too_steep = (expected < 1) & (rises > 0.1 + 10 * expected)
-        too_level = (rises < 1) & (least.max(axis=1) > 1 + 10 * rises)
-        if (odd := too_steep | too_level).any():
-            name = self._names[int(least[odd][-1].argmax())]
-            yield found(
-                Code.NOT_PARABOLIC,
-                f"the FCN values on the way to the minimum contradict the error of {name}; "
-                "try DIAGNOSE or MINOS",
-            )
+        axes = [
+            (v.bounds.external, fit.parameters.value_of(v), v.slope, variance * fit.errordef)
+            for v, variance in zip(fit.free, self._variances.tolist(), strict=True)
+        ]
+        for fval, point in reversed(self._trajectory.iterates):
+            rise = (fval - fit.fval) / fit.errordef
+            moves, least = [], []  # the least rises: with the others refitted
+            for (internal, _), (external, value, slope, variance) in zip(point, axes, strict=True):
+                moves.append(move := divide(external(internal) - value, slope))
+                least.append(divide(move * move, variance))
+            most = max(least)
+            is_odd = rise < 1 and most > 1 + _ODD * rise
+            if most < 1 and _LEAST_ODD_RISE + _ODD * most < rise < math.inf:
+                expected = float(moves @ inverse @ moves) / fit.errordef
+                is_odd = expected < 1 and rise > _LEAST_ODD_RISE + _ODD * expected
+            if is_odd:
+                yield found(
+                    Code.NOT_PARABOLIC,
+                    "the FCN values on the way to the minimum contradict the error of "
+                    f"{self._names[least.index(most)]}; try DIAGNOSE or MINOS",
+                )
+                return
 
     def _of_agreement(self) -> Iterator[Finding]:
         """HESSE may well correct MIGRAD's updates, but on a smooth FCN not its own results."""
         earlier = self._trajectory.measured
-        if earlier is None:
+        if earlier is None or earlier is self._matrix:
             return
         if (odd := _factors(self._variances / earlier.diagonal()) > _DISCORD).any():
             yield found(
@@ -112,12 +117,13 @@ class MatrixTests:
     def _is_learnt(self, inverse: Array) -> bool:
         """Whether MIGRAD's matrix fits the second derivatives, or else its last steps."""
         fit, size = self._fit, len(inverse)
-        steps, changes = np.diff(self._points, axis=0), np.diff(self._gradients, axis=0) / 2
+        _, points, gradients = self._iterates()
+        steps, changes = np.diff(points, axis=0), np.diff(gradients, axis=0) / 2
         moved = steps.any(axis=1)
         steps, changes = steps[moved], changes[moved]
         if not fit.settings.uses_fcn_gradient:  # a numerical gradient brings them along
             ratios = 2 * inverse.diagonal() / [variable.curvature for variable in fit.free]
-            explored = self._trajectory.iterates.maxlen == len(self._fvals) or len(steps) >= size
+            explored = self._trajectory.iterates.maxlen == len(points) or len(steps) >= size
             if _is_within(ratios, ERROR_TOLERANCE if explored else _UNEXPLORED_TOLERANCE):
                 return True
         counts = range(size, min(size + _SPARE_STEPS, len(steps)) + 1)
@@ -134,32 +140,41 @@ class MatrixTests:
 
     def _fragile_errors(self, inverse: Array) -> list[str]:
         """The parameters along the longest principal axis, if its length cannot be relied on."""
-        inflation = (inverse.diagonal() * self._variances).max()
+        inflation = max((inverse.diagonal() * self._variances).tolist())
         if not inflation > _CORRELATED:
             return []
         widths = np.sqrt(self._variances)
         eigenvalues, vectors = np.linalg.eigh(self._matrix / np.outer(widths, widths))
         lengths = np.sqrt(np.abs(eigenvalues))
-        positions = self._points / widths @ vectors[:, -1] / lengths[-1]
-        slopes = self._gradients * widths @ vectors * lengths / 2
-        ratio = self._curvature_ratio(positions, slopes, _NEAR if inflation < _FRAGILE else np.inf)
+        fvals, points, gradients = self._iterates()
+        positions = points / widths @ vectors[:, -1] / lengths[-1]
+        slopes = gradients * widths @ vectors * lengths / 2
+        reach = _NEAR if inflation < _FRAGILE else np.inf
+        ratio = self._curvature_ratio(fvals, positions, slopes, reach)
         if inflation <= _VERY_FRAGILE if ratio is None else _is_within(ratio):
             return []
         return self._named(np.abs(vectors[:, -1]) * lengths[-1] > _CONCERNED)
 
-    def _curvature_ratio(self, positions: Array, slopes: Array, reach: float) -> Array | None:
+    def _curvature_ratio(
+        self, fvals: Array, positions: Array, slopes: Array, reach: float
+    ) -> Array | None:
         """The rise along that axis over the matrix's, at the latest iterate that lies out along it.
 
         Along each whitened axis the matrix predicts a rise of position², or equally slope². A
         valley bends, so the rise across it is reckoned from the slopes, and taken off.
         """
         edm = slopes[-1] @ slopes[-1]
-        rises = self._fvals - self._fvals[-1] + edm
+        rises = fvals - fvals[-1] + edm
         across = (slopes[:, :-1] ** 2).sum(axis=1)
         clear = rises > max(_LEAST_RISE * self._fit.errordef, _RISE_OVER_EDM * edm)
         ratios = (rises - across) / (positions - positions[-1] + slopes[-1, -1]) ** 2
         telling = ratios[clear & (across < rises / 2) & (rises < reach**2 * self._fit.errordef)]
         return telling[-1:] if len(telling) else None
+
+    def _iterates(self) -> tuple[Array, Array, Array]:
+        """The FCN values, the points and the gradients."""
+        fvals, pairs = map(np.array, zip(*self._trajectory.iterates, strict=True))
+        return fvals, pairs[..., 0], pairs[..., 1]
 
     def _named(self, chosen: Iterable[object]) -> list[str]:
         return [name for name, is_chosen in zip(self._names, chosen, strict=True) if is_chosen]

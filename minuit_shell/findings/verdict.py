@@ -30,8 +30,7 @@ class Verdict:
         if descent is None:
             return None
         expected = _LACK_OF_ERRORS if descent.method in _WITHOUT_ERRORS else ()
-        doubts = (f.message for f in self.findings() if f.serious and f.code not in expected)
-        return next(doubts, None)
+        return next((f.message for f in self._problems() if f.code not in expected), None)
 
     def awaits_hesse(self) -> bool:
         """Whether the matrix is MIGRAD's own, and called accurate without good reason."""
@@ -39,8 +38,7 @@ class Verdict:
         is_measured = measured and measured[0].matrix is fit.matrix.elements
         if is_measured and not fit.settings.uses_fcn_gradient:  # as after most small fits
             return False
-        with np.errstate(all="ignore"):
-            return UNVERIFIED_MATRIX in self._each(self._history.examinations.applying())
+        return UNVERIFIED_MATRIX in self._problems()
 
     def findings(self, records: Sequence[Record[Examination]] | None = None) -> list[Finding]:
         """The serious ones, the most telling first, and then the remarks. No code comes twice.
@@ -54,7 +52,15 @@ class Verdict:
             by_code.setdefault(finding.code, finding)
         return list(by_code.values())
 
-    def _each(self, records: Sequence[Record[Examination]]) -> Iterator[Finding]:
+    def _problems(self) -> list[Finding]:
+        """The serious findings. Every minimisation asks for these, so they must come cheap."""
+        with np.errstate(all="ignore"):
+            every = self._each(self._history.examinations.applying(), with_remarks=False)
+            return [finding for finding in every if finding.serious]
+
+    def _each(
+        self, records: Sequence[Record[Examination]], *, with_remarks: bool = True
+    ) -> Iterator[Finding]:
         fit, checks = self._fit, Checks(self._fit, self._names)
         names = [name_of(variable.number, self._names) for variable in fit.free]
         tested = next((record for record in records if record.fact.errors is not None), None)
@@ -78,9 +84,11 @@ class Verdict:
                 doubts += MatrixTests(fit, names, trajectory).doubts(self._history.measured)
         yield from doubts
         yield from checks.of_minos()
+        yield from checks.of_ranges()
+        if not with_remarks:
+            return
         if trajectory and not tested:
             yield from checks.of_troubles(trajectory)
-        yield from checks.of_ranges()
         wrong = any(doubt.code == Code.WRONG_ERRORS for doubt in doubts)
         doubted = wrong or fit.matrix.quality < Quality.ACCURATE
         yield from checks.of_correlations(doubted=doubted and bool(doubts))

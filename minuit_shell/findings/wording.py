@@ -100,11 +100,11 @@ _WORDS = {
         "far from this minimum, at {first} = {value:.2g}, the FCN is lower but has no sound "
         "minimum; that region looks unphysical, and SET LIMITS can shut it out",
     ),
-    Trait.DROP_AT_LIMIT: (
+    Trait.DROP: (
         Code.LOWER_ELSEWHERE,
         False,
-        "the FCN drops abruptly exactly on the limit {first} = {value:.4g}, as when empty terms "
-        "are skipped; that value was taken for an artefact, and passed over",
+        "the FCN drops abruptly at {first} = {value:.4g}, as when empty terms are skipped; "
+        "that value was taken for an artefact, and passed over",
     ),
     Trait.SECOND_MINIMUM: (
         Code.SECOND_MINIMUM,

@@ -9,7 +9,12 @@ from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.observations import Observation, Trait
 from minuit_shell.engine.solve.cost import CostFunction, Sample, is_unbounded
 from minuit_shell.engine.solve.examine import Shape, examine, shapeless
-from minuit_shell.engine.solve.local_minimum import NEGLIGIBLE, LocalMinimum, descent_calls, minimise_locally
+from minuit_shell.engine.solve.local_minimum import (
+    NEGLIGIBLE,
+    LocalMinimum,
+    descent_calls,
+    minimise_locally,
+)
 from minuit_shell.engine.solve.survey import Survey
 
 _MOST_ROUNDS = 5
@@ -58,7 +63,7 @@ def find_candidate(function: CostFunction, sample: Sample, widths: Array) -> Can
         minimum = minimise_locally(function, sample, widths)
         widths = minimum.survey.widths
         if is_unbounded(minimum.sample):
-            return unexamined(function, minimum.sample, minimum.survey, Trait.NO_MINIMUM)
+            return _unexamined(function, minimum, Trait.NO_MINIMUM)
         if not minimum.settled:
             break
         if mirror := _mirror_image(function, minimum):
@@ -76,11 +81,12 @@ def find_candidate(function: CostFunction, sample: Sample, widths: Array) -> Can
             return found  # there will always be a little more to gain
         if function.spent > last_call and not found.is_sound:
             break
-    return unexamined(function, minimum.sample, minimum.survey, Trait.STILL_FALLING)
+    return _unexamined(function, minimum, Trait.STILL_FALLING)
 
 
-def unexamined(function: CostFunction, sample: Sample, survey: Survey, trait: Trait) -> Candidate:
+def _unexamined(function: CostFunction, minimum: LocalMinimum, trait: Trait) -> Candidate:
     """Blame the parameter that has gone farthest."""
+    sample, survey = minimum.sample, minimum.survey
     moves = (sample.point - function.start) / function.steps
     slot = int(np.abs(moves).argmax())
     observation = Observation(trait, (slot,), (moves.item(slot),))

@@ -36,7 +36,9 @@ def levenberg_marquardt(
 
 
 class _Descent:
-    def __init__(self, function: CostFunction, point: Array, survey: Survey, held: Mask | None) -> None:
+    def __init__(
+        self, function: CostFunction, point: Array, survey: Survey, held: Mask | None
+    ) -> None:
         self._function, self._survey, self._held = function, survey, held
         self._radius = FIRST_RADIUS
         self.point = point
@@ -44,9 +46,7 @@ class _Descent:
     def run(self, done: Callable[[Sample], bool]) -> None:
         with contextlib.suppress(OutOfCallsError):
             pulls = self._function.pulls(self.point)
-            while pulls is not None and not (
-                done(Sample(self.point, float(pulls @ pulls)))
-            ):
+            while pulls is not None and not (done(Sample(self.point, float(pulls @ pulls)))):
                 pulls = self._iterate(pulls)
 
     def _iterate(self, pulls: Array) -> Array | None:

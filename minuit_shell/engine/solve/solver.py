@@ -15,7 +15,6 @@ from minuit_shell.engine.solve.candidates import (
     SINGULAR,
     Candidate,
     find_candidate,
-    unexamined,
 )
 from minuit_shell.engine.solve.cost import (
     CostFunction,
@@ -110,7 +109,7 @@ class _Run:
                 return Stop.CALL_LIMIT, Examination(())
             best, remarks, searched = last, [Observation(Trait.SEARCH_CUT_SHORT)], False
         remarks += self._lower_singularities(best)
-        remarks += [Observation(Trait.DROP_AT_LIMIT, (k,), (v,)) for k, v in function.drops.items()]
+        remarks += [Observation(Trait.DROP, (k,), (v,)) for k, v in function.drops.found.items()]
         if function.failure:
             remarks.append(Observation(Trait.FCN_FAILED))
         observations = (*best.shape.observations, *remarks)
@@ -125,13 +124,10 @@ class _Run:
         if is_unbounded(best.sample) or self._renewals_left < 0:
             return None
         for lower in search.lower_points(best, _effort(function, best)):
-            if best.is_sound and function.shut_out_plateau(lower):
-                self._singularities.append(
-                    unexamined(function, lower, best.survey, Trait.NO_MINIMUM)
-                )
+            rival = find_candidate(function, lower, widths)
+            if self._is_artefact(rival, best):
                 function.best = best.sample
                 continue
-            rival = find_candidate(function, lower, widths)
             if not (is_unbounded(rival.sample) or (rival.has(*SINGULAR) and best.is_sound)):
                 return rival
             self._singularities.append(rival)
@@ -139,6 +135,13 @@ class _Run:
             if len(self._singularities) >= _MOST_SINGULARITIES:
                 break
         return find_candidate(function, best.sample, widths) if falling else None
+
+    def _is_artefact(self, rival: Candidate, best: Candidate) -> bool:
+        """An FCN that has shown one drop is low wherever most of its model has vanished."""
+        drops = self._function.drops
+        if rival.is_sound or not best.is_sound:
+            return False
+        return drops.shut_out_plateau(*rival.sample, best.sample.point) or bool(drops.found)
 
     def _lower_singularities(self, best: Candidate) -> Iterator[Observation]:
         """One among sensible values may be the answer. So may a search that met nothing else."""
@@ -209,8 +212,8 @@ def _examine_here(function: CostFunction) -> Examination:
     sample = function.at(function.best.point)
     if function.failure:
         raise function.failure
-    if function.drops:
-        return Examination((Observation(Trait.AT_WALL, tuple(function.drops)),))
+    if function.drops.found:
+        return Examination((Observation(Trait.AT_WALL, tuple(function.drops.found)),))
     if not math.isfinite(sample.cost):
         return Examination((Observation(Trait.UNDEFINED),))
     survey = take_survey(function, sample, function.steps)
