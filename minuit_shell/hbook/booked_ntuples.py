@@ -88,9 +88,7 @@ class ColumnWiseNtuple(Ntuple):
         self.rows += rows
 
     def clear(self) -> None:
-        self._pieces = {
-            v.name: [_as_kept(v.format, np.empty(0, v.stored_type))] for v in self._variables
-        }
+        self._pieces = {variable.name: [no_items(variable).flat] for variable in self._variables}
         self.rows = 0
 
     def _items(self, variable: Variable) -> Items:
@@ -125,6 +123,12 @@ def joined_ntuples(ntuples: Sequence[Ntuple]) -> BookedNtuple:
         else:
             made.extend(dict(zip(made.keys(), flats, strict=True)), ntuple.rows)
     return made
+
+
+def no_items(variable: Variable) -> Items:
+    """Those of a column without rows, which still have its type."""
+    flat = _as_kept(variable.format, np.empty(0, variable.stored_type))
+    return Items(flat, variable.shape)
 
 
 def _structure(ntuple: Ntuple) -> list[tuple[object, ...]]:

@@ -114,6 +114,8 @@ def _quotient(above: Array, below: Array) -> Array:
 
 
 def _power(base: Array, exponent: Array) -> Array:
+    if not is_whole(base) and is_whole(exponent) and np.all(exponent == 2):
+        return np.square(base)  # the same digits, much sooner
     if not (is_whole(base) and is_whole(exponent)):
         return as_real(np.power, base, exponent)
     power = np.power(base.astype(float), exponent)

@@ -87,12 +87,9 @@ def duplicate(paw: Paw, source: Quoted, identifier: int, words: int = 0, title: 
 def print_(paw: Paw, identifier: Quoted) -> None:
     """Print an ntuple's title, its number of rows and its columns."""
     source, _ = read_source(paw, identifier, needs_expressions=False)
-    if source.first.layout == "row":
-        tables = source.tables(range(source.rows))
-        lines = printouts.row_wise_summary(source.identifier, source.rows, tables)
-    else:
-        lines = printouts.column_wise_summary(source.identifier, source.rows, source.first)
-    paw.printer.write_all(lines)
+    is_row_wise = source.first.layout == "row"
+    summary = printouts.row_wise_summary if is_row_wise else printouts.column_wise_summary
+    paw.printer.write_all(summary(source))
 
 
 @command("NTUPLE/LOOP")

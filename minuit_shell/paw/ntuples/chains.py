@@ -72,32 +72,30 @@ class Source:
         selector = paw.store.selector(text)
         self.identifier, self._directory = selector.identifier, paw.store.locate(selector.path)
         self._chain = chain = chains_of(paw).get(self._directory.top)
-        self._single = None if chain else paw.store.ntuple(text)
         self._members: list[Member] = []
-        for member in self._leaves(chain, "", ()) if chain else ():
+        if not chain:
+            # Of a chain, only the title and the declarations are at hand.
+            self.first = self._checked(paw.store.fetch(selector, keep=False), str(self._directory))
+        for path in self._leaves(chain, "", ()) if chain else ():
             if len(self._members) == MOST_MEMBERS:
                 raise TooLargeError(f"a chain can have at most {MOST_MEMBERS:,} members")
-            with self._opened(member) as ntuple:
-                self._members.append(Member(member, ntuple.rows))
+            with self._opened(path) as ntuple:
+                self.first = self.first if self._members else ntuple
+                self._members.append(Member(path, ntuple.rows))
         if chain and not self._members:
             raise InputError(f"the chain {chain.name} has no members")
-        self.rows = self._single.rows if self._single else sum(rows for _, rows in self._members)
-
-    @functools.cached_property
-    def first(self) -> Ntuple:
-        """The ntuple, or that of a chain's first member: for its title and its declarations."""
-        return next(self.tables(range(0))).ntuple
+        self.rows = sum(member.rows for member in self._members) if chain else self.first.rows
 
     def tables(self, wanted: range) -> Iterator[Table]:
-        """Those that have some of the wanted rows, or else the first."""
-        if self._single:
+        """Those that have some of the wanted rows."""
+        if not self._chain:
             file = self._paw.store.files.get(self._directory.top)
-            yield Table(self._single, file.name if file else "")
-        before, is_empty = 0, not range(self.rows)[wanted.start : wanted.stop]
-        for member, rows in self._members[: 1 if is_empty else None]:
-            if is_empty or (before < wanted.stop and wanted.start < before + rows):
-                with self._opened(member) as ntuple:
-                    yield Table(self._remembering(ntuple, before), member, before, self.rows)
+            yield Table(self.first, file.name if file else "")
+        before = 0
+        for path, rows in self._members:
+            if before < wanted.stop and wanted.start < before + rows:
+                with self._opened(path) as ntuple:
+                    yield Table(self._remembering(ntuple, before), path, before, self.rows)
             before += rows
 
     def _remembering(self, ntuple: Ntuple, before: int) -> Ntuple:
@@ -171,5 +169,5 @@ class Source:
 
     def _checked(self, stored: Stored, member: str) -> Ntuple:
         if not isinstance(stored, Ntuple):
-            raise InputError(f"{self.identifier} of {member} is a histogram, not an ntuple")
+            raise InputError(f"{member}: {self.identifier} is a histogram, not an ntuple")
         return stored

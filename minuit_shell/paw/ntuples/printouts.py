@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from minuit_shell.hbook import Ntuple
 from minuit_shell.hbook.ntuples import Array
 from minuit_shell.hbook.variables import Variable, variables_of
 from minuit_shell.language.fortran_fields import exponential
+from minuit_shell.paw.ntuples.chains import Source
 from minuit_shell.paw.ntuples.query import Block, Query
-from minuit_shell.paw.ntuples.rows import Table, Values
+from minuit_shell.paw.ntuples.rows import Values
 
 _UNDEFINED = " ?"
 _EVENT_DASHES = 7
@@ -95,13 +95,14 @@ def _dumped(data: Array) -> list[str]:
     return [format(value, layout) for value in data.tolist()]
 
 
-def row_wise_summary(identifier: int, rows: int, tables: Iterable[Table]) -> Iterator[str]:
+def row_wise_summary(source: Source) -> Iterator[str]:
     """The least and the greatest value of each column."""
-    limits = []
-    for table in tables:
-        ntuple = table.ntuple
-        if ntuple.rows:
-            limits.append([(flat.min(), flat.max()) for flat in (c.flat() for c in ntuple.columns)])
+    identifier, rows, ntuple = source.identifier, source.rows, source.first
+    limits = [
+        [(flat.min(), flat.max()) for flat in (column.flat() for column in table.ntuple.columns)]
+        for table in source.tables(range(rows))
+        if table.ntuple.rows
+    ]
     ends = np.array(limits or np.zeros((1, len(ntuple.columns), 2)))
     rule = " " + "*" * 56
     yield from ("", "", rule, f" * NTUPLE ID={identifier:5d}  ENTRIES={rows:7d}   {ntuple.title}")
@@ -112,8 +113,9 @@ def row_wise_summary(identifier: int, rows: int, tables: Iterable[Table]) -> Ite
     yield from (rule, "")
 
 
-def column_wise_summary(identifier: int, rows: int, ntuple: Ntuple) -> Iterator[str]:
+def column_wise_summary(source: Source) -> Iterator[str]:
     """The declaration of each column, and the bytes that a row of each block takes."""
+    identifier, rows, ntuple = source.identifier, source.rows, source.first
     rule, blocks = " " + "*" * 66, dict[str, list[Variable]]()
     yield from (
         "",

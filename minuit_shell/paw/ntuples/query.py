@@ -61,10 +61,9 @@ class Query:
             paw.note(f"as in PAW, {self.selection} is a weight; the cut is ${self.selection}")
         self._loaded: dict[str, str] = {}
         self._left_out = 0
-        for table in source.tables(self._rows):
-            # Without rows nothing runs, but the types come out.
-            self.types = self._block(table, _NO_ROWS, *self._compiled(table)[1:]).values
-            break
+        # Without rows nothing is read and nothing runs, but the types come out.
+        table = Table(source.first)
+        self.types = self._block(table, _NO_ROWS, *self._compiled(table)[1:]).values
 
     def blocks(self, *, is_last: bool = True) -> Iterator[Block]:
         """One pass. The last records the selection in its mask, and owns up to what it left out."""

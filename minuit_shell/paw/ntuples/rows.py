@@ -11,6 +11,7 @@ import numpy as np
 
 from minuit_shell.errors import InputError
 from minuit_shell.hbook import Ntuple
+from minuit_shell.hbook.booked_ntuples import no_items
 from minuit_shell.hbook.ntuples import Array, Items
 from minuit_shell.hbook.variables import row_starts, variables_of
 from minuit_shell.paw.formulas import check_numbers
@@ -158,11 +159,11 @@ class Table:
 
     def values(self, column: int, rows: Array) -> Values:
         at = self._positions(column, rows)
-        return at._replace(data=self._items(column)[0].flat[at.data])
+        return at._replace(data=self._items(column, rows)[0].flat[at.data])
 
     def overwrite(self, column: int, rows: Array, data: Array) -> None:
         """For what follows in this pass. The ntuple itself stays as it is."""
-        items, starts = self._items(column)
+        items, starts = self._items(column, rows)
         if column not in self._copied:
             self._copied.add(column)
             items = items._replace(flat=items.flat.copy())
@@ -174,12 +175,14 @@ class Table:
         return self.layout(column, rows).positions() if is_array else Values(rows)
 
     def layout(self, column: int, rows: Array) -> Layout:
-        (flat, dimensions), starts = self._items(column)
+        (flat, dimensions), starts = self._items(column, rows)
         assert starts is not None
         lengths = [d if isinstance(d, int) else d[rows] for d in dimensions]
         return Layout(flat, starts[rows], lengths, self.variables[column].shape)
 
-    def _items(self, column: int) -> tuple[Items, Array | None]:
+    def _items(self, column: int, rows: Array) -> tuple[Items, Array | None]:
+        if not len(rows):
+            return no_items(self.variables[column]), rows
         if column not in self._read:
             items = self.ntuple.columns[column].items()
             starts = row_starts(items, self.ntuple.rows) if items.dimensions else None
