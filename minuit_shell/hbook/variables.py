@@ -70,9 +70,16 @@ def memory_layout(variables: Iterable[Variable]) -> np.dtype[Any]:
 
 def in_memory(variable: Variable, flat: Array) -> Array:
     """A column's items as Fortran holds them."""
-    if variable.format.type is ItemType.TEXT and flat.size:
-        flat = np.strings.encode(np.strings.ljust(flat, variable.format.size), "latin-1")
+    if variable.format.type is ItemType.TEXT:
+        return padded_texts(flat, variable.format.size)
     return flat.astype(variable.stored_type, copy=False)
+
+
+def padded_texts(texts: Array, size: int) -> Array:
+    """So many bytes of each, in Latin-1 and filled up with blanks."""
+    letters = texts.astype(f"U{size}").view(np.uint32).astype(np.uint8)
+    letters[letters == 0] = ord(" ")
+    return letters.view(f"S{size}")
 
 
 def row_starts(items: Items, rows: int) -> Array:

@@ -102,9 +102,16 @@ def _in_common_type(operation: Operation, *operands: Array) -> Array:
 
 def _compared(name: str, left: Array, right: Array) -> Array:
     if name in ("EQ", "NE") and is_text(left) and is_text(right):
-        return np.asarray(OPERATIONS[name, 2](np.strings.upper(left), np.strings.upper(right)))
+        return np.asarray(OPERATIONS[name, 2](_capitals(left), _capitals(right)))
     check_numbers(left, right)
     return _in_common_type(OPERATIONS[name, 2], left, right)
+
+
+def _capitals(texts: Array) -> Array:
+    """By the letters' codes, which is many times faster than numpy's own way."""
+    codes = np.ascontiguousarray(texts).view(np.uint32)
+    is_small = (codes >= ord("a")) & (codes <= ord("z"))
+    return np.asarray(codes - is_small * np.uint32(ord("a") - ord("A"))).view(texts.dtype)
 
 
 def _quotient(above: Array, below: Array) -> Array:

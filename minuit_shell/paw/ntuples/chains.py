@@ -17,7 +17,9 @@ from minuit_shell.hbook import Column, HbookFile, Ntuple
 from minuit_shell.hbook.ntuples import Items
 from minuit_shell.hbook.store import Directory, Stored
 from minuit_shell.hbook.variables import row_starts
+from minuit_shell.hbook.writing.output import OutputFile
 from minuit_shell.paw.ntuples.rows import Table
+from minuit_shell.paw.selectors import Selector
 
 if TYPE_CHECKING:
     from minuit_shell.paw.workspace import Workspace
@@ -65,7 +67,10 @@ def chains_of(paw: Workspace) -> dict[str, Chain]:
 
 
 class Source:
-    """The rows that an ntuple argument stands for. Of a chain, one file is open at a time."""
+    """The rows that an ntuple argument stands for. Of a chain, one file is open at a time.
+
+    `first` is the ntuple, or for a chain that of its first member, whose file is closed.
+    """
 
     def __init__(self, paw: Workspace, text: str) -> None:
         self._paw = paw
@@ -74,8 +79,7 @@ class Source:
         self._chain = chain = chains_of(paw).get(self._directory.top)
         self._members: list[Member] = []
         if not chain:
-            # Of a chain, only the title and the declarations are at hand.
-            self.first = self._checked(paw.store.fetch(selector, keep=False), str(self._directory))
+            self.first = self._checked(self._fetch(selector), str(self._directory))
         for path in self._leaves(chain, "", ()) if chain else ():
             if len(self._members) == MOST_MEMBERS:
                 raise TooLargeError(f"a chain can have at most {MOST_MEMBERS:,} members")
@@ -97,6 +101,15 @@ class Source:
                 with self._opened(path) as ntuple:
                     yield Table(self._remembering(ntuple, before), path, before, self.rows)
             before += rows
+
+    def _fetch(self, selector: Selector) -> Stored:
+        """A file's comes before memory's, unless that may be on its way into this very file."""
+        store, directory, identifier = self._paw.store, self._directory, self.identifier
+        is_in_file = not directory.is_in_memory and identifier in store.identifiers(directory)
+        is_output = not selector.path and isinstance(store.files.get(directory.top), OutputFile)
+        if is_in_file and not (is_output and isinstance(store.memory.get(identifier), Ntuple)):
+            return store.read(directory, identifier, selector.cycle)
+        return store.fetch(selector, keep=False)
 
     def _remembering(self, ntuple: Ntuple, before: int) -> Ntuple:
         if ntuple.layout == "row":

@@ -19,11 +19,9 @@ from minuit_shell.language.formulas import Role, Term, evaluate
 from minuit_shell.paw import formulas
 from minuit_shell.paw.formulas import CONSTANTS, GRAMMAR, SOURCE_SUFFIX, is_whole, operation_named
 from minuit_shell.paw.ntuples import expressions
-from minuit_shell.paw.ntuples.commons import declarations
 from minuit_shell.paw.ntuples.cuts import Cuts, cut_number
 from minuit_shell.paw.ntuples.expressions import Bounds, Expression, combined, fixed, itemwise
-from minuit_shell.paw.ntuples.functions import RowFunction
-from minuit_shell.paw.ntuples.homes import Homes
+from minuit_shell.paw.ntuples.functions import RowFunctions
 from minuit_shell.paw.ntuples.masks import Masks
 from minuit_shell.paw.ntuples.rows import Layout, Table, Values
 from minuit_shell.paw.ntuples.usage import RANDOM_STREAM, Usage
@@ -37,10 +35,10 @@ _LEADING_FILE = re.compile(rf"[-\w./~$]+?{SOURCE_SUFFIX}", re.IGNORECASE)
 
 
 class Compiler:
-    """For one table. `loaded` has the files that the command has loaded, with their functions."""
+    """For the formulas of one command, on one table."""
 
-    def __init__(self, paw: Workspace, table: Table, loaded: dict[str, str]) -> None:
-        self._paw, self._table, self._loaded = paw, table, loaded
+    def __init__(self, paw: Workspace, table: Table, functions: RowFunctions) -> None:
+        self._paw, self._table, self._functions = paw, table, functions
         self._cuts: dict[int, Expression] = {}
         self._nesting = 0
         self._usages: list[Usage] = []
@@ -54,9 +52,7 @@ class Compiler:
     def compile(self, text: str) -> Expression:
         file = _LEADING_FILE.match(text := text.strip())
         if file and self._is_path(file[0]):
-            name = self._load(file[0])
-            self._loaded[f"{name}.f"] = name
-            text = f"{name}.f{text[file.end() :]}"
+            text = f"{self._functions.load(file[0], self._table)}.f{text[file.end() :]}"
         return _plain(evaluate(text, GRAMMAR, self._meaning))
 
     def column(self, position: int) -> Expression:
@@ -134,7 +130,7 @@ class Compiler:
         if name in self._paw.part(Masks):
             return self._mask_bit(name, operands)
         if term.role is not Role.OPERATOR and routines.names_routine(term.written):
-            return self._routine(self._load(term.written), operands)
+            return self._routine(self._functions.load(term.written, self._table), operands)
         if operation := operation_named(name, term.arity):
             self._warn_of_truncation(term, operands)
             return itemwise(operation, operands, name)
@@ -167,19 +163,14 @@ class Compiler:
             self._paw.note(f"nothing has been recorded in {name}({bit})")
         return Expression(lambda rows: Values(mask.bit(int(bit), rows + self._table.before)))
 
-    def _load(self, text: str) -> str:
-        self._paw.routines.ntuple_declarations = declarations(self._table.ntuple)
-        if text not in self._loaded:
-            self._loaded[text] = self._paw.routines.load(text)
-        return self._loaded[text]
-
     def _routine(self, name: str, operands: list[Expression]) -> Expression:
-        duplicates = self._paw.part(Homes).duplicates_of(self._table.ntuple)
-        function = RowFunction(self._paw.routines, name, self._table, duplicates)
+        function = self._functions.named(name, self._table)
         self._usages.append(function.usage)
         self.width = max(self.width, function.width)
         return combined(
-            lambda rows: function(rows, [operand.evaluate(rows) for operand in operands]),
+            lambda rows: function(
+                self._table, rows, [operand.evaluate(rows) for operand in operands]
+            ),
             operands,
             is_array=False,
         )

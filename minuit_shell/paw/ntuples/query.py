@@ -15,13 +15,14 @@ from minuit_shell.paw.ntuples.chains import Source
 from minuit_shell.paw.ntuples.compiler import Compiler
 from minuit_shell.paw.ntuples.cuts import Cuts
 from minuit_shell.paw.ntuples.expressions import Expression
+from minuit_shell.paw.ntuples.functions import RowFunctions
 from minuit_shell.paw.ntuples.masks import Masks
 from minuit_shell.paw.ntuples.rows import Table, Values, aligned, either
 
 if TYPE_CHECKING:
     from minuit_shell.paw.workspace import Workspace
 
-_BLOCK_ROWS = 2**16  # that are evaluated together
+_BLOCK_ROWS = 2**17  # that are evaluated together
 _BLOCK_WORDS = 2**22  # and fewer, if the rows are wide
 _INTO_MASK = re.compile(r"(.*)>>\s*(\w+)\s*\(\s*([0-9]{1,9})\s*\)\s*", re.DOTALL)
 _NO_ROWS = np.zeros(0, np.intp)
@@ -59,14 +60,14 @@ class Query:
             self._mask[0].check_change(self._mask[1])
         if self.selection.isdecimal() and int(self.selection[:9]) in paw.part(Cuts):
             paw.note(f"as in PAW, {self.selection} is a weight; the cut is ${self.selection}")
-        self._loaded: dict[str, str] = {}
+        self._functions = RowFunctions(paw)
         self._left_out = 0
         # Without rows nothing is read and nothing runs, but the types come out.
         table = Table(source.first)
         self.types = self._block(table, _NO_ROWS, *self._compiled(table)[1:]).values
 
     def blocks(self, *, is_last: bool = True) -> Iterator[Block]:
-        """One pass. The last records the selection in its mask, and owns up to what it left out."""
+        """One pass. The last records the selection in its mask."""
         self._left_out, truths = 0, [np.zeros(0, bool)]
         for table in self._source.tables(self._rows):
             size, selection, expressions = self._compiled(table)
@@ -83,7 +84,7 @@ class Query:
             mask, bit = self._mask
             rows = self._source.rows
             mask.record(bit, self.selection, self._rows.start, np.concatenate(truths), rows)
-        if is_last and self._left_out:
+        if self._left_out:
             self._paw.note(
                 f"{self._left_out} entries are left out, since a formula is undefined for them; "
                 "PAW would have stopped at the first"
@@ -103,7 +104,7 @@ class Query:
 
     def _compiled(self, table: Table) -> tuple[int, Expression, list[Expression]]:
         """With the number of rows to take at a time."""
-        compiler = Compiler(self._paw, table, self._loaded)
+        compiler = Compiler(self._paw, table, self._functions)
         selection = compiler.compile(self._paw.part(Cuts).with_dollars(self.selection) or "TRUE")
         expressions = [
             compiler.column(item) if isinstance(item, int) else compiler.compile(item)

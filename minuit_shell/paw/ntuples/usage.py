@@ -78,6 +78,13 @@ def columns_used(routines: Sequence[Routine], blocks: Mapping[str, list[Member]]
     return [member for member in everything if member.name in named]
 
 
+def has_idle_argument(routine: Routine) -> bool:
+    """Whether it takes one and never looks at it, as the XDUMMY of older skeletons."""
+    dummy = re.search(r"\((\w+)\)$", routine.statements[0].code)
+    body = (s for s in routine.statements[1:] if not _DECLARATION.fullmatch(s.code))
+    return bool(dummy and not any(dummy[1] in statement.code for statement in body))
+
+
 def assigned_names(routines: Iterable[Routine]) -> set[str]:
     codes = (statement.code for routine in routines for statement in routine.statements)
     return {name.upper() for code in codes for name in _ASSIGNED.findall(code)}

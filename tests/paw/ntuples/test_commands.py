@@ -32,6 +32,11 @@ def test_columns_go_by_their_numbers_and_by_their_long_names(printed, folder):
     assert printed(text)[-2:] == ["3", "2"]
 
 
+def test_an_ntuple_of_the_current_file_comes_before_what_memory_has(printed, tracks):
+    text = tracks + "1d 50 t 9 0 99; nt/proj 50 50.energy; mess $hinfo(50,'entries')"
+    assert printed(text) == ["700"]
+
+
 def test_cuts_survive_their_file(printed, dumped, table, folder):
     drawn = (
         "# Paw Cut File V1.0\nCUT   7 GRAF\n2\ny\nx\n3\n2 -1\n9 -1\n2 5\nCUT   8 GRAF\n1\nw\n2 4\n"

@@ -53,7 +53,7 @@ def test_a_selection_can_hand_its_results_to_the_expressions(dumped, table, fold
 
 def test_hfnt_copies_the_present_row_into_a_duplicate(dumped, tracks, columns, folder):
     (folder / "skim.f").write_text("""
-      function skim()
+      function skim(xdummy)
       include ?
       if (good) call hfnt(51)
       skim = 1.
