@@ -77,9 +77,10 @@ def in_memory(variable: Variable, flat: Array) -> Array:
 
 def padded_texts(texts: Array, size: int) -> Array:
     """So many bytes of each, in Latin-1 and filled up with blanks."""
-    letters = texts.astype(f"U{size}").view(np.uint32).astype(np.uint8)
-    letters[letters == 0] = ord(" ")
-    return letters.view(f"S{size}")
+    codes = np.ascontiguousarray(texts)[:, np.newaxis].view(np.uint32)[:, :size].astype(np.uint8)
+    letters = np.full((len(texts), size), ord(" "), np.uint8)
+    letters[:, : codes.shape[1]] = np.where(codes, codes, np.uint8(ord(" ")))
+    return letters.view(f"S{size}")[:, 0]
 
 
 def row_starts(items: Items, rows: int) -> Array:
