@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from minuit_shell.paw.kuip import tree
-from minuit_shell.paw.kuip.arguments import IMPLEMENTED
+from minuit_shell.paw.kuip.arguments import IMPLEMENTED, description_of
 from minuit_shell.repl.completion import Offer
 
 if TYPE_CHECKING:
@@ -47,8 +47,8 @@ def usage_line(text: str) -> str:
 
 def _commands(word: str) -> Iterator[Offer]:
     for entry in tree.starting_with(word):
-        if made := IMPLEMENTED.get(entry.path):
-            yield Offer(entry.path.lower(), len(word), made.description.partition("\n")[0])
+        if entry.path in IMPLEMENTED:
+            yield Offer(entry.path.lower(), len(word), description_of(entry).partition("\n")[0])
     if word and "/" not in word:
         menus = dict.fromkeys(path.lower().partition("/")[0] for path in IMPLEMENTED)
         yield from (Offer(f"{m}/", len(word)) for m in menus if m.startswith(word.lower()))

@@ -13,7 +13,7 @@ from minuit_shell.interpreter.shell import Shell
 from minuit_shell.language.text import read_file
 from minuit_shell.paw.fitting.dialogue import Minuit
 from minuit_shell.paw.kuip import tree
-from minuit_shell.paw.kuip.arguments import IMPLEMENTED, TooFewArgumentsError, bind
+from minuit_shell.paw.kuip.arguments import IMPLEMENTED, TooFewArgumentsError, bind, parameters_of
 from minuit_shell.paw.kuip.macros import KEYWORDS, Macro, read_macros
 from minuit_shell.paw.kuip.runner import Leave, Reach, Runner
 from minuit_shell.paw.kuip.substitution import with_functions, with_names
@@ -109,7 +109,7 @@ class Paw(Workspace):
             raise InputError(f"{entry.path} is a PAW command that minuit-shell does not have")
         with_aliases = not (word.startswith("@") or entry.path.startswith("KUIP/ALIAS/"))
         rest = self.substitute(rest, with_aliases=with_aliases)
-        IMPLEMENTED[entry.path].handler(self, *self._arguments(entry, rest))
+        IMPLEMENTED[entry.path](self, *self._arguments(entry, rest))
 
     def _is_typed_macro(self, word: str) -> bool:
         if self.search_order is SearchOrder.COMMAND or self.variables is not self._typed_variables:
@@ -145,7 +145,7 @@ class Paw(Workspace):
     def _value_of_dollar(self, name: str, arguments: list[str] | None) -> str | None:
         """Of a function or an environment variable. Anything else is text, such as a cut's name."""
         declared = FUNCTIONS.get(name.upper())
-        if arguments is None and (declared is None or declared.parameters):
+        if arguments is None and (declared is None or parameters_of(declared)):
             value = os.environ.get(name) if self.translates_environment else None
             return None if value is None else shield(value)
         if declared:

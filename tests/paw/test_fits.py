@@ -20,6 +20,7 @@ from tests.paw.cases import LINE, PEAK, needs_gfortran
         ("h/fit 1(8:3) p0 q", "only bin 3 is used"),
         ("h/fit 1 g bq", "option B is ignored"),
         ("h/fit 1(4:5) g q", "2 point(s) cannot determine 3 parameters"),
+        ("v/cre p(3) r 50 5 1; h/fit 1 g qb 3 p none", "there is no vector NONE, so option B"),
         ("h/fit 1 g q 0 nowhere", "there is no vector NOWHERE to take the results"),
         ("sigma c=c/3; put/cont 1 c; h/fit 1 g lq", "option L drops the fraction"),
     ],

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from minuit_shell.paw.kuip.arguments import IMPLEMENTED, command
+from minuit_shell.paw.kuip.arguments import command
 
 if TYPE_CHECKING:
     from minuit_shell.paw.interpreter import Paw
 
 _SETTINGS = (
     "STYLE PANEL NEWPANEL TIMING PROMPT BREAK COLUMNS RECORDING HOST_EDITOR HOST_PAGER "
-    "HOST_PRINTER HOST_PSVIEWER HOST_SHELL RECALL_STYLE FILECASE"
+    "HOST_PRINTER HOST_PSVIEWER HOST_SHELL RECALL_STYLE FILECASE ROOT VISIBILITY"
 )
 _COSMETIC = (
     *(f"KUIP/SET_SHOW/{name}" for name in _SETTINGS.split()),
-    *("KUIP/WAIT", "KUIP/IDLE", "MACRO/TRACE", "GRAPHICS/WORKSTATION"),
+    *("KUIP/WAIT", "KUIP/IDLE", "KUIP/LAST", "MACRO/TRACE", "GRAPHICS/WORKSTATION"),
     *("PICTURE/DELETE", "PICTURE/SWITCH"),
 )
 _NOT_DRAWN = (
@@ -33,6 +33,5 @@ def left_out(paw: Paw) -> None:
     paw.note("minuit-shell does not have this command, so the pictures are made without it")
 
 
-# A command that another module declares keeps that meaning, whichever is imported first.
-for _path in {*_COSMETIC, *_NOT_DRAWN} - IMPLEMENTED.keys():
-    command(_path)(left_out if _path in _NOT_DRAWN else ignore)
+command(*_COSMETIC)(ignore)
+command(*_NOT_DRAWN)(left_out)

@@ -12,7 +12,7 @@ from minuit_shell.paw.commands.cosmetics import ignore
 from minuit_shell.paw.folders import write_lines
 from minuit_shell.paw.interpreter import Paw, SearchOrder
 from minuit_shell.paw.kuip import tree
-from minuit_shell.paw.kuip.arguments import IMPLEMENTED, Quoted, Rest, command
+from minuit_shell.paw.kuip.arguments import IMPLEMENTED, Quoted, Rest, command, description_of
 from minuit_shell.paw.kuip.runner import Leave, Reach
 from minuit_shell.paw.kuip.words import as_message, split_words, unquote, unshield
 from minuit_shell.paw.problems import PawError
@@ -63,9 +63,6 @@ def output_of(paw: Paw, line: str) -> list[str]:
     return done.stdout.splitlines()
 
 
-command("KUIP/LAST", "KUIP/SET_SHOW/ROOT", "KUIP/SET_SHOW/VISIBILITY")(ignore)
-
-
 @command("KUIP/EDIT", "KUIP/PRINT", "KUIP/PSVIEW")
 def hand_over(paw: Paw, file: str) -> None:
     """Refused: minuit-shell starts no editor, printer or viewer of its own accord."""
@@ -107,15 +104,14 @@ def version(paw: Paw) -> None:
 def help_(paw: Paw, item: str = "") -> None:
     """Describe a command. Without one, list those that run here."""
     if not item.strip():
-        shown = (path for path, made in IMPLEMENTED.items() if made.handler is not ignore)
+        shown = (path for path, made in IMPLEMENTED.items() if made is not ignore)
         paw.paper.write_all(f" {tree.ENTRIES[path].usage}" for path in sorted(shown))
         return
     entry = tree.find(item)
     in_menu = [e for e in tree.ENTRIES.values() if f"/{item.upper()}" in f"/{e.path}"]
     for chosen in [entry] if entry else tree.starting_with(item) or in_menu or [tree.resolve(item)]:
-        made = IMPLEMENTED.get(chosen.path)
-        description = made.description if made else "minuit-shell does not have this command."
-        paw.paper.write(f" {chosen.usage}", *(f"    {line}" for line in description.splitlines()))
+        lines = description_of(chosen).splitlines()
+        paw.paper.write(f" {chosen.usage}", *(f"    {line}" for line in lines))
 
 
 @command("KUIP/SET_SHOW/LCDIR")

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from minuit_shell import capacity
 from minuit_shell.errors import InputError
 from minuit_shell.language.formats import parse_format
 from minuit_shell.language.numbers import number_text
@@ -24,7 +23,7 @@ from minuit_shell.paw.kuip.words import quote, split_words, unquote, unquote_out
 if TYPE_CHECKING:
     from minuit_shell.paw.interpreter import Paw
 
-_FIELD = re.compile(r"([FIZ])([0-9]{0,9})((?:\.[0-9]*)?)", re.IGNORECASE)
+_FIELD = re.compile(r"([FEGIZ])([0-9]{0,9})((?:\.[0-9]*)?)", re.IGNORECASE)
 _ROOMY_WIDTH = 80
 
 # Numbers
@@ -52,10 +51,13 @@ def real_sigma(paw: Paw, expression: str) -> str:
 def formatted(paw: Paw, expression: float, layout: str) -> str:
     """A field that is too narrow for the number grows, and F0.2 or I0 is as narrow as can be."""
     field = _FIELD.fullmatch(layout.strip("() "))
-    if not field:
-        return "".join(parse_format(layout).write([expression]))
-    roomy = parse_format(f"{field[1]}{_ROOMY_WIDTH}{field[3]}").write([expression])[0]
-    return roomy.lstrip().rjust(min(int(field[2] or 0), capacity.FIELD_WIDTH))
+    if field and (not int(field[2] or 0) or "*" in _written(expression, layout)):
+        return _written(expression, f"{field[1]}{_ROOMY_WIDTH}{field[3]}").strip()
+    return _written(expression, layout)
+
+
+def _written(number: float, layout: str) -> str:
+    return "".join(parse_format(layout).write([number]))
 
 
 # Vectors

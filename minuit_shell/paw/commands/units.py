@@ -40,7 +40,7 @@ def list_units(paw: Paw) -> None:
 def repeat_call(paw: Paw, times: int, routine: Rest) -> None:
     """CALL a routine so many times."""
     for _ in range(times):
-        IMPLEMENTED["FORTRAN/CALL"].handler(paw, routine)
+        IMPLEMENTED["FORTRAN/CALL"](paw, routine)
 
 
 @command("HISTOGRAM/HIO/OUTPUT_LP")

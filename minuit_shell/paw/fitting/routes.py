@@ -136,10 +136,16 @@ class Route:
         return Bounds()
 
     def _bound(self, name: str, size: int) -> Singles | None:
-        values = self._paw.calculator.slice(name).reals if name else None
-        if values is not None and len(values) < size:
+        if not name:
+            return None
+        try:
+            values = self._paw.calculator.slice(name).reals
+        except UnknownVectorError as error:
+            self._paw.note(f"{error.cause}, so option B does without it")
+            return None
+        if len(values) < size:
             raise InputError(f"option B needs {size} values in {name}, which has {len(values)}")
-        return None if values is None else values[:size]
+        return values[:size]
 
     def _finish(self, job: Job, outcome: Outcome) -> Fitted:
         self._write(self._request.par.strip(), outcome.values)

@@ -1,5 +1,6 @@
 """Declaring what a PAW command does, and handing it the words of a line."""
 
+import functools
 import inspect
 import re
 from collections.abc import Callable
@@ -39,44 +40,40 @@ class Parameter(NamedTuple):
         return calculator.whole(text) if self.kind == "int" else calculator.number(text)
 
 
+@functools.cache
 def parameters_of(function: Callable[..., object]) -> list[Parameter]:
     """All but the first, which is the interpreter."""
     declared = list(inspect.signature(function).parameters.values())[1:]
     return [Parameter(p.name, p.annotation.removesuffix(" | None"), p.default) for p in declared]
 
 
-class Implementation(NamedTuple):
-    """A handler gets the interpreter, then PAW's parameters in order, converted as annotated.
-
-    It may leave out trailing parameters that mean nothing here.
-    """
-
-    handler: Handler
-    parameters: list[Parameter]
-
-    @property
-    def description(self) -> str:
-        return inspect.getdoc(self.handler) or ""
-
-
-IMPLEMENTED: dict[str, Implementation] = {}
+IMPLEMENTED: dict[str, Handler] = {}
 
 
 def command(*paths: str) -> Callable[[_Handler], _Handler]:
-    """Declare the function that carries out these commands. Its docstring is their help."""
+    """Declare the function that carries out these commands. Its docstring is their help.
+
+    It gets the interpreter, then PAW's parameters in order, converted as annotated. It may leave
+    out trailing parameters that mean nothing here.
+    """
 
     def declare(handler: _Handler) -> _Handler:
-        parameters = parameters_of(handler)
         for path in paths:
-            IMPLEMENTED[ENTRIES[path].path] = Implementation(handler, parameters)
+            IMPLEMENTED[ENTRIES[path].path] = handler
         return handler
 
     return declare
 
 
+def description_of(entry: Entry) -> str:
+    if entry.path not in IMPLEMENTED:
+        return "minuit-shell does not have this command."
+    return inspect.getdoc(IMPLEMENTED[entry.path]) or ""
+
+
 def bind(entry: Entry, text: str, calculator: Calculator, note: Note) -> list[object]:
     """The values for a command's handler, from the substituted text after its name."""
-    declared = IMPLEMENTED[entry.path].parameters
+    declared = parameters_of(IMPLEMENTED[entry.path])
     if not declared:
         return []
     values = [parameter.default for parameter in declared]

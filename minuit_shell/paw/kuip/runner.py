@@ -175,7 +175,10 @@ class Runner:
         text = self._substitute(expression)
         if text == expression or expression.startswith(("-", "+")):
             return self._paw.calculator.text(text)
-        is_variable, is_number = _VARIABLE.fullmatch(expression), read_number(text) is not None
+        is_variable, is_number = (
+            _VARIABLE.fullmatch(expression),
+            read_number(unshield(text)) is not None,
+        )
         if _is_one_call(expression) or bool(is_variable) != is_number:
             return unquote_prose(text)
         return self._paw.calculator.text(text)

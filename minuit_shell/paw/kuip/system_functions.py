@@ -1,7 +1,7 @@
 """Declaring a $function, and calling one from a line."""
 
 from collections.abc import Callable
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 from minuit_shell.errors import InputError
 from minuit_shell.language.numbers import number_text
@@ -13,12 +13,7 @@ Function = Callable[..., str | float]
 _Function = TypeVar("_Function", bound=Function)
 
 
-class Declaration(NamedTuple):
-    function: Function
-    parameters: list[Parameter]
-
-
-FUNCTIONS: dict[str, Declaration] = {}
+FUNCTIONS: dict[str, Function] = {}
 _SPLITTING = ("UNQUOTE", "INLINE")  # their values become part of the line, blanks and all
 
 
@@ -29,7 +24,7 @@ def system_function(*names: str) -> Callable[[_Function], _Function]:
     """
 
     def declare(function: _Function) -> _Function:
-        FUNCTIONS.update(dict.fromkeys(names, Declaration(function, parameters_of(function))))
+        FUNCTIONS.update(dict.fromkeys(names, function))
         return function
 
     return declare
@@ -37,9 +32,9 @@ def system_function(*names: str) -> Callable[[_Function], _Function]:
 
 def call_function(paw: object, calculator: Calculator, name: str, words: list[str]) -> str:
     """The value as one item of a line."""
-    function, parameters = FUNCTIONS[name]
+    function = FUNCTIONS[name]
     try:
-        value = function(paw, *_arguments(parameters, words, calculator))
+        value = function(paw, *_arguments(parameters_of(function), words, calculator))
     except InputError as error:
         error.cause = f"${name}: {error.cause}"
         raise
