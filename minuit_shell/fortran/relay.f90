@@ -4,8 +4,8 @@ module minuit_relay
   use iso_c_binding
   implicit none
   integer(8), parameter :: microsecond = 1000, second = 1000000 * microsecond
-  integer(8), parameter :: spinning = 50 * microsecond  ! about what sleeping and waking cost
-  integer(8), parameter :: shell_patience = 1000 * microsecond, worker_patience = 5000 * microsecond
+  integer(8), parameter :: spinning = 200 * microsecond  ! longer than the other takes to wake up
+  integer(8), parameter :: patience = 20000 * microsecond  ! a nearer deadline costs a timer
   integer, parameter :: shell = 1, worker = 2
 
   type, bind(c) :: mailbox
@@ -61,10 +61,9 @@ contains
   end function
 
   ! Spinning pays only while the other side has a processor of its own.
-  logical function is_woken(box, side, patience)
+  logical function is_woken(box, side)
     type(mailbox), volatile :: box
     integer, intent(in) :: side
-    integer(8), intent(in) :: patience
     integer(8) :: start, deadline
     start = now()
     box%processors(side) = sched_getcpu()
@@ -100,7 +99,8 @@ contains
     if (box%is_served == 0) return
     box%npar = npar
     call wake(box, worker)
-    if (.not. is_woken(box, shell, shell_patience)) return
+    if (.not. is_woken(box, shell)) return
+    if (box%answered /= box%asked) return
     if (poll(box%outputs, 2_c_long, 0) == 0) ask = 1
   end function
 end module
@@ -113,7 +113,7 @@ subroutine minuit_serve(box, fcn, gin, x, futil)
   external :: fcn, futil
   integer(1) :: gin(*), x(*)
   integer :: npar, iflag, ignored
-  do while (is_woken(box, worker, worker_patience))
+  do while (is_woken(box, worker))
     if (box%asked == box%answered) exit
     npar = box%npar
     iflag = 4

@@ -22,7 +22,7 @@ from minuit_shell.hbook.axis import singles
 
 _WORKER = 2
 _ROOM = 8 * capacity.PARAMETER_NUMBER + capacity.SPARE_BYTES  # for each of the box, GIN and X
-_PAUSE = 16  # calls that take the pipe after one that needed it: the next may well be the same
+_LONGEST_PAUSE = 4096  # calls
 
 
 class _Mailbox(ctypes.Structure):
@@ -62,13 +62,14 @@ class Relay:
         box.unset_f[: len(unset_f)] = unset_f
         for entry, file in zip(box.outputs, process.output_pipes, strict=True):
             entry[:] = file, int(np.array([select.POLLIN, 0], np.int16).view(np.int32)[0])
-        self._f = np.frombuffer(memory, NUMBERS[types[0]], 1)
+        self._f: Array = np.frombuffer(memory, NUMBERS[types[0]], 1)
         self._all_x = np.frombuffer(memory, NUMBERS[types[1]], offset=2 * _ROOM)
         self._x, self._is_double = self._all_x[:0], types[1] == "real8"
         self._routines = ctypes.PyDLL(own.path)
         self._ask = self._routines.minuit_ask
         self._is_serving = False
-        self._pause = 0
+        # After a call that needed the pipes, ever more calls take them: it may be the FCN's habit.
+        self._pause, self._next_pause = 0, 1
 
     def value(self, npar: int, x: Array) -> float | None:
         """None if the call has not been made, and NaN for an F that is not set; see `is_unset`."""
@@ -79,16 +80,11 @@ class Relay:
             self._x = self._all_x[: len(x)]
         self._x[:] = x if self._is_double else singles(x)
         try:
-            is_done = self._ask(self._address, npar)
+            is_done = self._ask(self._address, npar) or self._settle()
         except KeyboardInterrupt:
             self.stop(is_interrupted=True)
             raise
-        if not is_done:
-            self._pause = _PAUSE * self._box.is_served
-            self.stop()
-            if self._box.answered != self._box.asked:
-                return None
-        return float(self._f.item())
+        return self._f.item() if is_done else None
 
     def is_unset(self, value: float) -> bool:
         return math.isnan(value) and self._f.tobytes() == self._unset_f
@@ -102,6 +98,14 @@ class Relay:
                 self._process.finish_or_kill()
             else:
                 self._process.answer()
+
+    def _settle(self) -> bool:
+        """Let the pipes take over, and tell whether the call has been made."""
+        if self._box.is_served:
+            self._pause = self._next_pause
+            self._next_pause = min(4 * self._pause, _LONGEST_PAUSE)
+        self.stop()
+        return bool(self._box.answered == self._box.asked)
 
     def _start(self) -> bool:
         self._pause -= 1

@@ -116,6 +116,7 @@ class Host:
         self._forward = HostRoutine(forward)
         self._symbol(path, "minuit_attach")(self._forward)
         self._deliver = self._symbol(path, "minuit_deliver_")
+        self._system["__cxa_atexit"](self._deliver, None, None)  # a STOP must not lose the fills
 
     def peek(self, address: int, size: int) -> bytes:
         return ctypes.string_at(address, size) if size else b""

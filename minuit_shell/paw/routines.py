@@ -72,8 +72,8 @@ class Routines:
         is_fortran = self._comis is not None and text in self._comis
         return is_fortran or text.lower() in self._python or bool(_FILE.fullmatch(text))
 
-    def load(self, text: str) -> str:
-        """The routine's name in lower case."""
+    def load(self, text: str, others: str = "built-in shape") -> str:
+        """The routine's name in lower case. `others` says what else the text might have been."""
         file = _FILE.fullmatch(text)
         name = (os.path.basename(file[1]) if file else text).lower()
         if file and file[2].lower() == "py":
@@ -85,7 +85,7 @@ class Routines:
         if not self.names_routine(name):
             cause = f"{text} defines no routine named {name}"
             if not file:
-                cause = f"{text[:80]} is no built-in shape, loaded routine, name.f or name.py"
+                cause = f"{text[:80]} is no {others}, loaded routine, name.f or name.py"
             raise PawError(
                 cause, f" *** Unknown routine or function ---> {text}", sets_status=False
             )
@@ -119,7 +119,7 @@ class Routines:
         if not self.names_routine(name) and _is_in_library(name.lower()):
             given = [self._argument(word, calculator, onwards=True) for word in words]
             return self._call_library(name.lower(), given)
-        name = self.load(name)
+        name = self.load(name, "CERNLIB routine that minuit-shell can call")
         arguments = [self._argument(word, calculator) for word in words]
         if name not in self._python:
             return self._fortran().call(name, arguments)

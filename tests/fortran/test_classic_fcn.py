@@ -211,7 +211,7 @@ MOODY = """\
          CALL GETENV('MOOD',MOOD)
          IF (MOOD.EQ.'crashes') CALL ABORT
          IF (MOOD.EQ.'prints') PRINT *,'HALFWAY'
-         IF (MOOD.EQ.'idles') CALL SYSTEM('sleep 0.02')
+         IF (MOOD.EQ.'idles') CALL SYSTEM('sleep 0.05')
          IF (MOOD.EQ.'asks') CALL HLIMIT(1)
          IF (MOOD.EQ.'shirks') RETURN
       END IF

@@ -41,14 +41,14 @@ class Bridge:
     def serve(self, number: int, words: bytes, state_address: int, memory: Memory) -> float:
         signature, state = self.signatures[number], self.hosted.generators.state
         arguments = list(_arguments(signature, iter(self._layouts[number].unpack(words)), memory))
-        if signature.effect is not Effect.CHANGES:
-            return float(self.hosted.run(signature.name, arguments) or 0)
-        state[:] = np.frombuffer(memory.read(state_address, state.nbytes), state.dtype)
-        quest = self.hosted.quest
-        if self.quest_address:
+        quest, may_change = self.hosted.quest, signature.effect is Effect.CHANGES
+        if may_change:
+            state[:] = np.frombuffer(memory.read(state_address, state.nbytes), state.dtype)
+        if may_change and self.quest_address:
             quest[:] = np.frombuffer(memory.read(self.quest_address, quest.nbytes), quest.dtype)
         value = self.hosted.run(signature.name, arguments)
-        memory.write(state_address, state.tobytes())
+        if may_change:
+            memory.write(state_address, state.tobytes())
         if self.quest_address:
             memory.write(self.quest_address, quest[:1].tobytes())
         return float(value or 0)

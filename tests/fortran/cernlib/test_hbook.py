@@ -39,7 +39,6 @@ common/quest/iquest(100)
 do i = 1,5
   x = hi(77,i)
 enddo
-call hcdir('//NOWHERE',' ')
 print *,'goes on',iquest(1)
 iquest(12) = 5
 end
@@ -57,6 +56,11 @@ end
 subroutine falls
 call kuexel('call other.f(0)')
 print *,'not reached'
+end
+
+subroutine stops
+call hf1(1,0.5,3.)
+stop
 end
 
 subroutine shell
@@ -206,7 +210,7 @@ class TestWithoutACompiler:
         call hidopt(1,'LOGY') ; call hmaxim(1,9.) ; call hminim(1,1.) ; call hnorma(1,4.)
         v/cr n(3) i ; call hid2(n(2),n(1)) ; call hid1(n(3),n(1))
         message $HINFO(1,'LOG') $EVAL(n(2)) $EVAL(n(3))
-        call histdo
+        call houtpu(6) ; call hbset('BSIZE',1024,0) ; call histdo
         """
         lines = words(macro)
         assert lines[0] == ["0.25", "3", "3"]
@@ -254,6 +258,7 @@ class TestWithoutACompiler:
             ("call hrndm1(1)", "needs contents"),
             ("call hbnt(2,'t',' ') ; call hbname(2,'A',v,'X')", "only from Fortran"),
             ("call besk0(-1.)", "BESK0 has no value at -1"),
+            ("call hfitga(1)", "hfitga is no CERNLIB routine that minuit-shell can call"),
             ("call timex(v)", "needs the compiler gfortran"),
         ],
     )
@@ -287,6 +292,10 @@ class TestFromFortran:
         assert outcome.status == 1
         assert "other.f crashed" in outcome.stderr
         assert outcome.stdout.split() == ["0"]
+
+    def test_entries_made_before_a_stop_are_kept(self, paw):
+        outcome = paw("1d 1 ' ' 1 0 1\ncall stops\nmessage $HINFO(1,'SUM')", FORTRAN)
+        assert (outcome.status, outcome.stdout.split()) == (1, ["3"])
 
     def test_system_needs_permission(self, paw, words):
         refused = paw("call shell", FORTRAN)
