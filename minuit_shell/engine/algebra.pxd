@@ -1,6 +1,6 @@
 from minuit_shell.engine cimport libm as math, machine
 
-cdef Py_ssize_t _SMALL
+cdef Py_ssize_t _SMALL, _LOOPED
 
 cpdef double dot(list[double] first, list[double] second) except? -1
 cpdef list[double] product(double factor, matrix, list[double] vector)

@@ -1,9 +1,12 @@
 """Vectors, which are lists, and symmetric matrices. Nothing here warns of overflow.
 
-Small matrices go element by element, and round as MINUIT's did. Large ones are left to numpy.
+Up to `_SMALL` rows, sums and products are taken in MINUIT's order, and so round as its did. Larger
+matrices are left to numpy, but for work that rounds alike either way and is quicker in a loop.
 """
 
 import math
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +14,7 @@ from minuit_shell.engine import machine
 from minuit_shell.engine.arithmetic import Array
 
 _SMALL = 7
+_LOOPED = machine.QUICK_LOOP  # rows
 
 
 def dot(first: list[float], second: list[float]) -> float:
@@ -23,9 +27,8 @@ def dot(first: list[float], second: list[float]) -> float:
 def product(factor: float, matrix: Array, vector: list[float]) -> list[float]:
     size = len(vector)
     if size > _SMALL:
-        with np.errstate(all="ignore"):
-            result: list[float] = (factor * matrix.dot(_as_array(vector))).tolist()
-            return result
+        result: list[float] = _quietly(matrix.dot, machine.as_array(vector)).tolist()
+        return [factor * element for element in result]
     result, matrix = [], machine.in_rows(matrix)
     elements = machine.cells(matrix, size * size)
     for i in range(size):
@@ -39,9 +42,9 @@ def product(factor: float, matrix: Array, vector: list[float]) -> list[float]:
 def add_square(matrix: Array, factor: float, vector: list[float], divisor: float) -> None:
     """Add factor·v·v'/divisor."""
     size = len(vector)
-    if size > _SMALL:
+    if size > (_LOOPED if factor == 1 else _SMALL):
         with np.errstate(all="ignore"):
-            column = _as_array(vector)
+            column = machine.as_array(vector)
             matrix += factor * np.multiply.outer(column, column) / divisor
         return
     elements = machine.cells(matrix, size * size)
@@ -54,7 +57,7 @@ def add_square(matrix: Array, factor: float, vector: list[float], divisor: float
 
 def plus(matrix: Array, factor: float, change: Array) -> Array:
     size = len(matrix)
-    if size > _SMALL:
+    if size > _LOOPED:
         with np.errstate(all="ignore"):
             return matrix + factor * change
     total, change = machine.copy_of(matrix), machine.in_rows(change)
@@ -67,9 +70,9 @@ def plus(matrix: Array, factor: float, change: Array) -> Array:
 def scaled(matrix: Array, scales: list[float]) -> Array:
     """Rows and columns times their scales, after any asymmetry has been averaged out."""
     size = len(scales)
-    if size > _SMALL:
+    if size > _LOOPED:
         with np.errstate(all="ignore"):
-            column = _as_array(scales)
+            column = machine.as_array(scales)
             result: Array = 0.5 * (matrix + matrix.T) * np.multiply.outer(column, column)
             return result
     result = machine.copy_of(matrix)
@@ -83,7 +86,7 @@ def scaled(matrix: Array, scales: list[float]) -> Array:
 
 def all_finite(matrix: Array) -> bool:
     size = len(matrix)
-    if size > _SMALL:
+    if size > _LOOPED:
         return bool(np.isfinite(matrix).all())
     matrix = machine.in_rows(matrix)
     elements, at = machine.cells(matrix, size * size), 0
@@ -118,9 +121,9 @@ def triangle_norm(matrix: Array) -> float:
     """The sum of magnitudes over one triangle."""
     size = len(matrix)
     if size > _SMALL:
-        with np.errstate(all="ignore"):
-            magnitudes = np.abs(matrix)
-            return 0.5 * float(magnitudes.sum() + magnitudes.trace())
+        magnitudes = np.abs(matrix)
+        whole = float(_quietly(np.add.reduce, magnitudes.ravel()))
+        return 0.5 * (whole + float(_quietly(np.add.reduce, magnitudes.diagonal())))
     elements, total = machine.cells(matrix, size * size), 0.0
     for i in range(size):
         for j in range(i + 1):
@@ -143,5 +146,6 @@ def with_diagonal(diagonal: list[float]) -> Array:
     return matrix
 
 
-def _as_array(vector: list[float]) -> Array:
-    return np.fromiter(vector, np.float64, len(vector))
+@np.errstate(all="ignore")
+def _quietly(operation: Callable[[Array], Any], operand: Array) -> Any:
+    return operation(operand)

@@ -43,9 +43,10 @@ def force_positive(fit: Fit, matrix: Array, *, requested: bool = False) -> Array
     unit = scaled(matrix, _unit_scales(diagonal_of(matrix)))
     if not all_finite(unit):
         matrix = unit = np.ones_like(matrix)  # nothing to save: singular, so it gets padded
+    is_sound = eigenvalues_exceed(unit, _SAFE_MARGIN * floor * len(unit))
     eigenvalues = Spectrum(floor, unit)
-    fit.notify(Eigenvalues(eigenvalues, requested))
-    if eigenvalues_exceed(unit, _SAFE_MARGIN * floor * len(unit)):
+    fit.notify(Eigenvalues(eigenvalues, requested, is_sound))
+    if is_sound:
         return matrix
     least, largest = eigenvalues[0], max(abs(eigenvalues[-1]), 1.0)
     if least > floor * largest:

@@ -156,8 +156,9 @@ class Released(NamedTuple):
 
 
 class Eigenvalues(NamedTuple):
-    values: Sequence[float]
+    values: Sequence[float]  # worked out when they are read
     requested: bool
+    surely_positive: bool = False
 
 
 class GradientChecked(NamedTuple):

@@ -115,6 +115,14 @@ static inline PyObject *ms_row_of(PyObject *spare, PyObject *object, Py_ssize_t 
     return made;
 }
 
+static inline PyObject *ms_as_array(PyObject *numbers) {
+    npy_intp count = PyList_GET_SIZE(numbers);
+    PyObject *made = PyArray_ImportNumPyAPI() < 0 ? NULL : PyArray_SimpleNew(1, &count, NPY_DOUBLE);
+    for (npy_intp at = 0; made && at < count; at++)
+        *ms_cell(made, at) = PyFloat_AsDouble(PyList_GET_ITEM(numbers, at));
+    return made;
+}
+
 static inline PyObject *ms_zeros(Py_ssize_t rows, Py_ssize_t columns) {
     npy_intp shape[] = {rows, columns};
     return PyArray_ImportNumPyAPI() < 0 ? NULL : PyArray_ZEROS(2, shape, NPY_DOUBLE, 0);

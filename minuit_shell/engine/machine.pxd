@@ -3,6 +3,7 @@
 ctypedef Py_ssize_t Int
 
 cdef extern from "minuit_shell/engine/machine.h":
+    const Py_ssize_t QUICK_LOOP "200"
     double get "ms_get"(object point, Py_ssize_t column) except? -1
     int put "ms_put"(object point, Py_ssize_t column, double value) except -1
     int put_first "ms_put_first"(object array, object numbers) except -1
@@ -13,6 +14,7 @@ cdef extern from "minuit_shell/engine/machine.h":
     object recycled "ms_recycled"(list spare, object numbers)
     object call_with "ms_call_with"(object function, object point, list columns)
     object row_of "ms_row_of"(list spare, object array, Py_ssize_t row)
+    object as_array "ms_as_array"(list numbers)
     object zeros "ms_zeros"(Py_ssize_t rows, Py_ssize_t columns)
     object displaced "ms_displaced"(object point, list columns, list moved, Py_ssize_t each)
     double call_classic "ms_call_classic"(

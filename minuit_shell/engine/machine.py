@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 Int = int  # that fits in a machine word
 
+QUICK_LOOP = 7  # up to so many rows, a loop over a matrix is quicker than numpy
+
 _BINARY32 = struct.Struct("f")
 
 get = np.ndarray.item
@@ -47,6 +49,10 @@ def row_of(spare: list[Array], array: Array, row: int) -> Array:
 
 def put_first(array: Array, numbers: Array) -> None:
     array[: len(numbers)] = numbers
+
+
+def as_array(numbers: list[float]) -> Array:
+    return np.fromiter(numbers, np.float64, len(numbers))
 
 
 def zeros(rows: int, columns: int) -> Array:

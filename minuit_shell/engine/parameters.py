@@ -114,8 +114,16 @@ class Parameters:
     def point(self) -> list[float]:
         return [variable.internal for variable in self.free]
 
-    def point_and_gradient(self) -> list[tuple[float, float]]:
-        return [(variable.internal, variable.gradient) for variable in self.free]
+    def point_and_gradient(self) -> Array:
+        """Side by side, with a row for each free parameter."""
+        pairs = machine.zeros(len(self.free), 2)
+        cells = machine.cells(pairs, 2 * len(self.free))
+        for slot in range(len(self.free)):
+            cells[2 * slot], cells[2 * slot + 1] = (
+                self.free[slot].internal,
+                self.free[slot].gradient,
+            )
+        return pairs
 
     def value_of(self, variable: Variable) -> float:
         return machine.get(self.values, variable.number - 1)

@@ -16,6 +16,7 @@ from minuit_shell.engine.objective import Flag, Withheld
 from minuit_shell.errors import FcnError, InputError
 from minuit_shell.fcn.failures import USER_FAILURES, as_number, as_numbers, failure
 from minuit_shell.fcn.pointers import ClassicRoutine, routine_in
+from minuit_shell.fcn.shapes import ShapeCost
 from minuit_shell.fcn.signature import Form, Signature, UserCallable, signature_of
 
 ColumnFinder = Callable[[str], int]
@@ -25,6 +26,7 @@ _NUMBERS_FOR_FCN_MANY = 8_192
 _NUMBERS_FOR_WORKERS = 262_144  # points for 500 workers, even at 500 parameters
 
 _EVALUATE = int(Flag.EVALUATE)
+_NOTHING_WITHHELD = contextlib.nullcontext(Withheld())
 _ARRAY = Signature(Form.ARRAY)
 
 
@@ -49,7 +51,8 @@ def make_function(definition: Definition) -> UserFunction:
     routine = routine_in(definition.fcn)
     if isinstance(routine, ClassicRoutine):
         return ClassicFunction(definition, routine)
-    signature = _ARRAY if main is None or routine else signature_of(main)
+    takes_array = routine is not None or isinstance(main, ShapeCost)
+    signature = _ARRAY if main is None or takes_array else signature_of(main)
     kind = FiveArgumentFunction if signature.form is Form.FIVE_ARGUMENTS else UserFunction
     return kind(definition, signature)
 
@@ -166,10 +169,19 @@ class UserFunction:
         if self.definition.fcn_many is None:
             return np.array([self.value(point, free_count) for point in points])
         result = self._callers["fcn_many"].call(points)
+        if (
+            type(result) is np.ndarray
+            and result.dtype is points.dtype
+            and result.shape == (len(points),)
+        ):
+            return result
         return as_numbers("fcn_many", result, points[0], (len(points),))
 
+    def withholding_output(self) -> contextlib.AbstractContextManager[Withheld]:
+        return _NOTHING_WITHHELD if self.spreader is None else self._withholding()
+
     @contextlib.contextmanager
-    def withholding_output(self) -> Iterator[Withheld]:
+    def _withholding(self) -> Iterator[Withheld]:
         self._withheld, self._points_sent = {}, 0
         try:
             yield self._withheld

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bisect
 from collections.abc import Mapping
 from typing import Any
 
@@ -19,7 +20,7 @@ class Names(dict[int, str]):
         if number in self:
             self._numbers[_spelling(self[number])].remove(number)
         dict.__setitem__(self, number, name)
-        self._numbers.setdefault(_spelling(name), []).append(number)
+        bisect.insort(self._numbers.setdefault(_spelling(name), []), number)
         self._frozen = None
 
     def __delitem__(self, number: int) -> None:
@@ -31,10 +32,11 @@ class Names(dict[int, str]):
 
     def alike(self, name: str) -> list[int]:
         """The parameters of that name, in any case."""
-        return sorted(self._numbers.get(_spelling(name), ()))
+        return self._numbers.get(_spelling(name), []).copy()
 
     def exactly(self, name: str) -> list[int]:
-        return [number for number in self.alike(name) if self[number] == name]
+        alike = self.alike(name)
+        return alike and [number for number in alike if self[number] == name]
 
     def frozen(self) -> Names:
         """A copy in order of number, for readers to share until the next change."""

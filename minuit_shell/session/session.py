@@ -40,14 +40,14 @@ from minuit_shell.engine.strategy import Strategy
 from minuit_shell.errors import InputError
 from minuit_shell.fcn.function import Definition
 from minuit_shell.findings.finding import Finding, is_trusted
-from minuit_shell.findings.history import History
+from minuit_shell.findings.history import HANDLERS, History
 from minuit_shell.findings.verdict import Verdict
 from minuit_shell.session import methods
 from minuit_shell.session.constraints import equation
 from minuit_shell.session.controls import Controls
 from minuit_shell.session.definition import bounds_between
 from minuit_shell.session.given_covariance import read_covariance, take_covariance
-from minuit_shell.session.messages import Messages
+from minuit_shell.session.messages import Messages, Subscriber
 from minuit_shell.session.methods import budget, check_strategy, goal, moved, positive_or
 from minuit_shell.session.propagation import Propagated, propagate
 from minuit_shell.session.readout import Readout
@@ -75,7 +75,7 @@ class FitSession:
         self._fit: Fit = runner.fit
         self.table = runner.table
         self._history = History(runner.fit, lambda: runner.function.definition)
-        self.messages.listeners.append(self._history)
+        self.messages.listeners.append(Subscriber(self._history, HANDLERS))
 
     # The parts that a plain fit does without
 

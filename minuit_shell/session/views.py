@@ -45,6 +45,8 @@ def numbers_named(name: str, names: Mapping[int, str]) -> list[int]:
         alike = names.alike(name)
     else:
         alike = [number for number, own in names.items() if own.strip().lower() == wanted.lower()]
+    if len(alike) < 2:
+        return alike
     return [number for number in alike if names[number].strip() == wanted] or alike
 
 

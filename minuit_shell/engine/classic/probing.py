@@ -64,8 +64,9 @@ class Axes:
             self._run_alone(probe)
             return
         self._fit.objective.calls += probe.calls
-        for release in self._releases.get(probe, ()):
-            release()
+        if self._releases:
+            for release in self._releases.get(probe, ()):
+                release()
 
     def _run_alone(self, probe: Probe) -> None:
         objective, point, variable = self._fit.objective, self._point, probe.variable
@@ -89,11 +90,13 @@ class Axes:
             moved: list[float] = []
             for probe in unfinished:
                 variable = probe.variable
-                columns += variable.number - 1, variable.number - 1
-                moved.append(variable.bounds.external(variable.internal + probe.step))
-                moved.append(variable.bounds.external(variable.internal - probe.step))
+                for step in (probe.step, -probe.step):
+                    columns.append(variable.number - 1)
+                    moved.append(variable.bounds.external(variable.internal + step))
                 probe.calls += 2
-            values = self._fit.objective.displaced(self._point, columns, moved, 1, False)
+            values: list[float] = self._fit.objective.displaced(
+                self._point, columns, moved, 1, False
+            )
             asked += unfinished
             unfinished = [
                 unfinished[at]
