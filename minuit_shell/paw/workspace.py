@@ -95,13 +95,15 @@ class Workspace:
 
     def attempt(self, command: Callable[[], None]) -> bool:
         """Run a command and report its failure. False if the macro should know of one."""
-        place = self.place
+        place, quest = self.place, self.routines.quest
+        quest[0] = 0
         try:
             command()
         except MinuitError as error:
             self.fail(error, place)
         else:
-            self.status = 0
+            self.status = int(quest[0])  # Fortran tells of a failure through IQUEST(1)
+        quest[0] = 0
         return not self.status
 
     def fail(self, error: MinuitError, place: Place) -> None:
