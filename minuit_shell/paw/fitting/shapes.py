@@ -1,7 +1,9 @@
 """The built-in shapes G, E and Pn, and their sums and products."""
 
 import functools
+import math
 import re
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +13,19 @@ from minuit_shell.hbook.axis import Singles, singles
 
 _TERM = r"(?:G|E|P[0-9]{0,3})"
 _FORMULA = re.compile(rf"{_TERM}(?:[+*]{_TERM})*")
+# The compiled engine sums up to so many points itself, with the C library's exp and log. Their
+# last bits are not numpy's, and both engines must give the same digits.
+COMPILED_POINTS = 250
+
+
+def _by_size(of_few: Callable[[float], float], of_many: np.ufunc, x: Array) -> Array:
+    if x.shape[-1] > COMPILED_POINTS:
+        return np.asarray(of_many(x))
+    return np.fromiter(map(of_few, x.ravel().tolist()), float, x.size).reshape(x.shape)
+
+
+exp = functools.partial(_by_size, math.exp, np.exp)
+log = functools.partial(_by_size, math.log, np.log)
 
 
 class Guards(NamedTuple):
@@ -42,11 +57,11 @@ class Shape(NamedTuple):
         """`p[k]` is parameter k: a number, or a column that gives a row for each of a batch."""
         if self.letter == "G":
             square = ((x - p[1]) / p[2]) ** 2
-            bell = np.where(square < guards.widest_square, np.exp(-0.5 * square), guards.tail)
+            bell = np.where(square < guards.widest_square, exp(-0.5 * square), guards.tail)
             return np.asarray(p[0] * bell)
         if self.letter == "E":
             limit = guards.largest_exponent
-            return np.asarray(np.exp(np.clip(p[0] + p[1] * x, -limit, limit)))
+            return exp(np.clip(p[0] + p[1] * x, -limit, limit))
         # Term by term, as PAW summed them: Horner's rule would round otherwise.
         total, power = np.zeros_like(x), np.ones_like(x)
         for coefficient in p:

@@ -12,7 +12,7 @@ from minuit_shell.fcn.function import Definition
 from minuit_shell.fcn.shapes import ShapeCost
 from minuit_shell.hbook.axis import Singles, singles
 from minuit_shell.paw.fitting.samples import Sample
-from minuit_shell.paw.fitting.shapes import Formula
+from minuit_shell.paw.fitting.shapes import COMPILED_POINTS, Formula, log
 from minuit_shell.paw.routines import UserFunction
 from minuit_shell.version import engine
 
@@ -34,7 +34,8 @@ class Statistic:
         self._errors = sample.errors[used].astype(float)
         self._function = model
         self._shapes: ShapeCost | None = None
-        if isinstance(model, Formula) and (len(self._y) <= _FEW_POINTS or engine() == "compiled"):
+        most = COMPILED_POINTS if engine() == "compiled" else _FEW_POINTS
+        if isinstance(model, Formula) and len(self._y) <= most:
             x = sample.abscissa[used].astype(float)
             self._shapes = ShapeCost(model.terms, model.guards, model.rounded, x)
 
@@ -114,7 +115,7 @@ class Likelihood(Statistic):
 
     def _terms(self, curve: Array) -> Array:
         mean = np.maximum(curve, _LEAST_MEAN)
-        return np.asarray(2 * (mean - self._counts * np.log(mean) + self._log_factorials))
+        return np.asarray(2 * (mean - self._counts * log(mean) + self._log_factorials))
 
     def _term_slopes(self, curve: Array) -> Array:
         return 2 * (1 - self._counts / np.maximum(curve, _LEAST_MEAN))
