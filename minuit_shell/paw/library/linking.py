@@ -40,15 +40,21 @@ class InProcess:
     """Connects the stubs, once the program has been loaded, to the histograms of `paw`.
 
     What a routine raises beyond bad input goes to `fail`, and the Fortran then calls EXIT(1).
+    `invoke` calls a symbol with pointers, under the program's guard against STOP and crashes.
     """
 
     def __init__(
-        self, paw: Paw, fail: Callable[[BaseException], None], quest_address: int = 0
+        self,
+        paw: Paw,
+        fail: Callable[[BaseException], None],
+        quest_address: int = 0,
+        invoke: Callable[..., object] | None = None,
     ) -> None:
         self._bridge, self._fail = Bridge(paw.routines.host), fail
         self._bridge.quest_address = quest_address
         self._is_ending = False  # then no Fortran is left to stop
         self._stubs = ctypes.CDLL(_stubs().path)
+        self._invoke = invoke or (lambda symbol, *pointers: self._stubs[symbol](*pointers))
         self._callback = HostRoutine(self._serve)
         self._stubs.minuit_attach(self._callback)
         state = paw.routines.generators.state
@@ -72,7 +78,7 @@ class InProcess:
             else ctypes.create_string_buffer(each, len(each))
             for each in arguments
         ]
-        self._stubs[symbol](*passed)
+        self._invoke(symbol, *passed)
         return [bytes(each) for each in passed if isinstance(each, ctypes.Array)]
 
     def _serve(self, number: int, words: int, count: int, state: int, answer: Any) -> int:

@@ -277,10 +277,10 @@ class TestFromFortran:
         assert lines == [["20000", "40000", "40000", "40000"], ["0", "20000"], ["0"], ["4"]]
 
     def test_the_fortran_goes_on_after_an_error_which_is_reported_once(self, paw):
-        outcome = paw("call unknown\nmessage $IQUEST(12)", FORTRAN)
+        outcome = paw("call unknown\nmessage $IQUEST(1) $IQUEST(12)", FORTRAN)
         assert outcome.status == 1
         assert outcome.stderr.count("m.kumac:2: HI: there is no histogram or ntuple 77") == 1
-        assert outcome.stdout.split()[-4:] == ["goes", "on", "1", "5"]
+        assert outcome.stdout.split()[-5:] == ["goes", "on", "1", "1", "5"]
 
     def test_a_command_shares_vectors_and_commons_with_its_caller(self, words, folder):
         (folder / "other.f").write_text(OTHER)
