@@ -72,6 +72,7 @@ def operation_named(name: str, arity: int) -> Operation | None:
 
 def as_real(operation: Operation, *operands: Array) -> Array:
     """Worked out in double precision, and rounded to single unless an operand is double."""
+    check_numbers(*operands)
     result = np.asarray(operation(*(operand.astype(float) for operand in operands)))
     return result if any(operand.dtype == np.float64 for operand in operands) else singles(result)
 

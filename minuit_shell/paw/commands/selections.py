@@ -12,7 +12,7 @@ from minuit_shell.hbook.store import MEMORY
 from minuit_shell.language.text import read_file
 from minuit_shell.paw.kuip.arguments import Rest, command
 from minuit_shell.paw.kuip.system_functions import system_function
-from minuit_shell.paw.kuip.words import split_words, unquote, unquote_outside, with_blanks
+from minuit_shell.paw.kuip.words import QUOTED, split_words, unquote, unquote_outside, with_blanks
 from minuit_shell.paw.ntuples.chains import Chain, chains_of
 from minuit_shell.paw.ntuples.cuts import (
     Cuts,
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from minuit_shell.paw.interpreter import Paw
 
 _CUT_OPTION = re.compile(
-    r"-?([PGDRW])(?:\s+(?![-+*<>=#^&|]|!=|/\s|\.[a-z]+\.)(\S+).*)?", re.IGNORECASE
+    rf"-?([PGDRW])(?:\s+(?![-+*<>=#^&|]|!=|/\s|\.[a-z]+\.)({QUOTED}|\S+).*)?", re.IGNORECASE
 )
 _NO_MOUSE = (
     "a cut cannot be drawn with the mouse here; write it as a formula, or read its corners from "

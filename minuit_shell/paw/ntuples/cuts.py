@@ -14,6 +14,7 @@ from minuit_shell.hbook.axis import singles
 from minuit_shell.hbook.ntuples import Array
 from minuit_shell.language.numbers import read_number
 from minuit_shell.language.text import read_file
+from minuit_shell.paw.formulas import check_numbers
 
 _FILE_HEADING = "# Paw Cut File V1.0"
 _BARE_NUMBERS = re.compile(r"(?:[0-9\s()]|\.(?:AND|OR|NOT)\.)*", re.IGNORECASE)
@@ -27,6 +28,7 @@ class GraphicalCut(NamedTuple):
     points: tuple[tuple[float, float], ...]  # the interval's ends, or each corner's x and y
 
     def holds(self, *values: Array) -> Array:
+        check_numbers(*values)
         if len(values) == 1:
             low, high = singles(self.points[0])
             return np.asarray((low <= values[0]) & (values[0] < high))

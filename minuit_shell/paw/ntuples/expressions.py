@@ -16,6 +16,7 @@ from minuit_shell.paw.ntuples.rows import Layout, Range, Values, aligned, either
 MOST_TERMS = 20_000  # of a formula, with its cuts written out
 LONGEST_CHAIN = 250  # of operations, each on the result of the one before
 
+_OVERFLOWING = ("+", "-", "*", "**", "EXP", "SINH", "COSH")  # 1/(1+exp(200.)) is a sound 0
 _REDUCTIONS: dict[str, np.ufunc] = {"VADD": np.add, "VMUL": np.multiply, "VMIN": np.minimum}
 _REDUCTIONS |= {"VMAX": np.maximum, "VAND": np.logical_and, "VOR": np.logical_or}
 
@@ -74,9 +75,8 @@ def junction(name: str, left: Expression, right: Expression) -> Expression:
             second = right.evaluate(rows[is_open]).spread(is_open)
         first, second = aligned([first, second])
         later_faults = None if second.faults is None else second.faults & undecided(first)
-        return Values(
-            join(first.data, second.data), first.counts, either(first.faults, later_faults)
-        )
+        faults = either(first.faults, later_faults)
+        return Values(join(first.data, second.data), first.counts, faults)
 
     def undecided(values: Values) -> Array:
         is_open = values.data.astype(bool, copy=False) == (name == "AND")
@@ -90,9 +90,8 @@ def indexed(
 ) -> Expression:
     """Items of an array: of a column, or of a vector."""
     if len(indices) != rank:
-        raise InputError(
-            f"{name} takes {rank} {'index' if rank == 1 else 'indices'}, not {len(indices)}"
-        )
+        wanted = "1 index" if rank == 1 else f"{rank} indices"
+        raise InputError(f"{name} takes {wanted}, not {len(indices)}")
     ends = [end for index in indices if isinstance(index, Bounds) for end in index if end]
     if any(end.is_array for end in ends):
         raise InputError(f"an array cannot be the end of a range of {name}")
@@ -121,26 +120,23 @@ def reduction(name: str, operand: Expression) -> Expression | None:
         counts = np.ones(len(rows), int) if items.counts is None else items.counts
         data = items.data.astype(np.int64) if is_whole(items.data) else items.data
         data = data != 0 if name in ("VAND", "VOR") else data
-        results, starts = (
-            np.full(len(rows), function.identity or 0, data.dtype),
-            np.cumsum(counts) - counts,
-        )
+        results = np.full(len(rows), function.identity or 0, data.dtype)
+        starts = np.cumsum(counts) - counts
         # Item by item, since the order of a sum decides its last digit.
         for step in range(counts.max(initial=0)):
             long = np.flatnonzero(counts > step)
             item = data[starts[long] + step]
             results[long] = function(results[long], item) if step else item
         faults = None if items.faults is None else items.any_item(items.faults)
-        return Values(
-            results, None, either(faults, counts == 0 if function.identity is None else None)
-        )
+        lacking = counts == 0 if function.identity is None else None
+        return Values(results, None, either(faults, lacking))
 
     return combined(evaluate, [operand], is_array=False)
 
 
 def _arithmetic_faults(name: str, result: Array, operands: Sequence[Values]) -> Array | None:
     if result.dtype.kind == "f":
-        return np.asarray(~np.isfinite(result))
+        return np.asarray(np.isnan(result) if name in _OVERFLOWING else ~np.isfinite(result))
     if name in ("/", "MOD"):
         return np.asarray(operands[1].data == 0)
     if name in ("INT", "NINT", "IFIX"):

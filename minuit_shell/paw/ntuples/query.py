@@ -74,16 +74,15 @@ class Query:
             start = max(self._rows.start - table.before, 0)
             stop = min(self._rows.stop - table.before, table.ntuple.rows)
             for at in range(start, stop, size):
-                block = self._block(
-                    table, np.arange(at, min(at + size, stop)), selection, expressions
-                )
+                rows = np.arange(at, min(at + size, stop))
+                block = self._block(table, rows, selection, expressions)
                 if self._mask:
                     truths.append(block.selected)
                 yield block
         if is_last and self._mask:
             mask, bit = self._mask
-            rows = self._source.rows
-            mask.record(bit, self.selection, self._rows.start, np.concatenate(truths), rows)
+            total = self._source.rows
+            mask.record(bit, self.selection, self._rows.start, np.concatenate(truths), total)
         if self._left_out:
             self._paw.note(
                 f"{self._left_out} entries are left out, since a formula is undefined for them; "
@@ -120,9 +119,8 @@ class Query:
             weights = selection.evaluate(rows)
             check_numbers(weights.data)
             if weights.data.dtype.kind == "f":
-                weights = weights._replace(
-                    faults=either(weights.faults, ~np.isfinite(weights.data))
-                )
+                faults = either(weights.faults, ~np.isfinite(weights.data))
+                weights = weights._replace(faults=faults)
             self._left_out += int(np.count_nonzero(~weights.sound))
             selected = weights.any_item((weights.data != 0) & weights.sound)
             values = [expression.evaluate(rows[selected]) for expression in expressions]

@@ -42,8 +42,8 @@ def test_cuts_survive_their_file(printed, dumped, table, folder):
         "# Paw Cut File V1.0\nCUT   7 GRAF\n2\ny\nx\n3\n2 -1\n9 -1\n2 5\nCUT   8 GRAF\n1\nw\n2 4\n"
     )
     (folder / "c.cut").write_text(drawn)
-    printed("cuts $0 r c.cut; cut 1 w > 2; cuts $2 $1.and.$7; cuts $0 w c.cut")
-    assert dumped(table + "cuts $0 r c.cut", "10.$2%$8") == [0, 0, 0, 1, 1, 1, 0, 0]
+    printed("cuts $0 r c.cut; cut 1 w > 2; cuts $2 $1.and.$7; cuts $0 w 'a b'")
+    assert dumped(table + "cuts $0 r 'a b'", "10.$2%$8") == [0, 0, 0, 1, 1, 1, 0, 0]
 
 
 def test_the_text_of_cuts_is_at_hand(printed):
