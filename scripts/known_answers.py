@@ -68,8 +68,8 @@ class KnownFit(NamedTuple):
         return not (np.abs(np.asarray(session.errors) / errors - 1) > self.error_tolerance).any()
 
 
-def hard_fit(name):
-    module = runpy.run_path(str(HARD_FITS / f"{name}.py"))
+def hard_fit(name, folder=HARD_FITS):
+    module = runpy.run_path(str(folder / f"{name}.py"))
     keys = ("fcn", "START", "ERRORDEF", "FMIN", "VALUES", "ERRORS")
     return KnownFit(name, *(module[key] for key in keys))
 

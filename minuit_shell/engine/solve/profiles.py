@@ -10,7 +10,7 @@ import numpy as np
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.solve.cost import CostFunction, Sample
 from minuit_shell.engine.solve.levenberg_marquardt import levenberg_marquardt
-from minuit_shell.engine.solve.newton import Newton
+from minuit_shell.engine.solve.newton import ALWAYS_MEASURED, Newton
 from minuit_shell.engine.solve.quadratic_model import moved_by, without
 from minuit_shell.engine.solve.survey import Survey
 
@@ -80,14 +80,18 @@ class _Goal(NamedTuple):
     expected: float  # the parabola's rise
     low_enough: float  # as a share of that
 
-    def stopping_rule(self) -> Callable[[Sample], bool]:
-        """Says of each iterate in turn whether the rise has vanished, or has ceased to fall."""
+    def stopping_rule(self, size: int) -> Callable[[Sample], bool]:
+        """Says of each iterate in turn whether the rise has vanished, or has ceased to fall.
+
+        A large fit has many refits to pay for, so there a rise need only be low enough.
+        """
+        least = self.low_enough if size > ALWAYS_MEASURED else _TOLERANCE
         rises = deque[float](maxlen=_WINDOW + 1)
 
         def is_clear(sample: Sample) -> bool:
             rises.append(sample.cost - self.base)
             slow = len(rises) > _WINDOW and rises[-1] > (1 - _LEAST_PROGRESS) * rises[0]
-            return slow or rises[-1] < _TOLERANCE * self.expected
+            return slow or rises[-1] < least * self.expected
 
         return is_clear
 
@@ -99,9 +103,13 @@ def _refit(
     function.require(iteration := (len(axes) + 2) ** 2)
     with function.allowing(2 * _REFIT_ITERATIONS * iteration):
         if function.has_pulls:
-            sample = levenberg_marquardt(function, sample, survey, goal.stopping_rule(), held)
+            sample = levenberg_marquardt(
+                function, sample, survey, goal.stopping_rule(len(axes)), held
+            )
         if sample.cost - goal.base > goal.low_enough * goal.expected:
             newton = Newton(function, sample, survey, held, axes)
-            sample = newton.descend(_TOLERANCE * goal.expected, goal.stopping_rule()).sample
+            sample = newton.descend(
+                _TOLERANCE * goal.expected, goal.stopping_rule(len(axes))
+            ).sample
     function.require(iteration)  # or the refit may have been cut short
     return sample

@@ -1,4 +1,5 @@
 from minuit_shell import Session
+from scripts.known_answers import HARD_FITS, hard_fit
 
 
 def bowl(x):
@@ -16,6 +17,11 @@ def started(fcn, *definitions, **options):
     for name, definition in zip("abcdefghijklmnopqrstuvwxyz", definitions, strict=False):
         session.define(name, *definition if isinstance(definition, tuple) else (definition, 0.1))
     return session
+
+
+def misleading_fit(name):
+    """One on which MIGRAD or HESSE calls a wrong matrix accurate."""
+    return hard_fit(name, HARD_FITS.with_name("verdicts"))
 
 
 def problems(session):

@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from scripts.known_answers import HARD_FITS, Verdict, hard_fit, hard_fit_names
+from tests.engine.solve.support import problems, started
 
 # The first reason for distrust, in the fits that have one.
 TROUBLES = {
@@ -112,3 +113,42 @@ def test_davidon_is_trusted_on_a_sound_fit():
     session = fit.session()
     session.execute("DAVIDON")
     assert fit.judge(session) is Verdict.RIGHT
+
+
+@pytest.mark.parametrize(
+    "start",
+    [
+        [("events", 0, 3, 0, None), ("rate", 1, 0.1, 0, 10)],
+        [("events", 3000, 3, 0, None), ("rate", 1, 0.1, 0, 10)],
+        [("events", 30, 3), ("rate", 1, 0.1)],
+    ],
+    ids=["from the limit", "from afar", "without limits"],
+)
+def test_a_drop_where_the_model_vanishes_is_passed_over_with_a_remark(start):
+    fit = hard_fit("skipped_empty_bins")._replace(start=start)
+    session = fit.session()
+    session.solve()
+    assert session.fval == pytest.approx(fit.fmin)
+    assert [(f.code, f.serious) for f in session.findings] == [("lower-elsewhere", False)]
+
+
+def test_on_a_staircase_the_minimum_is_no_chance_dip_and_diagnose_agrees():
+    fit = hard_fit("simulated_staircase")
+    session = fit.session()
+    session.execute("SOLVE\nDIAGNOSE")
+    assert session.fval == pytest.approx(fit.fmin, abs=0.05)
+    assert_allclose(session.errors, fit.errors, rtol=0.04)
+    assert session.trusted
+
+
+def test_a_rough_corner_is_not_taken_for_a_parabola():
+    session = started(lambda x: abs(x[0]) + x[1] ** 2 + 0.003 * np.sin(1e7 * x @ x), 2, 1)
+    session.solve()
+    assert "not-parabolic" in problems(session)
+
+
+def test_running_out_of_calls_in_a_valley_is_not_taken_for_the_lack_of_a_minimum():
+    session = hard_fit("thin_valley").session()
+    session.solve(3000)
+    assert session.status == "CALL LIMIT"
+    assert "no-finite-minimum" not in problems(session)
