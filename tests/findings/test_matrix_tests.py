@@ -10,7 +10,7 @@ from minuit_shell import minimize
 from minuit_shell.findings.history import Measured, Trajectory
 from minuit_shell.findings.matrix_tests import MatrixTests
 from scripts.known_answers import Verdict
-from tests.engine.solve.support import bowl, message, misleading_fit, problems, started
+from tests.engine.solve.support import bowl, message, misleading_fit, started
 from tests.support import rosenbrock
 
 

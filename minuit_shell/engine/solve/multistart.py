@@ -21,8 +21,8 @@ _RETURNS = 5  # in a row, for each unit of effort, show that there is no other b
 # A descent must close this share of its gap to the incumbent in so many steps.
 _LEAST_PROGRESS, _WINDOW = 0.05, 4
 _LEAST_ITERATIONS = 50  # that a trial descent is allowed
-_BRIEF_CALLS = 3000
-_ALWAYS_SCANNED = 20  # with more parameters, the start is scanned only where the minimum has dips
+_BRIEF_CALLS = 3000  # and a Hessian's: for the trials, while nothing hints at another basin
+_LARGE = 20  # parameters. Among more, random points find little, and the scans must lead.
 _SLIGHT_EFFORT = 0.5  # with no more than this, the start is not scanned
 _SPREADS = (0.5, 1.0, 2.0)
 _RESCALED, _DECADES = 0.2, 3.0  # this share of the random points is tried in other units
@@ -51,12 +51,13 @@ class Multistart:
         last_call, returns = function.spent + calls, 0
         dips = self._dips(incumbent, effort, calls)
         last_call = max(last_call, function.spent + calls // 2)
-        # While nothing hints at another basin, the search may cost about a Hessian more, no more.
         is_alone = incumbent.is_sound and all(map(incumbent.is_near, dips))
-        brief = function.spent + _BRIEF_CALLS + function.size**2
+        scanned, brief = function.spent, _BRIEF_CALLS + function.size**2
         for planned, seed in self._seeds(dips, incumbent):
             is_alone = is_alone and all(map(incumbent.is_near, self.ends))
-            stop = min(brief, last_call) if is_alone else last_call
+            stop = last_call
+            if is_alone or self._is_large(incumbent):
+                stop = min(stop, scanned + (2 * brief if planned and not is_alone else brief))
             if function.spent >= stop or (returns >= _RETURNS * effort and not planned):
                 return
             end = self._try_start(seed, incumbent, min(stop, function.spent + longest))
@@ -66,13 +67,16 @@ class Multistart:
                 last_call += (function.spent - paused) // 2  # following it up is partly searching
             returns = returns + 1 if incumbent.is_near(end) else 0
 
+    def _is_large(self, incumbent: Candidate) -> bool:
+        return self._function.size > _LARGE and incumbent.is_sound
+
     def _seeds(self, dips: list[Sample], incumbent: Candidate) -> Iterator[tuple[bool, Sample]]:
         """Two dips for each random point while they last, each marked as planned."""
         while self._untried:
             yield True, self._untried.pop()
         for count, dip in enumerate(dips):
             yield True, dip
-            if count % 2:
+            if count % 2 and not self._is_large(incumbent):
                 yield True, self._random_seed(incumbent.sample, incumbent.survey)
         while True:
             yield False, self._random_seed(incumbent.sample, incumbent.survey)
@@ -94,10 +98,10 @@ class Multistart:
         survey = incumbent.survey._replace(widths=widths, unused=nowhere, walled=nowhere)
         function.require(iteration_calls(function.size))
         # Where Hessians are dear, the incumbent's is the first guess.
-        is_large = function.size > ALWAYS_MEASURED and not function.has_pulls
-        axes = incumbent.shape.all_axes if is_large and incumbent.is_sound else None
+        is_updated = function.size > ALWAYS_MEASURED and not function.has_pulls
+        axes = incumbent.shape.all_axes if is_updated and incumbent.is_sound else None
         outcome = descend(function, seed, survey, _TRIAL_TOLERANCE, axes, is_done)
-        if is_large and outcome.converged:  # or else the updates have lost a direction
+        if is_updated and outcome.converged:  # or else the updates have lost a direction
             outcome = descend(function, outcome.sample, survey, _TRIAL_TOLERANCE, None, is_done)
         if outcome.converged:
             self.ends.append(outcome.sample)
@@ -108,16 +112,16 @@ class Multistart:
         function = self._function
         most = int(effort * function.size) + 2
         slots = list(range(function.size))
-        near_dips = self._scan(incumbent.sample, slots, incumbent, calls)
-        if function.size > _ALWAYS_SCANNED and incumbent.is_sound:
-            slots = sorted({slot for slot, _ in near_dips})
+        own_dips = self._scan(incumbent.sample, slots, incumbent, calls)
+        if self._is_large(incumbent):
+            slots = sorted({slot for slot, _ in own_dips})
         if effort > self._start_effort:
             self._start_dips = self._scan(self._start, slots, incumbent, calls)
             self._start_effort = effort
         from_start = [
             self._blend(dip, slot, incumbent.sample) for slot, dip in self._start_dips[:most]
         ]
-        from_incumbent = [dip for _, dip in near_dips[:most]]
+        from_incumbent = [dip for _, dip in own_dips[:most]]
         ranked = [sorted(dips, key=lambda dip: dip.cost) for dips in (from_start, from_incumbent)]
         # A peak that has turned into a dip, say, is looking for the opposite of what is there.
         if function.turned(incumbent.sample.point).any():
