@@ -29,10 +29,11 @@ _KEPT_RECORDS = 32
 _KEPT_ITERATES = 40
 _KEPT_MATRICES = 4
 _SAME_PLACE = 0.1  # in errors
+_SAME_VARIANCE = 0.2  # relative
 _SAME_VALUE = 0.01  # in ERRORDEF
 
-# The FCN, and each free parameter's internal value and gradient. Plain tuples are made fastest.
-Iterate = tuple[float, list[tuple[float, float]]]
+# The FCN, and a row of each free parameter's internal value and gradient.
+Iterate = tuple[float, Array]
 
 
 class Measured(NamedTuple):
@@ -49,7 +50,9 @@ class Trajectory(NamedTuple):
     troubles: list[Concern | Milestone]
     iterates: deque[Iterate]  # with those of any MIGRAD that this MIGRAD went on from
     by_migrad: bool
-    measured: Array | None = None  # the matrix, if this or that MIGRAD ended with HESSE's
+    measured: Array | None = (
+        None  # the matrix, if this or that MIGRAD ended with HESSE's, or all but
+    )
 
 
 class Record(NamedTuple, Generic[_Fact]):
@@ -89,6 +92,13 @@ def _is_same_place(then: Parameters, now: Parameters) -> bool:
     )
 
 
+def _is_alike(one: Array, other: Array) -> bool:
+    if one is other or one.shape != other.shape:
+        return one is other
+    pairs = zip(one.diagonal().tolist(), other.diagonal().tolist(), strict=True)
+    return all(abs(first - second) <= _SAME_VARIANCE * first for first, second in pairs)
+
+
 def _problem(parameters: Parameters) -> tuple[object, ...]:
     others = parameters.values.copy()
     others[[variable.number - 1 for variable in parameters.variables]] = 0.0
@@ -118,10 +128,6 @@ class History:
     def outset(self) -> Outset:
         trajectory = self.trajectory()
         return Outset.of(trajectory.start if trajectory else self._fit.parameters)
-
-    def __call__(self, event: object) -> None:
-        if handler := HANDLERS.get(type(event) if isinstance(event, tuple) else event):
-            handler(self, event)
 
     def _start(self, event: object) -> None:
         if self._fit.nested:
@@ -155,7 +161,7 @@ class History:
     def _end_migrad(self, _: object) -> None:
         running, matrix = self._running, self._fit.matrix.elements
         if running and not self._fit.nested:
-            if self.measured and self.measured[0].matrix is matrix:
+            if self.measured and _is_alike(self.measured[0].matrix, matrix):
                 running = Trajectory(*running[:-1], matrix)
             self._trajectories.add(running)
             self._running = None

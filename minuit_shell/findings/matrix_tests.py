@@ -71,7 +71,8 @@ class MatrixTests:
         for fval, point in reversed(self._trajectory.iterates):
             rise = (fval - fit.fval) / fit.errordef
             moves, least = [], []  # the least rises: with the others refitted
-            for (internal, _), (external, value, slope, variance) in zip(point, axes, strict=True):
+            internals = point[:, 0].tolist()
+            for internal, (external, value, slope, variance) in zip(internals, axes, strict=True):
                 moves.append(move := divide(external(internal) - value, slope))
                 least.append(divide(move * move, variance))
             most = max(least)

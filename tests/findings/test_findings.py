@@ -67,6 +67,7 @@ def test_a_loose_tolerance_leaves_a_large_edm():
         ("only_sum_known", "not-positive-definite"),
         ("quartic_minimum", "not-parabolic"),
         ("absolute_deviations", "wrong-errors"),
+        ("saturation_in_molar", "wrong-errors"),
         ("no_finite_minimum", "not-parabolic"),
     ],
 )

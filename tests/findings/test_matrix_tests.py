@@ -101,7 +101,7 @@ class Paraboloid:
     def iterate(self, point, steeper=1.0):
         point = np.asarray(point, float)
         gradient = 2 * steeper * self.hessian @ point
-        return gradient @ point / 2, list(zip(point.tolist(), gradient.tolist(), strict=True))
+        return gradient @ point / 2, np.column_stack([point, gradient])
 
     def codes(self, *iterates, measured=1.0, earlier=None, end=(0, 0)):
         """`measured` and `earlier` are the errors of the latest HESSE and of MIGRAD's, if any."""
