@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minuit_shell.errors import InputError
+from minuit_shell.language.numbers import LARGEST_INTEGER
 
 _STEP = 0.25  # of the trapezoidal rule in ln u, whose error is then exp(-π²/step)
 _SERIES_BELOW = 2.0
@@ -85,11 +86,14 @@ def _dilogarithm(x: float) -> float:
 def _chi_square_tail(x: float, freedom: float) -> float:
     """With h = x/2: Σ exp(-h) h^a / Γ(a+1) over a = n/2-1, n/2-2, ..., and erfc √h if n is odd."""
     n, h = int(freedom), x / 2
-    if n < 1 or h < 0:
+    if not 1 <= n <= LARGEST_INTEGER or h < 0:
         return math.nan
     if h == 0:
         return 1
-    terms = (math.exp(k / 2 * math.log(h) - h - math.lgamma(k / 2 + 1)) for k in range(n % 2, n, 2))
+    peak = int(min(h, n // 2))  # the terms are Poisson's, and vanish away from it
+    reach = 10 * math.isqrt(peak) + 50
+    powers = (k + n % 2 / 2 for k in range(max(peak - reach, 0), min(peak + reach, n // 2)))
+    terms = (math.exp(a * math.log(h) - h - math.lgamma(a + 1)) for a in powers)
     return n % 2 * math.erfc(math.sqrt(h)) + sum(terms)
 
 

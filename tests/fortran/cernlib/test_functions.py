@@ -64,6 +64,12 @@ def test_the_chi_square_distribution(native, freedom):
     assert_allclose(found, 1 - wanted[2:], SINGLE)
 
 
+def test_the_chi_square_tail_for_very_many_degrees_of_freedom():
+    # Each term is the exponential of a difference of numbers near 1e10.
+    found = FUNCTIONS["PROB"]([1e9, 1e9], [1e9, 1e12])
+    assert_allclose(found, [stats.chi2.sf(1e9, 1e9), np.nan], 1e-5)
+
+
 def test_binomial_coefficients(native):
     assert [native("binom", 10.0, k) for k in (-1, 0, 3)] == [0, 1, 120]
     assert native("dbinom", np.float64(0.5), 2, result=ctypes.c_double) == -0.125
