@@ -107,7 +107,8 @@ def _hesse_ended(narrator: Narrator, _: object) -> Iterator[str]:
 
 @tells(Eigenvalues)
 def _eigenvalues(narrator: Narrator, event: Eigenvalues) -> Iterator[str]:
-    alarming = narrator.session.messages.printing.warnings and event.values[0] <= 0
+    warnings = narrator.session.messages.printing.warnings
+    alarming = warnings and not event.surely_positive and event.values[0] <= 0
     if event.requested or alarming or narrator.level >= 2:
         yield from eigenvalue_block(event.values)
 

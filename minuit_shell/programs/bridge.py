@@ -9,12 +9,14 @@ from collections.abc import Callable, Sequence
 from minuit_shell import capacity
 from minuit_shell.engine.objective import Flag
 from minuit_shell.errors import InputError
+from minuit_shell.fcn.function import Definition
 from minuit_shell.fcn.pointers import ClassicRoutine
 from minuit_shell.files import note_input
 from minuit_shell.programs.build import Built, absence_of
 from minuit_shell.programs.encodings import recode
 from minuit_shell.programs.endings import Cause, Ended, Locator, crash, failure
 
+_MOST_POINTERS = 6
 _TEXT_ROOM = 4096  # for a record that is read, a file's name or a message
 _SIGNAL_STATUS = 128  # plus the signal's number, as a shell reports a program that crashed
 _BAD_FCNS: dict[int, str] = {
@@ -31,6 +33,7 @@ class Bridge:
         self._built = built
         self._native = _load(built.bridge)
         self.fcn = ClassicRoutine(self._address_of("minuit_fcn", self._native))
+        self.definition = Definition(self.fcn, standard=lambda: self.call("stand_"))
         self.locator = Locator([built.path, *built.libraries])
         self.on_ending: Callable[[], None] = lambda: None  # before any command is cut short
         self.has_read_standard_input = False
@@ -73,8 +76,8 @@ class Bridge:
         return status
 
     def call(self, symbol: str, *arguments: object) -> None:
-        """With up to four pointers, under the guard."""
-        pointers = [*arguments, None, None, None, None][:4]
+        """With up to six pointers, under the guard."""
+        pointers = [*arguments, *[None] * (_MOST_POINTERS - len(arguments))]
         self._native.minuit_call(getattr(self._program, symbol), *pointers)
 
     def is_interactive(self) -> bool:

@@ -40,7 +40,7 @@ _DEFINED_TWICE = re.compile(r"(.*): multiple definition of [`']([^']+)'; (.*): f
 _POSITION = re.compile(r"(?:.*: ?)?([^:]+):(\d+)(?::\(.*\))?")
 _CXX_RUNTIME = re.compile(r"_Z|__cxa_|__gxx_")
 _CERNLIB = re.compile(r"-l(minuit|packlib\S*|mathlib|kernlib|pawlib\S*|graflib|grafX11)")
-_MINUIT_BLOCK = re.compile(r"^(mn7[a-z]{3})_\b", re.M)
+_MINUIT_BLOCK = re.compile(r"^(mn7[a-z]{3}|hcfits)_\b", re.M)
 _BLOCK_WORDS = 100_000
 
 Maker = Callable[[Path], None]

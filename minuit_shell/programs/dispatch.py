@@ -11,13 +11,13 @@ from minuit_shell.engine.events import Milestone
 from minuit_shell.engine.objective import Flag
 from minuit_shell.engine.results import Status
 from minuit_shell.errors import FcnError, InputError, Place
-from minuit_shell.fcn.pointers import ClassicRoutine
 from minuit_shell.interpreter.declaration import Command, Group
 from minuit_shell.interpreter.inputs import FatalInputError
 from minuit_shell.interpreter.parsing import Call, UnreadableFieldsError, parse, text_argument
 from minuit_shell.interpreter.progress import is_terminal
 from minuit_shell.interpreter.registry import family_of, find_command
 from minuit_shell.interpreter.shell import Shell
+from minuit_shell.programs.bridge import Bridge
 from minuit_shell.session.methods import run_mncontour
 
 
@@ -49,8 +49,9 @@ NO_CALL = Call(Place("", 0), None, "")
 class Dispatcher:
     """A program may give commands by the million, so none is kept for UNDO or the journal."""
 
-    def __init__(self, shell: Shell, fcn: ClassicRoutine) -> None:
-        self._shell, self._session, self._fcn = shell, shell.session, fcn
+    def __init__(self, shell: Shell, bridge: Bridge) -> None:
+        self._shell, self._session = shell, shell.session
+        self._fcn, self._definition = bridge.fcn, bridge.definition
         self._shows_progress = is_terminal(shell.notes)
         self._latest = NO_CALL, 1.0  # with the ERRORDEF that it found
         self.is_judged = True  # whether any doubt of the latest minimum has been noted
@@ -80,6 +81,11 @@ class Dispatcher:
             return Code.UNREADABLE
         return self._dispatch(call, call.text, False)
 
+    def use_own_fcn(self) -> None:
+        """A fit of HBOOK's, or the command FCN, may have left another with the session."""
+        if self._session.runner.function.definition is not self._definition:
+            self._session.runner.use(self._definition)
+
     def remember(self, call: Call) -> None:
         self._latest = call, self._session.errordef
 
@@ -88,6 +94,7 @@ class Dispatcher:
         shell, runner = self._shell, self._session.runner
         if self.would_upset_work("MNCONT"):
             return None
+        self.use_own_fcn()
         outer, shell.call = shell.call, NO_CALL
         try:
             if not can_trace_contour(shell, x, y, count):
@@ -137,6 +144,7 @@ class Dispatcher:
             call, command = call._replace(command=None, rest=""), None
         if command and _changes_fit(command) and self.would_upset_work(command.name):
             return Code.ABNORMAL
+        self.use_own_fcn()
         outer, shell.call = shell.call, call
         shell.narrator.heading_due = True
         self.remember(call)

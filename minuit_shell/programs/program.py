@@ -10,8 +10,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from minuit_shell.errors import InputError, MinuitError, Place, located
-from minuit_shell.fcn.function import Definition
+from minuit_shell.errors import CompiledCodeError, InputError, MinuitError, Place, located
 from minuit_shell.interpreter.inputs import DataCards
 from minuit_shell.interpreter.progress import is_terminal
 from minuit_shell.interpreter.shell import Shell
@@ -51,7 +50,7 @@ class Program:
     def run(self, arguments: Sequence[str]) -> int:
         """The program's exit status. Its FCN and its fit stay with the session."""
         shell, bridge, runner = self._shell, self._bridge, self._shell.session.runner
-        runner.use(Definition(bridge.fcn, standard=lambda: bridge.call("stand_")))
+        runner.use(bridge.definition)
         runner.hosted = True
         with self._in_charge():
             bridge.load(self._routines)
@@ -127,12 +126,24 @@ class Program:
         finally:
             shell.paper = own
         paw.routines.host.report = self._report_library_error
-        self._library = InProcess(paw, bridge.fail_at_exit, bridge.address_of("quest_"))
+        shell.session.runner.guards.append(self._refusing_nested_fit)
+        quest = bridge.address_of("quest_")
+        self._library = InProcess(paw, bridge.fail_at_exit, quest, bridge.call)
         try:
             yield
         finally:
             self._library.finish()
         bridge.raise_pending()
+
+    @contextlib.contextmanager
+    def _refusing_nested_fit(self, _origin: str | None, _minimiser: str | None) -> Iterator[None]:
+        """HBOOK fits with the same MINUIT, so it would have overwritten the work in progress."""
+        is_own = self._shell.session.runner.function.definition is self._bridge.definition
+        if not is_own and self._routines.dispatcher.trial_point is not None:
+            error = CompiledCodeError("the FCN cannot have HBOOK fit while MINUIT waits for F")
+            error.place = self.place()
+            raise Ended(1, error)
+        yield
 
     def _report_library_error(self, error: MinuitError) -> None:
         """The program goes on, as it did with HBOOK, and may meet the error a million times."""
@@ -151,18 +162,20 @@ class Program:
             )
         for each in built.missing:
             shell.write_note(located(f"note: {absence_of(each)}", each.place))
-        for block in built.minuit_blocks:
-            advice = f"MINUIT's own COMMON block /{block.upper()}/ stays empty here"
-            advice += "; MNPOUT, MNSTAT, MNERRS and MNEMAT give what it held"
-            pattern = re.compile(rf"(?![c*])[^!]*/\s*{block}\s*/", re.IGNORECASE)
-            lines = (line for source in built.sources for line in source.lines)
-            place = next((line for line in lines if pattern.match(line.text)), None)
-            shell.write_note(located(f"note: {advice}", place))
         if self._bridge.is_own("mnexcm_"):
             shell.write_note(
                 f"{self._name}: note: the program has its own MINUIT, which runs in place of "
                 "ours; --json and the prompt know nothing of its fits"
             )
+            return
+        for block in built.minuit_blocks:
+            owner = "MINUIT" if block.startswith("mn7") else "HBOOK"
+            advice = f"{owner}'s own COMMON block /{block.upper()}/ stays empty here"
+            advice += "; MNPOUT, MNSTAT, MNERRS and MNEMAT give what it held"
+            pattern = re.compile(rf"(?![c*])[^!]*/\s*{block}\s*/", re.IGNORECASE)
+            lines = (line for source in built.sources for line in source.lines)
+            place = next((line for line in lines if pattern.match(line.text)), None)
+            shell.write_note(located(f"note: {advice}", place))
 
     def place(self) -> Place | None:
         return self._bridge.locator.caller()

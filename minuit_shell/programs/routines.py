@@ -36,8 +36,13 @@ class Routines:
         self._queries = Queries(shell.session.runner)
         self._minuit_units = 5, 6, 7  # for input, output and SAVE
         self.units = ProgramUnits(shell, bridge)
-        self.dispatcher = Dispatcher(shell, bridge.fcn)
-        self.is_initialised = False
+        self.dispatcher = Dispatcher(shell, bridge)
+        self._has_had_mninit = False
+
+    @property
+    def _is_initialised(self) -> bool:
+        """A fit of HBOOK's sees to that too."""
+        return self._has_had_mninit or bool(self._session.table.names)
 
     # Setting up
 
@@ -59,7 +64,7 @@ class Routines:
         if shell.interactive:
             session.messages.printing.suit_terminal()
         self.dispatcher.remember(NO_CALL)
-        self.is_initialised = True
+        self._has_had_mninit = True
         shell.paper.write(blocks.BANNER)
 
     def mintio_(self, input_unit: int, output_unit: int, save_unit: int) -> None:
@@ -92,11 +97,11 @@ class Routines:
         return self._with_fresh_x(_DEFINED if is_card else _END_OF_CARDS)
 
     def _may_define(self, routine: str, number: int) -> bool:
-        if not self.is_initialised:
+        if not self._is_initialised:
             self._shell.paper.write_all(number_rejected(number))
             self._shell.failed = True
             self._shell.note(f"{routine} is refused, since MNINIT has not been called")
-        return self.is_initialised and not self.dispatcher.would_upset_work(routine)
+        return self._is_initialised and not self.dispatcher.would_upset_work(routine)
 
     # Commands
 
@@ -143,6 +148,7 @@ class Routines:
 
     def _reading(self, run: Callable[[Shell], Ending]) -> Ending | FatalInputError:
         shell, outer = self._shell, self._shell.call
+        self.dispatcher.use_own_fcn()
         try:
             return run(shell)
         except FatalInputError as error:
@@ -169,7 +175,7 @@ class Routines:
     # Results
 
     def mnstat_(self) -> Standing:
-        return self._queries.standing() if self.is_initialised else Standing(0, 0, 0, 0, 0, 0)
+        return self._queries.standing() if self._is_initialised else Standing(0, 0, 0, 0, 0, 0)
 
     def mnpout_(self, key: int) -> tuple[bytes, float, float, float, float, int]:
         """While a method waits for the FCN, the value is that of the trial point."""

@@ -7,7 +7,7 @@ import pytest
 
 from tests.support import COMMAND, DATA, ROOT, Outcome
 
-_BUILD_VARIABLES = ("FFLAGS", "CFLAGS", "CXXFLAGS", "CPPFLAGS", "LDFLAGS", "LDLIBS")
+_UNWANTED = ("FFLAGS", "CFLAGS", "CXXFLAGS", "CPPFLAGS", "LDFLAGS", "PYTHONDONTWRITEBYTECODE")
 
 
 @pytest.fixture(scope="session")
@@ -15,9 +15,13 @@ def environment(tmp_path_factory):
     """One cache for all, so that each program is compiled once."""
     if not shutil.which("gfortran"):
         pytest.skip("gfortran is not installed")
-    inherited = {name: value for name, value in os.environ.items() if name not in _BUILD_VARIABLES}
-    cache = tmp_path_factory.mktemp("cache")
-    return inherited | {"XDG_CACHE_HOME": str(cache), "PYTHONPATH": str(ROOT)}
+    inherited = {name: value for name, value in os.environ.items() if name not in _UNWANTED}
+    cache = str(tmp_path_factory.mktemp("cache"))
+    return inherited | {
+        "XDG_CACHE_HOME": cache,
+        "PYTHONPYCACHEPREFIX": cache,
+        "PYTHONPATH": str(ROOT),
+    }
 
 
 @pytest.fixture

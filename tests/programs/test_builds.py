@@ -158,10 +158,10 @@ def test_without_gfortran_the_way_to_install_it_is_given(cli, monkeypatch):
 
 def test_cernlib_serves_beside_minuit_and_the_programs_own_version_wins(program, folder):
     outcome = program("booking.f")
-    assert outcome.stdout.startswith("  100.00   10.00   -1.00\n")
+    assert "\n  100.00   10.00   -1.00\n" in outcome.stdout
     assert "FLAT" in outcome.stdout
     assert "FLAT" not in (folder / "fort.8").read_text()
     with HbookFile(folder / "flat.hbook") as file:
         assert file.read(1).entries == 1000
-    assert outcome.stderr.startswith("booking.f:21: HI: ")
+    assert outcome.stderr.startswith("booking.f:24: HI: ")
     assert outcome.status == 1

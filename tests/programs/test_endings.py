@@ -92,3 +92,9 @@ def test_json_never_replaces_a_file_that_the_program_has_read(program, folder):
     with (folder / "absorber.dat").open() as cards:
         outcome = program("--json", "absorber.dat", "absorber.f", stdin=cards)
     assert (outcome.status, (folder / "absorber.dat").read_text()) == (1, before)
+
+
+def test_a_stop_in_the_function_of_an_hbook_fit_is_reported_too(program):
+    outcome = program("booking.f", "--", "stop")
+    assert outcome.status == 9
+    assert "  in FLAT, at booking.f:36" in outcome.stderr

@@ -203,9 +203,9 @@ void minuit_attach(PyObject *own_bridge, PyObject *own_routines, int seconds) {
     on_exit(on_program_exit, NULL);
 }
 
-void minuit_call(Routine *routine, void *a, void *b, void *c, void *d) {
+void minuit_call(Routine *routine, void *a, void *b, void *c, void *d, void *e, void *f) {
     void *thread = PyEval_SaveThread();
-    guarded(routine, a, b, c, d, NULL, NULL);
+    guarded(routine, a, b, c, d, e, f);
     PyEval_RestoreThread(thread);
 }
 

@@ -1,7 +1,8 @@
 C     CERNLIB beside MINUIT: a histogram of random numbers is fitted with
 C     a constant, and written to a file. The program has its own PROB.
       PROGRAM BOOK
-      EXTERNAL FCN
+      EXTERNAL FCN, FLAT
+      COMMON /LEVEL/ PAR
       COMMON /PAWC/ HMEM(10000)
       DOUBLE PRECISION VAL, ERR, B, A(1,1)
       CHARACTER*10 NAME
@@ -9,6 +10,8 @@ C     a constant, and written to a file. The program has its own PROB.
       CALL HBOOK1(1,'FLAT',10,0.,1.,0.)
       DO 10 I = 1, 1000
    10 CALL HFILL(1,RNDM(DUMMY),0.,1.)
+      PAR = 1
+      CALL HFITH(1,FLAT,'QN',1,PAR,STEP,PMIN,PMAX,SIGMA,CHI2)
       CALL MNINIT(5,8,7)
       CALL MNPARM(1,'LEVEL',50.D0,1.D0,0.D0,0.D0,IERR)
       CALL MNCOMD(FCN,'MIGRAD',IERR,0)
@@ -26,6 +29,12 @@ C     a constant, and written to a file. The program has its own PROB.
       F = 0
       DO 10 I = 1, 10
    10 F = F + (HI(1,I) - P(1))**2
+      END
+
+      FUNCTION FLAT(X)
+      COMMON /LEVEL/ PAR
+      IF (IARGC() .GT. 0 .AND. PAR .GT. 50) STOP 9
+      FLAT = PAR
       END
 
       FUNCTION PROB(X,N)
