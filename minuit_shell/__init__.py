@@ -1,6 +1,7 @@
 """Classic CERN MINUIT as a Python command interpreter, and as a library.
 
-`minimize` does a fit in one call, and a `Session` does one step by step.
+`minimize` does a fit in one call, and a `Session` does one step by step. `fit` fits a formula to
+data.
 """
 
 import importlib
@@ -13,6 +14,7 @@ choose_engine()
 
 # Each name is imported on first use, so that the command does not pay for the library.
 _NAMES_BY_MODULE = {
+    "api.data_fits": ["fit"],
     "api.for_scipy": ["scipy_method"],
     "api.one_call": ["minimize"],
     "api.session": ["Session"],
@@ -34,6 +36,8 @@ _NAMES_BY_MODULE = {
     ],
     "engine.strategy": ["STRATEGIES", "Strategy"],
     "findings.finding": ["Finding"],
+    "findings.goodness": ["Goodness"],
+    "session.dataset": ["ToyParameter", "Toys"],
     "session.propagation": ["Propagated"],
     "session.result": ["Problem", "Result"],
     "session.starts": ["Start"],
@@ -41,6 +45,7 @@ _NAMES_BY_MODULE = {
 }
 
 if TYPE_CHECKING:
+    from minuit_shell.api.data_fits import fit
     from minuit_shell.api.for_scipy import scipy_method
     from minuit_shell.api.one_call import minimize
     from minuit_shell.api.session import Session
@@ -62,6 +67,8 @@ if TYPE_CHECKING:
     )
     from minuit_shell.engine.strategy import STRATEGIES, Strategy
     from minuit_shell.findings.finding import Finding
+    from minuit_shell.findings.goodness import Goodness
+    from minuit_shell.session.dataset import ToyParameter, Toys
     from minuit_shell.session.propagation import Propagated
     from minuit_shell.session.result import Problem, Result
     from minuit_shell.session.starts import Start
@@ -88,6 +95,7 @@ __all__ = [
     "Descent",
     "FcnError",
     "Finding",
+    "Goodness",
     "GradientComparison",
     "Grid",
     "InputError",
@@ -107,7 +115,10 @@ __all__ = [
     "Status",
     "Stop",
     "Strategy",
+    "ToyParameter",
+    "Toys",
     "__version__",
+    "fit",
     "minimize",
     "scipy_method",
     "text_plot",

@@ -13,9 +13,9 @@ from tests.support import ROOT
 PACKAGE = ROOT / "minuit_shell"
 # From the ground up. A layer imports only from earlier ones.
 LAYERS = [
-    *("version", "errors", "files", "capacity", "language", "hbook", "engine", "fortran", "fcn"),
-    *("workers", "findings", "session", "printout", "plots", "interpreter", "commands", "repl"),
-    *("api", "paw", "programs", "cli"),
+    *("version", "errors", "files", "capacity", "language", "hbook", "engine", "fortran"),
+    *("models", "fcn", "workers", "findings", "session", "printout", "plots", "interpreter"),
+    *("commands", "repl", "api", "paw", "programs", "cli"),
 ]
 ABOVE_SESSION = LAYERS[LAYERS.index("session") + 1 :]
 # The parts of the engine that hold no state: constants, events, results and pure functions.
@@ -118,7 +118,8 @@ def test_the_package_never_imports_another_minimiser():
 def test_a_batch_job_loads_no_heavy_library():
     script = (
         "import sys; from minuit_shell.cli.main import main; main(['commands/rosenbrock.mnc']);"
-        "sys.exit(str({'prompt_toolkit', 'matplotlib', 'dask', 'distributed'} & {*sys.modules}))"
+        "heavy = {'prompt_toolkit', 'matplotlib', 'dask', 'distributed', 'uproot'};"
+        "sys.exit(str(heavy & {*sys.modules}))"
     )
     done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True)
     assert done.stderr.splitlines()[-1] == "set()"

@@ -20,6 +20,8 @@ from minuit_shell.session.session import FitSession
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+    from minuit_shell.session.dataset import Toys
+
 
 class Session(FitSession):
     """A fit in progress: an FCN, its parameters, and all that has been learnt about them.
@@ -70,6 +72,20 @@ class Session(FitSession):
     def execute(self, commands: str) -> None:
         """Run one command line, or several separated by newlines."""
         self.shell.run(Source(lines_of(commands, "<execute>")))
+
+    def use_data(self, data: Any) -> None:
+        """As DATA does, from whatever `fit` takes. SELECT and MODEL then work on these."""
+        from minuit_shell.models.sources import table_of
+        from minuit_shell.session.modelling import use_table
+
+        for note in use_table(self.runner, table_of(data)):
+            self.shell.note(note)
+
+    def toys(self, count: int = 1000, seed: int = 1) -> Toys:
+        """Fit so many data sets, drawn from the fitted MODEL. The fit itself stays."""
+        from minuit_shell.session.toys import run_toys
+
+        return run_toys(self, count, seed)
 
     def interact(self) -> None:
         """Open the prompt on this session, and return on EXIT or Ctrl-D.

@@ -184,7 +184,9 @@ def propagate(shell: Shell, formula: str) -> None:
 
     The error comes from the covariance matrix, to first order. Parameters are written as in
     CONSTRAIN. There are + - * / ** ^, brackets, pi, e, sqrt, exp, log, log10, abs, sin, cos, tan,
-    asin, acos, atan, sinh, cosh and tanh.
+    asin, acos, atan, sinh, cosh, tanh, erf, min, max, poly(x, c0, c1, ...), and these densities
+    of area 1: gauss(x, mean, sigma), breitwigner(x, mass, full width), landau(x, location, scale)
+    and crystalball(x, mean, sigma, alpha, n).
     """
     if not formula:
         raise InputError("give a formula, as in PROPAGATE height*width*sqrt(2*pi)")

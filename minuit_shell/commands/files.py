@@ -69,7 +69,8 @@ def save(shell: Shell, name: str) -> None:
     """Write the fit to a file, in full precision.
 
     It keeps the title, the parameters with their limits, which of them are fixed, ERRORDEF, the
-    strategy and the covariance. The file is a command file, and replaces any of that name.
+    strategy, the covariance, and any MODEL with the name of its data. The file is a command file,
+    and replaces any of that name.
     With CLASSIC it has the records that MINUIT 96.03 wrote and can read: five digits, no
     settings, and fixed parameters as constants. A program's SAVE unit gets those too.
     """
@@ -79,7 +80,10 @@ def save(shell: Shell, name: str) -> None:
     if held or is_classic:
         records, matrix = classic_records(state)
     else:
-        records, matrix = save_records(state), list(matrix_records(state))
+        folder = os.path.dirname(
+            os.path.abspath(as_given(file_name(name) or units.save_path or ""))
+        )
+        records, matrix = save_records(state, folder), list(matrix_records(state))
     unit, text = units.save_unit, "\n".join(records) + "\n"
     path = held.name if held else _save_destination(shell, name) or units.save_path
     if path is None:
@@ -281,13 +285,14 @@ def run(shell: Shell, name: str) -> None:
 def load(shell: Shell, name: str) -> None:
     """Replace the fit by the one in a SAVE file or a checkpoint.
 
-    The FCN stays. SAVE files of MINUIT 96.03 load too. If the file is cut off or faulty, nothing
-    changes.
+    The FCN stays, unless the file has a MODEL. SAVE files of MINUIT 96.03 load too. If the file is
+    cut off or faulty, nothing changes.
     """
     if not name:
         raise InputError("LOAD needs a file name, as in LOAD fit.sav")
     session = shell.session
-    load_fit(session, locate(shell, file_name(name)))
+    if not load_fit(session, locate(shell, file_name(name))):
+        shell.note("the data have changed since this fit was saved; minimise again")
     if session.table.names and not session.runner.function.is_missing:
         with unheard(session), shell.lending_input():
             session.call(Flag.EVALUATE)

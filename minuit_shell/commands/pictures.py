@@ -29,11 +29,12 @@ def _check_picture_file(_shell: Shell, rest: str) -> None:
     check_destination=_check_picture_file,
 )
 def plot(shell: Shell, rest: str) -> None:
-    """Draw the latest SCAN, PROFILE or CONTOURS, or the CORRELATIONS.
+    """Draw the latest SCAN, PROFILE or CONTOURS, the CORRELATIONS, or a model's FIT.
 
     The picture goes to the terminal, or to a file whose name ends in .png, .pdf or .svg; files
     need matplotlib. Contours of one pair of parameters, from MNCONTOUR at several error levels,
-    are drawn together, each with its confidence level.
+    are drawn together, each with its confidence level. FIT has the data, the curve with its
+    band of one error, each term of a sum, and the pulls.
     """
     from minuit_shell.plots import subjects
 
@@ -53,6 +54,8 @@ def plot(shell: Shell, rest: str) -> None:
     if (subject or shell.gallery.latest) is Subject.CORRELATIONS:
         if shell.session.covariance_status is not Quality.ACCURATE:
             shell.note("the covariance matrix is not accurate; try HESSE")
+    elif subject is Subject.FIT:
+        shell.note_doubts()
     elif shell.gallery.is_stale(subject):
         shell.note("the fit has changed since these points were computed")
 

@@ -13,7 +13,7 @@ cdef class Caller:
 cdef class UserFunction:
     cdef readonly object definition, signature, columns
     cdef readonly bint keeps_state, is_bound, has_gradient, has_residuals
-    cdef public object spreader
+    cdef public object spreader, residual_count
     cdef dict _callers
     cdef object _withheld, _points_sent
     cdef Caller _fcn

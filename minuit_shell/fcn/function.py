@@ -6,7 +6,7 @@ import contextlib
 import math
 from collections.abc import Callable, Iterator
 from types import FunctionType
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,9 @@ from minuit_shell.fcn.failures import USER_FAILURES, as_number, as_numbers, fail
 from minuit_shell.fcn.pointers import ClassicRoutine, routine_in
 from minuit_shell.fcn.shapes import ShapeCost
 from minuit_shell.fcn.signature import Form, Signature, UserCallable, signature_of
+
+if TYPE_CHECKING:
+    from minuit_shell.models.costs import Model
 
 ColumnFinder = Callable[[str], int]
 
@@ -40,6 +43,8 @@ class Definition(NamedTuple):
     errordef: float | None = None
     standard: UserCallable | None = None
     source: str | None = None  # MODULE[:NAME], from which it can be loaded again
+    ndata: object = None  # how many data a module says that it fits
+    model: Model | None = None  # if MODEL has made the functions
 
 
 def make_function(definition: Definition) -> UserFunction:
@@ -105,6 +110,7 @@ class UserFunction:
         self.is_bound = False
         self.has_gradient = self.keeps_state or definition.gradient is not None
         self.has_residuals = definition.residuals is not None
+        self.residual_count: int | None = None  # once they have been called for
         self._callers: dict[str, Caller] = {}
         self._withheld: Withheld | None = None
         self._points_sent = 0  # before the present batch, since output began to be withheld
@@ -213,7 +219,9 @@ class UserFunction:
         return derivatives
 
     def residuals(self, point: Array) -> Array:
-        return as_numbers("residuals", self._callers["residuals"].call(point), point)
+        pulls = as_numbers("residuals", self._callers["residuals"].call(point), point)
+        self.residual_count = len(pulls)
+        return pulls
 
     def signal(self, point: Array, flag: machine.Int, free_count: machine.Int) -> float | None:
         return self.value(point, free_count)

@@ -141,6 +141,7 @@ def _definition_in(module: ModuleType, name: str, location: str) -> Definition:
         errordef,
         companions.get("standard"),
         f"{location}:{name}",
+        getattr(module, "ndata", None),
     )
 
 

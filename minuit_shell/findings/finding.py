@@ -30,6 +30,7 @@ class Code(StrEnum):
     NOT_POSITIVE_DEFINITE = "not-positive-definite"
     WRONG_ERRORS = "wrong-errors"
     NOT_PARABOLIC = "not-parabolic"
+    POOR_FIT = "poor-fit"
     NOISE = "noise"
     STRONG_CORRELATION = "strong-correlation"
     ZERO_CORRELATION = "zero-correlation"

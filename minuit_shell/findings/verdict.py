@@ -1,7 +1,7 @@
 """Whether the result can be quoted, judged without calling the FCN."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -21,7 +21,14 @@ _LACK_OF_ERRORS = (Code.NO_COVARIANCE, Code.APPROXIMATE_COVARIANCE)
 class Verdict:
     """Judges a fit as it stands, by its history and without calling the FCN."""
 
-    def __init__(self, fit: Fit, names: dict[int, str], history: History) -> None:
+    def __init__(
+        self,
+        fit: Fit,
+        names: dict[int, str],
+        history: History,
+        of_goodness: Callable[[], Iterator[Finding]],
+    ) -> None:
+        self._of_goodness = of_goodness
         self._fit, self._names, self._history = fit, names, history
 
     def first_doubt(self) -> str | None:
@@ -85,6 +92,8 @@ class Verdict:
         yield from doubts
         yield from checks.of_minos()
         yield from checks.of_ranges()
+        if fit.converged:
+            yield from self._of_goodness()
         if not with_remarks:
             return
         if trajectory and not tested:

@@ -58,7 +58,7 @@ def termination(shell: Shell, ending: Ending | FatalInputError) -> list[str]:
 def read_cards(shell: Shell, *, opens_block: bool = False) -> None:
     """Define parameters up to a blank line, or up to a command."""
     while line := shell.read(Expect.CARD):
-        name = name_in(line.text)
+        name = titles.command_among_cards(shell, line)
         if is_silent_comment(line.text) or is_classic_comment(line.text):
             continue
         if name == "PARAMETERS":
@@ -89,7 +89,8 @@ def make_first_calls(shell: Shell) -> None:
     session = shell.session
     session.runner.define_defaults()
     has_parameters = session.table.names or session.runner.hosted  # its FCN may define them
-    if has_parameters and not session.runner.function.is_missing:
+    function = session.runner.function  # a model may be the last block's, with other parameters
+    if has_parameters and not (function.is_missing or function.definition.model):
         with shell.lending_input():
             session.runner.make_first_calls()
 

@@ -45,6 +45,7 @@ TOLERANCE = Argument("tolerance", default="0.1 * ERRORDEF")
 
 
 class Group(Enum):
+    DATA = "Fitting a formula to data"
     MINIMISING = "Minimising"
     ANALYSIS = "Errors and pictures"
     PARAMETERS = "Parameters"

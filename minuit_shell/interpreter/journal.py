@@ -15,7 +15,7 @@ from minuit_shell.interpreter.inputs import READ_ERROR, FatalInputError
 from minuit_shell.language.fields import is_silent_comment, quote
 from minuit_shell.language.source import Expect
 from minuit_shell.language.text import first_line
-from minuit_shell.session.savefile import save_records
+from minuit_shell.session.savefile import data_file_of, save_records
 from minuit_shell.session.session import FitSession
 
 FORMAT_VERSION = 1
@@ -76,7 +76,7 @@ class Journal:
         self._fcn: tuple[Line, ...] = ()
         if start.definition.source:
             self._fcn = (Reference.to_fcn(start.definition.source),)
-        elif not session.runner.function.is_missing:
+        elif not (session.runner.function.is_missing or data_file_of(start)):
             self._fcn = ("# The FCN was given from Python: name its module with --fcn.",)
         self._note_references(self._fcn)
 
@@ -85,9 +85,9 @@ class Journal:
     def begin_input(self, expect: Expect) -> None:
         """Lead a replay to where the next input begins: at a title, or among the commands."""
         if expect is Expect.TITLE and not self._at_heading:
-            self._add("END 1")
+            self.add("END 1")
         elif expect is not Expect.TITLE and self._at_heading:
-            self._add(*self._settings())
+            self.add(*self._settings())
         self._at_heading = False
 
     def record(self, line: Place) -> None:
@@ -128,14 +128,14 @@ class Journal:
     def replace_by_file(self, mark: Mark, path: str) -> None:
         """Refer to a command file instead of the lines that were read from it since `mark`."""
         del self._entries[mark.entries :]
-        self._add(*mark.lead_in, Reference("RUN", os.path.abspath(as_given(path))))
+        self.add(*mark.lead_in, Reference("RUN", os.path.abspath(as_given(path))))
         self._at_heading = False
 
     def depend_on(self, path: str) -> None:
         if stamp := stamp_of(path):
             self._files_read.setdefault(os.path.realpath(as_given(path)), stamp)
 
-    def _add(self, *lines: Line) -> None:
+    def add(self, *lines: Line) -> None:
         self._entries.append(_Entry(list(lines)))
         self._note_references(lines)
 

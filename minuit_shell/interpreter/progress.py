@@ -38,10 +38,10 @@ class Gauge:
             self._scan = self._session.nfcn, event.points
 
     def line(self, seconds: float) -> str:
-        """The facts, most telling first. Nothing unless the FCN is being called."""
+        """The facts, most telling first. Nothing unless work is being done."""
         session = self._session
         if session.nfcn == self._first_call and self._scan is None:
-            return ""
+            return f"{self._label}  {self._bar()}  {seconds:.0f} s" if self._advance else ""
         calls = (
             session.nfcn - self._first_call if session.nfcn >= self._first_call else session.nfcn
         )

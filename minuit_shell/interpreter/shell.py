@@ -31,9 +31,8 @@ from minuit_shell.plots.gallery import Gallery
 from minuit_shell.printout.advice import CAVEATS
 from minuit_shell.printout.narrator import Narrator, Paper
 from minuit_shell.printout.of_session import EQUAL_LIMITS, number_rejected
-from minuit_shell.session.messages import Defined
+from minuit_shell.session.messages import Advice, Defined
 from minuit_shell.session.session import FitSession
-from minuit_shell.session.workforce import WorkerNote
 
 _MOST_WARNINGS = 10
 _PROMPTS = {
@@ -409,7 +408,7 @@ class Shell:
             self.note(doubts)
 
     def _note_caveat(self, event: object) -> None:
-        if isinstance(event, Caveat | WorkerNote):
+        if isinstance(event, Caveat | Advice):
             if not self.call.line.file:  # from Python, where no command begins or ends
                 self._noted.clear()
             self.note(CAVEATS[event] if isinstance(event, Caveat) else event.advice)

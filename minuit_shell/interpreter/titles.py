@@ -8,7 +8,8 @@ import re
 
 from minuit_shell.errors import Place
 from minuit_shell.fcn.loading import find_file, split_source
-from minuit_shell.interpreter.parsing import name_in, text_argument
+from minuit_shell.interpreter.declaration import Group
+from minuit_shell.interpreter.parsing import command_in, name_in, text_argument
 from minuit_shell.interpreter.shell import Shell
 from minuit_shell.language.cards import is_card, is_quoted_card, may_be_card
 from minuit_shell.language.fields import (
@@ -36,7 +37,7 @@ def title_on_line(shell: Shell, rest: str) -> str | None:
     """What follows SET TITLE on its own line, unless the next line is the title, as of old."""
     if unquote(rest) != rest:
         return unquote(rest)
-    return rest if rest and not _is_prose(shell.inputs.peek(is_silent_comment)) else None
+    return rest if rest and not _is_prose(shell, shell.inputs.peek(is_silent_comment)) else None
 
 
 def read_announced_title(shell: Shell) -> str:
@@ -50,7 +51,7 @@ def read_announced_title(shell: Shell) -> str:
 def stands_before_title(shell: Shell, line: Place) -> bool:
     """Whether a blank line where SET TITLE has announced one is only extra spacing."""
     following = None if line.text.strip() else shell.inputs.peek(is_filler)
-    return _is_only_prose(following)
+    return _is_only_prose(shell, following)
 
 
 def is_preamble(shell: Shell, line: Place) -> bool:
@@ -62,7 +63,7 @@ def is_preamble(shell: Shell, line: Place) -> bool:
     following = shell.inputs.peek(is_gap)
     if is_classic_comment(line.text):
         return following is not None and (
-            _is_only_prose(following) or names_module(shell, following)
+            _is_only_prose(shell, following) or names_module(shell, following)
         )
     return following is None or not _opens_cards(following.text)
 
@@ -73,7 +74,7 @@ def is_title(shell: Shell, line: Place) -> bool:
     after = following.text if following else ""
     if _has_value(line.text):
         kind, is_meant = "a card", is_quoted_card(line.text) or _cards_go_on(line.text, after)
-    elif _is_spelled_out(line.text):
+    elif _is_spelled_out(shell, line):
         kind, is_meant = "a command", not _opens_cards(after)
     else:
         return True
@@ -114,17 +115,47 @@ def _opens_cards(text: str) -> bool:
     return may_be_card(text) or name_in(text) == "PARAMETERS"
 
 
-def _is_prose(line: Place | None) -> bool:
-    text = line.text if line else ""
-    return bool(text.strip()) and not (may_be_card(text) or _is_spelled_out(text))
+def _is_prose(shell: Shell, line: Place | None) -> bool:
+    if line is None or not line.text.strip():
+        return False
+    return not (may_be_card(line.text) or _is_spelled_out(shell, line))
 
 
-def _is_only_prose(line: Place | None) -> bool:
+def _is_only_prose(shell: Shell, line: Place | None) -> bool:
     """Whether it could not even pass for a command by its first three letters."""
-    return line is not None and _is_prose(line) and name_in(line.text) is None
+    return line is not None and _is_prose(shell, line) and _command_name(shell, line) is None
 
 
-def _is_spelled_out(text: str) -> bool:
+def _is_spelled_out(shell: Shell, line: Place) -> bool:
     """Whether the first word is a command or its abbreviation, and no mere namesake."""
-    name = name_in(text)
-    return name is not None and name.startswith(crack(text)[0].text.upper())
+    name = _command_name(shell, line)
+    return name is not None and name.startswith(crack(line.text)[0].text.upper())
+
+
+def command_among_cards(shell: Shell, line: Place) -> str | None:
+    """A remark such as "Model parameters" is none, where a card follows or there is an FCN."""
+    name, function = _command_name(shell, line), shell.session.runner.function
+    if name or name_in(line.text) is None or not (function.is_missing or function.definition.model):
+        return name
+    following = shell.inputs.peek(is_gap)
+    return None if following and is_card(following.text) else name_in(line.text)
+
+
+def _command_name(shell: Shell, line: Place) -> str | None:
+    """Many an old title begins with DATA or MODEL, so those count only where they would work."""
+    command, runner = command_in(line.text), shell.session.runner
+    if command is None or command.group is not Group.DATA:
+        return command and command.name
+    if command.name == "DATA":
+        source = unquote(text_argument(line))
+        places = (shell.inputs.folder, os.curdir)
+        exists = any(find_file(name, places) for name in (source, source.rpartition(":")[0]))
+        is_file_name = re.fullmatch(r"\S+\.[A-Za-z]+(:\S+)?", source)
+        is_meant = bool(exists or (is_file_name and runner.function.is_missing))
+    elif command.name == "TOYS":
+        is_meant = bool(runner.function.definition.model) and all(
+            field.starts_like_number for field in crack(line.text)[1:]
+        )
+    else:
+        is_meant = bool(runner.dataset and re.search("[<=>]", line.text))
+    return command.name if is_meant else None

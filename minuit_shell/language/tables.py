@@ -16,12 +16,12 @@ from minuit_shell.language.numbers import LARGEST_SINGLE, read_number
 Note = Callable[[str, Place], None]
 
 _PLAIN = re.compile(r"[-+.0-9eE \t]*")
-_COMMENT = re.compile(r"\s*(?:[#!%|*]|//|[Cc](?:\s|$))")
-_OVERFLOWED_ROW = re.compile(r"\s*\*{3,}+(?=.*[0-9])[-+.0-9eE*\s]*")
-_SPREADSHEET_ERROR = re.compile(r"#(?:N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)")
+COMMENT = re.compile(r"\s*(?:[#!%|*]|//|[Cc](?:\s|$))")
+OVERFLOWED_ROW = re.compile(r"\s*\*{3,}+(?=.*[0-9])[-+.0-9eE*\s]*")
+SPREADSHEET_ERROR = re.compile(r"#(?:N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)")
 _EMPTY_CELL = re.compile(r"^\t|\t\t|[,;\t] *+$")
 _TRAILING_COMMENT = re.compile(r"(?<!\S)[#!|]")
-_NUMBER_LIKE = re.compile(r"[-+]?(?:\.?[0-9]|(?:nan|inf|infinity|n/?a|null)$)", re.IGNORECASE)
+NUMBER_LIKE = re.compile(r"[-+]?(?:\.?[0-9]|(?:nan|inf|infinity|n/?a|null)$)", re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(r"[-+]?[0-9]+,[0-9]+(?:[eEdD][-+]?[0-9]+)?")
 _THOUSANDS = re.compile(r"[-+]?[0-9]{1,3}(?:,[0-9]{3})+\.[0-9]*")
 _COMMA_OUTSIDE_QUOTES = re.compile(r'"[^"]*"|(,)')
@@ -113,16 +113,16 @@ class _FreeRows:
             raise InputError(f"the file ends before this row has its {width} numbers", first)
 
     def _numbers(self, line: Place) -> list[float]:
-        if "\t" in line.text and not _COMMENT.match(line.text):
+        if "\t" in line.text and not COMMENT.match(line.text):
             self._check_tabs(line)
         if _PLAIN.fullmatch(line.text):
             try:
                 return [float(cell) for cell in line.text.split()]
             except ValueError:
                 pass
-        if spoilt := _SPREADSHEET_ERROR.search(line.text):
+        if spoilt := SPREADSHEET_ERROR.search(line.text):
             raise InputError(f"'{spoilt[0]}' is no number", line.at(spoilt.start()))
-        if _COMMENT.match(line.text) and not _OVERFLOWED_ROW.fullmatch(line.text):
+        if COMMENT.match(line.text) and not OVERFLOWED_ROW.fullmatch(line.text):
             return []
         text = _TRAILING_COMMENT.split(line.text, maxsplit=1)[0].rstrip(" \t,;")
         if not text or (not self._usual_length and self._is_heading(text, line)):
@@ -135,7 +135,7 @@ class _FreeRows:
     def _check_tabs(self, line: Place) -> None:
         """Between tabs a cell is one number. Equal runs of tabs only align the columns."""
         text = _TRAILING_COMMENT.split(line.text, maxsplit=1)[0].strip()
-        if ";" in text or not _NUMBER_LIKE.match(text.lstrip('"')):
+        if ";" in text or not NUMBER_LIKE.match(text.lstrip('"')):
             return
         cells, gaps = re.split(r"\t+", text), re.findall(r"\t+", text)
         for cell in cells[: self._width] if gaps else ():
@@ -151,8 +151,8 @@ class _FreeRows:
         words = re.findall(r'[^\s,;"]+', text)
         are_numbers = [read_number(word) is not None for word in words]
         numbers, others = sum(are_numbers), are_numbers.count(False)
-        has_word = any(word[0].isalpha() and not _NUMBER_LIKE.match(word) for word in words)
-        if words and _NUMBER_LIKE.match(words[0]):  # a title such as "1998 muon data"
+        has_word = any(word[0].isalpha() and not NUMBER_LIKE.match(word) for word in words)
+        if words and NUMBER_LIKE.match(words[0]):  # a title such as "1998 muon data"
             if not has_word or numbers >= others or all(are_numbers[: self._width]):
                 return False
         elif numbers > others or (numbers and not has_word):

@@ -16,6 +16,8 @@ from typing import TYPE_CHECKING
 
 from minuit_shell.errors import InputError
 from minuit_shell.files import check_writable, write_atomically
+from minuit_shell.models.drawing import COLOURS, DASHES, draw_fit
+from minuit_shell.models.picture import FitPicture
 from minuit_shell.plots.pictures import DOUBTFUL_LABEL, Graph, Matrix, Picture
 
 if TYPE_CHECKING:
@@ -24,14 +26,11 @@ if TYPE_CHECKING:
 MOST_PANELS = 36
 _FORMATS = ("png", "pdf", "svg")
 _NEEDS_MATPLOTLIB = "a picture in a file needs matplotlib: pip install 'minuit-shell[plot]'"
-_PANEL_INCHES = 6.0, 4.5
+_PANEL_INCHES, _FIT_INCHES = (6.0, 4.5), (7.0, 5.0)
 _DOTS_PER_INCH = 120
 _MOST_NAMES, _MOST_NUMBERED = 40, 12  # in a matrix
-_LONGEST_NAME, _TITLE_WIDTH = 40, 60
+_LONGEST_NAME, _TITLE_WIDTH, _FORMULA_WIDTH = 40, 60, 90
 _GAP = (math.nan, math.nan)
-# Told apart by readers who are colour-blind, as the dashes are on a grey print.
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00")
-_DASHES = ("-", "--", "-.", ":")
 
 
 def check_picture_file(path: str) -> None:
@@ -88,18 +87,22 @@ def _rendered(pictures: Sequence[Picture], title: str, kind: str) -> bytes:
     if title.strip():
         figure.suptitle(_heading(title), fontweight="bold")
     for place, picture in enumerate(pictures, start=1):
-        axes = figure.add_subplot(down, across, place)
-        if isinstance(picture, Graph):
-            _draw_graph(axes, picture)
+        if isinstance(picture, FitPicture):
+            figure.set_size_inches(*_FIT_INCHES)
+            axes, pull_axes = figure.subplots(2, sharex=True, height_ratios=(3.5, 1))
+            axes.set_title(_heading(picture.title, _FORMULA_WIDTH), fontsize="small")
+            draw_fit(picture, axes, pull_axes)
+        elif isinstance(picture, Graph):
+            _draw_graph(figure.add_subplot(down, across, place), picture)
         else:
-            _draw_matrix(axes, picture.strongest(_MOST_NAMES))
+            _draw_matrix(figure.add_subplot(down, across, place), picture.strongest(_MOST_NAMES))
     content = io.BytesIO()
     figure.savefig(content, format=kind, dpi=_DOTS_PER_INCH)
     return content.getvalue()
 
 
 def _draw_graph(axes: Axes, graph: Graph) -> None:
-    styles = zip(itertools.cycle(_COLOURS), itertools.cycle(_DASHES))
+    styles = zip(itertools.cycle(COLOURS), itertools.cycle(DASHES))
     for curve, (colour, dash) in zip(graph.curves, styles, strict=False):
         points = [point for stroke in curve.strokes for point in (*stroke, _GAP)]
         xs, ys = zip(_GAP, *points, strict=True)
@@ -107,7 +110,7 @@ def _draw_graph(axes: Axes, graph: Graph) -> None:
         style = "-" if is_pieced else f".{dash}"
         axes.plot(xs, ys, style, color=colour, markersize=4, label=curve.label)
     if graph.level:
-        axes.axhline(graph.level.height, color=_COLOURS[1], linestyle="--", label=graph.level.label)
+        axes.axhline(graph.level.height, color=COLOURS[1], linestyle="--", label=graph.level.label)
     if graph.doubtful:
         xs, ys = zip(*graph.doubtful, strict=True)
         axes.plot(xs, ys, "x", color="red", label=DOUBTFUL_LABEL)
@@ -135,6 +138,6 @@ def _draw_matrix(axes: Axes, matrix: Matrix) -> None:
         )
 
 
-def _heading(text: str) -> str:
+def _heading(text: str, width: int = _TITLE_WIDTH) -> str:
     printable = "".join(c if c.isprintable() else " " for c in text)
-    return textwrap.fill(printable, _TITLE_WIDTH, max_lines=2, placeholder="…")
+    return textwrap.fill(printable, width, max_lines=2, placeholder="…")

@@ -18,6 +18,7 @@ class Subject(Enum):
     PROFILE = auto()
     CONTOURS = auto()
     CORRELATIONS = auto()
+    FIT = auto()
 
 
 class Exhibit(NamedTuple):

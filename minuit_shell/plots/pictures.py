@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from minuit_shell.engine.arithmetic import Array
+from minuit_shell.models.picture import FitPicture
 
 Point = tuple[float, float]
 
@@ -57,6 +58,6 @@ class Matrix(NamedTuple):
         return Matrix(title, [self.names[i] for i in kept], self.entries[kept][:, kept])
 
 
-Picture = Graph | Matrix
+Picture = Graph | Matrix | FitPicture
 
 DOUBTFUL_LABEL = "not converged"

@@ -13,6 +13,7 @@ from minuit_shell.engine.results import Contour, Grid, Scan
 from minuit_shell.errors import InputError
 from minuit_shell.plots.gallery import Exhibit, Gallery, Subject
 from minuit_shell.plots.pictures import Curve, Graph, Level, Matrix, Picture, Point
+from minuit_shell.session.result import fit_picture
 from minuit_shell.session.session import FitSession
 
 _LARGEST = 1e300  # beyond this the range of an axis would overflow
@@ -27,6 +28,10 @@ def pictures_of(gallery: Gallery, subject: Subject | None) -> Sequence[Picture]:
     subject = subject or gallery.latest
     if subject is Subject.CORRELATIONS:
         return [_correlations(gallery.session)]
+    if subject is Subject.FIT:
+        if gallery.session.runner.function.definition.model:
+            gallery.session.evaluate()
+        return [fit_picture(gallery.session.result())]
     exhibit = gallery.exhibits.get(subject)
     if exhibit is None:
         raise InputError(f"there is no such picture yet; run {_COMMAND_FOR[subject]} first")

@@ -8,6 +8,8 @@ import textwrap
 from collections.abc import Iterator
 from typing import NamedTuple, TextIO
 
+from minuit_shell.engine.arithmetic import Array
+from minuit_shell.models.picture import FitPicture
 from minuit_shell.plots.pictures import DOUBTFUL_LABEL, Graph, Matrix, Picture, Point
 
 _BRAILLE = 0x2800
@@ -15,6 +17,7 @@ _DOT_BITS = ((0x01, 0x08), (0x02, 0x10), (0x04, 0x20), (0x40, 0x80))  # by row, 
 _USUAL_COLUMNS, _USUAL_ROWS = 80, 24
 _LEAST_COLUMNS, _LEAST_PLOT_ROWS, _MOST_PLOT_ROWS = 40, 8, 20
 _ROWS_OF_TEXT = 9  # title, axis, labels, legend and the next prompt
+_PULL_ROWS = 5
 _NAME_WIDTH = 10
 _CURVE_KEYS = "123456789abcdefghijklmnopqrstuvwxyz"
 _SHADE_STEPS = (0.1, 0.3, 0.6, 0.9)
@@ -41,7 +44,10 @@ def screen_for(stream: TextIO | None, page_width: int) -> Screen:
 
 def draw(picture: Picture, screen: Screen) -> list[str]:
     screen = screen._replace(columns=max(screen.columns, _LEAST_COLUMNS) - 1)
-    lines = _graph(picture, screen) if isinstance(picture, Graph) else _matrix(picture, screen)
+    if isinstance(picture, FitPicture):
+        lines = _fit(picture, screen)
+    else:
+        lines = _graph(picture, screen) if isinstance(picture, Graph) else _matrix(picture, screen)
     return ["", *(line[: screen.columns].rstrip() for line in lines)]
 
 
@@ -95,7 +101,31 @@ class _Canvas:
     def mark(self, point: Point, symbol: str) -> None:
         self._marks[self.cell(point)] = symbol
 
-    def rows(self, screen: Screen) -> Iterator[str]:
+    def mark_behind(self, point: Point, symbol: str) -> None:
+        row, column = self.cell(point)
+        if not self._dots[row][column]:
+            self._marks.setdefault((row, column), symbol)
+
+    def framed(self, margin: int, screen: Screen) -> Iterator[str]:
+        """The rows, each after its piece of the y axis."""
+        side, tick = list(screen.glyphs("│┤", "|+"))
+        labels = {self.cell((self._x.low, y))[0]: label for y, label in self._y.ticks.items()}
+        for row, cells in enumerate(self._drawn_rows(screen)):
+            yield f"{labels.get(row, ''):>{margin - 1}} {tick if row in labels else side}{cells}"
+
+    def floor(self, name: str, margin: int, screen: Screen) -> Iterator[str]:
+        """The x axis, its numbers and its name."""
+        corner, line, tick = list(screen.glyphs("└─┬", "+-+"))
+        labels = {self.cell((x, self._y.low))[1]: label for x, label in self._x.ticks.items()}
+        yield (
+            " " * margin
+            + corner
+            + "".join(tick if c in labels else line for c in range(self._columns))
+        )
+        yield _spread({margin + 1 + column: label for column, label in labels.items()}, screen)
+        yield " " * (margin + 1) + name.center(self._columns)
+
+    def _drawn_rows(self, screen: Screen) -> Iterator[str]:
         for row, cells in enumerate(self._dots):
             yield "".join(
                 self._marks.get((row, column))
@@ -116,21 +146,54 @@ def _graph(graph: Graph, screen: Screen) -> Iterator[str]:
     columns = screen.columns - margin - 1
     canvas = _Canvas(x, y, columns, rows)
     legend = list(_paint(graph, canvas, screen))
-    side, y_tick, corner, floor, x_tick = list(screen.glyphs("│┤└─┬", "|++-+"))
-
     yield from _wrapped(graph.title, screen)
     yield f" {graph.y_label}"
-    y_labels = {canvas.cell((x.low, value))[0]: label for value, label in y.ticks.items()}
-    for row, cells in enumerate(canvas.rows(screen)):
-        yield f"{y_labels.get(row, ''):>{margin - 1}} {y_tick if row in y_labels else side}{cells}"
-    x_labels = {canvas.cell((value, y.low))[1]: label for value, label in x.ticks.items()}
-    yield (
-        " " * margin + corner + "".join(x_tick if c in x_labels else floor for c in range(columns))
-    )
-    yield _spread({margin + 1 + column: label for column, label in x_labels.items()}, screen)
-    yield " " * (margin + 1) + graph.x_label.center(columns)
+    yield from canvas.framed(margin, screen)
+    yield from canvas.floor(graph.x_label, margin, screen)
     for symbol, meaning in legend:
         yield from _wrapped(f"{symbol} {meaning}", screen)
+
+
+def _fit(fit: FitPicture, screen: Screen) -> Iterator[str]:
+    """The line is the fit. Its band and the terms are marked only where they stand apart."""
+    rows = min(max(screen.rows - _ROWS_OF_TEXT - 2, _LEAST_PLOT_ROWS), _MOST_PLOT_ROWS)
+    x, y = _Axis(fit.grid.tolist(), screen.columns // 11), _Axis(list(fit.y_range), rows // 2)
+    reach = max(3.0, abs(fit.pulls).max())
+    pull = _Axis([-reach, reach], 3)
+    margin = max(map(len, [*y.ticks.values(), *pull.ticks.values()])) + 2
+    columns = screen.columns - margin - 1
+    canvas, pulls = _Canvas(x, y, columns, rows), _Canvas(x, pull, columns, _PULL_ROWS)
+
+    def seen(xs: Array, ys: Array) -> list[Point]:
+        return [p for p in zip(xs.tolist(), ys.tolist(), strict=True) if y.low <= p[1] <= y.high]
+
+    for start, end in itertools.pairwise(seen(fit.grid, fit.curve)):
+        canvas.line(start, end)
+    edges = [] if fit.band is None else [fit.curve - fit.band, fit.curve + fit.band]
+    legend = ["o data", f"{screen.glyphs('⠒', '*')} fit", *[": one error"] * bool(edges)]
+    marked = [(":", edge) for edge in edges]
+    for key, (label, heights) in zip(_CURVE_KEYS, fit.terms, strict=False):
+        marked.append((key, heights))
+        legend.append(f"{key} {label}{'' if fit.shows(heights) else ' (off scale)'}")
+    for symbol, heights in marked:
+        for point in seen(fit.grid, heights):
+            if symbol == ":" or canvas.cell(point)[1] % 3 == 0:
+                canvas.mark_behind(point, symbol)
+    for point in seen(fit.x, fit.y):
+        canvas.mark(point, "o")
+    pulls.rule(0, screen.glyphs("╌", "-"))
+    for point in zip(fit.x.tolist(), fit.pulls.tolist(), strict=True):
+        pulls.mark(point, "o")
+
+    yield from _wrapped(fit.title, screen)
+    yield f" {fit.y_label}"
+    yield from canvas.framed(margin, screen)
+    yield " pull"
+    yield from pulls.framed(margin, screen)
+    yield from pulls.floor(fit.x_label, margin, screen)
+    entries = "   ".join(entry.replace(" ", "\0") for entry in legend)  # each stays on one line
+    yield from (line.replace("\0", " ") for line in _wrapped(entries, screen))
+    yield from _wrapped(fit.caption, screen)
 
 
 def _paint(graph: Graph, canvas: _Canvas, screen: Screen) -> Iterator[tuple[str, str]]:

@@ -17,6 +17,7 @@ from minuit_shell.printout.narrator import Narrator, say, tells
 from minuit_shell.printout.tables import NAME_WIDTH, Table, parameter_table, short_name
 from minuit_shell.session.messages import (
     Defined,
+    ErrorsRescaled,
     FirstCalls,
     LimitsChanged,
     LimitsKept,
@@ -109,6 +110,13 @@ def _unrepeatable(_: Narrator, event: UnrepeatableValue) -> Iterator[str]:
     yield ""
     yield " MINUIT WARNING: THE FCN IS TIME-DEPENDENT. AT ONE AND THE SAME POINT IT GAVE"
     yield f" {exponential(event.first, 22, 14)} AND THEN{exponential(event.second, 22, 14)}"
+
+
+@tells(ErrorsRescaled)
+def _errors_rescaled(narrator: Narrator, _: ErrorsRescaled) -> Iterator[str]:
+    if narrator.level >= 0:
+        yield from ("", f" WITH ERRORDEF ={general(narrator.session.errordef, 14, 6)}")
+        yield from parameter_table(narrator.session)
 
 
 @tells(GradientChecked)

@@ -97,7 +97,8 @@ class Editor(Completer, Lexer):
                 buffer.start_completion(insert_common_part=True)
                 return
             buffer.apply_completion(offers[0])
-            if offers[0].display_meta_text:  # a whole word, whereas a path may go on
+            # A whole word ends, whereas a path or a call goes on.
+            if offers[0].display_meta_text and not offers[0].text.endswith("("):
                 buffer.insert_text(" ")
 
         return keys

@@ -21,11 +21,13 @@ REQUESTS = {
 
 
 def status_line(session: FitSession) -> str:
-    fval, edm = session.fval, session.edm
+    fval, edm, goodness = session.fval, session.edm, session.goodness
+    is_telling = goodness and goodness.has_errors and goodness.ndf > 0
     return "  ".join(
         [
             "FCN " + ("-" if fval is None else f"{fval:.8g}"),
             "EDM " + ("-" if edm is None else f"{edm:.2g}"),
+            *([f"chi2/ndf {goodness.chi2:.4g}/{goodness.ndf}"] if is_telling and goodness else []),
             f"cov {_QUALITIES[session.covariance_status]}",
             f"free {len(session.readout.variable)}",
             f"fixed {len(session.readout.fixed)}",
@@ -37,7 +39,9 @@ def status_line(session: FitSession) -> str:
 def verdict_line(session: FitSession) -> str:
     """Whether the result can be quoted, or what to do next."""
     if session.runner.function.is_missing:
-        return "no FCN yet; try FCN model.py"
+        if session.runner.dataset:
+            return "no model yet; try MODEL y +- dy = a + b*x"
+        return "no FCN yet; try FCN model.py, or DATA table.csv"
     if not session.table.names:
         return "no parameters yet; try PARAMETERS"
     findings = session.findings

@@ -6,11 +6,14 @@ import re
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
+import numpy as np
+
 from minuit_shell import capacity
 from minuit_shell.engine.constraints import Constraint
-from minuit_shell.errors import FormulaError, InputError, did_you_mean
+from minuit_shell.errors import FormulaError, InputError
 from minuit_shell.language.formulas import WORD, Grammar, Role, Term, fold, literal, parse
 from minuit_shell.language.text import plain
+from minuit_shell.models.functions import function_for
 from minuit_shell.session.views import numbers_named, resolve
 
 _FORMULA = Grammar(
@@ -25,23 +28,6 @@ _FORMULA = Grammar(
 _EQUATION = dataclasses.replace(_FORMULA, implied="*")
 _CONSTANTS = {"pi": math.pi, "e": math.e}
 _Real = Callable[[float], float]
-_FUNCTIONS: dict[str, tuple[_Real, _Real]] = {  # each with its derivative
-    "sqrt": (math.sqrt, lambda x: 0.5 / math.sqrt(x)),
-    "exp": (math.exp, math.exp),
-    "log": (math.log, lambda x: 1 / x),
-    "ln": (math.log, lambda x: 1 / x),
-    "log10": (math.log10, lambda x: 1 / (x * math.log(10))),
-    "sin": (math.sin, math.cos),
-    "cos": (math.cos, lambda x: -math.sin(x)),
-    "tan": (math.tan, lambda x: math.cos(x) ** -2),
-    "asin": (math.asin, lambda x: 1 / math.sqrt(1 - x * x)),
-    "acos": (math.acos, lambda x: -1 / math.sqrt(1 - x * x)),
-    "atan": (math.atan, lambda x: 1 / (1 + x * x)),
-    "sinh": (math.sinh, math.cosh),
-    "cosh": (math.cosh, math.sinh),
-    "tanh": (math.tanh, lambda x: 1 - math.tanh(x) ** 2),
-    "abs": (abs, lambda x: x / abs(x)),
-}
 
 
 class Tangent(NamedTuple):
@@ -95,12 +81,7 @@ class _Differentiator:
 
     def run(self, terms: list[Term]) -> Tangent:
         for call in (term for term in terms if term.role is Role.CALL):
-            word = call.written.lower()
-            if word not in _FUNCTIONS:
-                cause = f"no function is named {word[:40]}{did_you_mean(word, _FUNCTIONS)}"
-                raise FormulaError(cause, call.column)
-            if call.arity != 1:
-                raise FormulaError(f"{word} takes one argument", call.column)
+            function_for(call)
         value, slopes = fold(terms, self._meaning)
         return Tangent(value + 0.0, slopes)  # adding 0 turns −0 into 0
 
@@ -108,7 +89,7 @@ class _Differentiator:
         if not operands:
             return self._operand(term)
         if term.role is Role.CALL:
-            return self._applied(term, operands[0], *_FUNCTIONS[term.written.lower()])
+            return self._called(term, operands)
         left, right = operands if term.arity == 2 else (Tangent(0.0, {}), operands[0])
         if term.text == "**":
             return self._power(term, left, right)
@@ -146,6 +127,17 @@ class _Differentiator:
             sign, exponent, lambda x: math.pow(b, x), lambda x: math.pow(b, x) * math.log(b)
         )
         return _combined(by_base.value, (1.0, by_base), (1.0, by_exponent))
+
+    @np.errstate(all="ignore")
+    def _called(self, call: Term, operands: list[Tangent]) -> Tangent:
+        self._check_linear(call, any(operand.slopes for operand in operands))
+        function, arguments = function_for(call), [np.float64(each.value) for each in operands]
+        value = function.value(*arguments)
+        if not np.isfinite(value):
+            shown = ", ".join(f"{argument:g}" for argument in arguments)
+            raise FormulaError(f"{call.written} has no finite result for {shown}", call.column)
+        slopes = map(float, function.slopes(value, *arguments))
+        return _combined(float(value), *zip(slopes, operands, strict=True))
 
     def _applied(self, term: Term, inner: Tangent, function: _Real, slope: _Real) -> Tangent:
         """The chain rule. Where there is no derivative it is NaN, which matters only if used."""

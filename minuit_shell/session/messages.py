@@ -47,6 +47,16 @@ class UnrepeatableValue(NamedTuple):
     second: float
 
 
+class Advice(NamedTuple):
+    """Something that the user should know, about the workers or a model."""
+
+    advice: str
+
+
+class ErrorsRescaled(NamedTuple):
+    """The errors that a minimiser has just reported have changed with ERRORDEF."""
+
+
 # Methods by the event that each takes: a milestone, or a type of named tuple.
 Handlers = dict[object, Callable[[Any, Any], None]]
 

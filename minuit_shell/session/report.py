@@ -10,6 +10,7 @@ from minuit_shell.session.views import Parameter
 
 def describe_session(session: FitSession) -> dict[str, Any]:
     findings, covariance = session.findings, session.covariance
+    goodness, toys = session.goodness, session.runner.toys
     return {
         "fval": session.fval,
         "edm": session.edm,
@@ -23,6 +24,9 @@ def describe_session(session: FitSession) -> dict[str, Any]:
         "trusted": is_trusted(findings),
         "findings": [{"code": finding.code, "message": finding.message} for finding in findings],
         "fits": [],
+        "goodness": goodness
+        and {"chi2": goodness.chi2, "ndf": goodness.ndf, "p_value": goodness.p_value},
+        "toys": toys and toys._asdict() | {"parameters": [p._asdict() for p in toys.parameters]},
     }
 
 

@@ -1,11 +1,13 @@
 """The outcome of a fit, as a value that never changes."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,10 +16,20 @@ from minuit_shell.engine.classic.minimize import has_left_minimum
 from minuit_shell.engine.covariance import global_correlations, variable_global_correlations
 from minuit_shell.engine.fit import Fit
 from minuit_shell.engine.results import Descent, MinosError, Quality, Stop
+from minuit_shell.errors import InputError
 from minuit_shell.findings.finding import Finding, is_trusted
+from minuit_shell.findings.goodness import Goodness
 from minuit_shell.session import result_tables
+from minuit_shell.session.goodness import given_variance, goodness_of
+from minuit_shell.session.runner import Runner
 from minuit_shell.session.starts import Start
 from minuit_shell.session.views import ByParameter, Key, Parameter, State, minos_errors_of, resolve
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from minuit_shell.models.picture import FitPicture
+    from minuit_shell.models.samples import Sample
 
 _DOUBLE = "<f8"  # so that a pickle reads the same on every machine
 _EDM_MARGIN = 10  # HESSE measures the EDM afresh, and may find it a few times the minimiser's
@@ -76,6 +88,20 @@ class Result:
     starts: tuple[Start, ...]
     _covariance: bytes  # an array on bytes can never be written to, even after unpickling
     _global_correlations: tuple[float, ...]  # only where constraints make the covariance singular
+    # These have defaults, for the pickles of earlier releases.
+    goodness: Goodness | None = None
+    _sample: Sample | None = field(default=None, compare=False)  # a model's formula and data
+    _variance: float | None = None  # of its residuals, unless only their scatter tells it
+
+    @property
+    def ndf(self) -> int | None:
+        """The number of data less that of free parameters, if the FCN tells it."""
+        return self.goodness.ndf if self.goodness else None
+
+    @property
+    def p_value(self) -> float | None:
+        """The probability of a larger chi-square, if there is one to tell."""
+        return self.goodness.p_value if self.goodness else None
 
     @property
     def valid(self) -> bool:
@@ -155,6 +181,17 @@ class Result:
             return np.full(len(covariance), math.nan)
         return np.asarray(np.linalg.eigvalsh(covariance), dtype=np.float64)
 
+    def plot(self, axes: Axes | None = None, pulls: Axes | None = None) -> Axes:
+        """Draw a model's data, curve, band and terms on `axes`, by default pyplot's current ones.
+
+        The pulls are drawn too if they are given axes of their own.
+        """
+        from minuit_shell.models.drawing import current_axes, draw_fit
+
+        picture, axes = fit_picture(self), axes or current_axes()
+        draw_fit(picture, axes, pulls)
+        return axes
+
     def __repr__(self) -> str:
         return f"<Result ({self.message}) fval={self.fval!r} values={self.values!r}>"
 
@@ -176,6 +213,8 @@ class Result:
             f"FCN {fval}, EDM {edm}{goal}, {self.nfcn} calls, errordef {self.errordef:g}, "
             f"{_MATRIX_WORDS[self.covariance_status]}"
         )
+        if self.goodness and self.goodness.ndf > 0:
+            yield str(self.goodness)
         yield from (f"constraint: {equation}" for equation in self.constraints)
         yield from (f"note: {f.message}" for f in self.findings if f.code not in _IN_THE_VERDICT)
 
@@ -187,13 +226,28 @@ class Result:
             yield result_tables.of_correlations(self.variables, overall, matrix)
 
 
+def fit_picture(result: Result) -> FitPicture:
+    from minuit_shell.models.costs import model_of
+    from minuit_shell.models.picture import picture_of
+    from minuit_shell.models.starts import variance_of
+
+    if result._sample is None:
+        raise InputError("only the fit of a formula to data can be drawn; see HELP MODEL")
+    model, names = model_of(result._sample), result._sample.statement.parameters
+    values = np.array([result.values[name] for name in names])
+    variance = result._variance or variance_of(model, values, len(result.variables))
+    caption = str(result.goodness or "") if result.valid else "not a valid minimum"
+    return picture_of(model, values, result.covariance_of(*names), variance, caption)
+
+
 def take_result(
-    fit: Fit,
+    runner: Runner,
     parameters: list[Parameter],
     covariance: Array | None,
     constraints: list[str],
     findings: list[Finding],
 ) -> Result:
+    fit, model = runner.fit, runner.function.definition.model
     steps = {variable.number: variable.error for variable in fit.parameters.fixed.values()}
     is_singular = covariance is not None and bool(fit.parameters.constraints)
     return Result(
@@ -213,6 +267,9 @@ def take_result(
         _global_correlations=tuple(
             variable_global_correlations(fit).tolist() if is_singular else ()
         ),
+        goodness=goodness_of(runner),
+        _sample=model.sample if model else None,
+        _variance=given_variance(runner),
     )
 
 

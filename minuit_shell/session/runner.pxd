@@ -5,8 +5,8 @@ from minuit_shell.session.table cimport ParameterTable
 cdef class Runner:
     cdef readonly Fit fit
     cdef readonly ParameterTable table
-    cdef public object function, guards, on_new_function, usual_errordef
-    cdef public bint initialised, hosted
+    cdef public object function, guards, on_new_function, usual_errordef, dataset, toys
+    cdef public bint initialised, hosted, errordef_is_given
     cdef object _bound_names
     cpdef bind_function(self)
     cpdef define_defaults(self)

@@ -16,6 +16,7 @@ from minuit_shell.engine.recovery import recover
 from minuit_shell.engine.results import GradientComparison
 from minuit_shell.errors import FcnError, InputError
 from minuit_shell.fcn.function import Definition, UserFunction, make_function
+from minuit_shell.session.dataset import Dataset, Toys
 from minuit_shell.session.definition import default_step
 from minuit_shell.session.messages import Defined, FirstCalls, UnrepeatableValue
 from minuit_shell.session.names import Names
@@ -33,6 +34,9 @@ class Snapshot(NamedTuple):
     title: str | None
     definition: Definition
     usual_errordef: float
+    errordef_is_given: bool
+    dataset: Dataset | None
+    toys: Toys | None
 
     @property
     def sigma_errordef(self) -> float:
@@ -52,7 +56,7 @@ class Snapshot(NamedTuple):
         settings, origin = self.fit.settings, self.fit.stamps.origin
         untouched = origin in ("CLEAR", "PARAMETR") and not self.calls and self.title is None
         usual = (settings.errordef, settings.strategy) == (self.definition.errordef or 1.0, 1)
-        return untouched and usual and self.names.keys() == self.implied
+        return untouched and usual and self.names.keys() == self.implied and not self.dataset
 
 
 # Gets the FROM word and the minimiser's name, and encloses the work.
@@ -72,6 +76,9 @@ class Runner:
         self.guards: list[Guard] = []  # the outermost first
         self.on_new_function: Callable[[], None] | None = None
         self.usual_errordef = 1.0  # whichever of 0.5 and 1 was set last
+        self.errordef_is_given = False  # by the user, so that no model may estimate it
+        self.dataset: Dataset | None = None
+        self.toys: Toys | None = None  # the latest of this FCN
         self.initialised = False  # whether the FCN has had its IFLAG = 1 call
         self.hosted = False  # whether a program gives the commands, and so makes that call itself
         self._bound_names: dict[int, str] | None = None
@@ -87,6 +94,13 @@ class Runner:
         if errordef in _USUAL_ERRORDEFS:
             self.usual_errordef = float(errordef)
 
+    def give_errordef(self, errordef: float) -> None:
+        """As the user does. Where a model's errors are unknown, it is their square."""
+        self.set_errordef(errordef)
+        self.errordef_is_given = True
+        if (model := self.function.definition.model) and not model.has_errors:
+            self.usual_errordef = float(errordef)
+
     # The function and its parameters
 
     def use(self, definition: Definition) -> None:
@@ -94,7 +108,9 @@ class Runner:
         function, reloaded = make_function(definition), self.function.definition
         _check_errordef(definition)
         self.function = self.fit.objective.function = function
-        self.initialised, self._bound_names = False, None
+        self.initialised, self._bound_names, self.toys = False, None, None
+        if reloaded.model and not (definition.model or reloaded.model.has_errors):
+            self.set_errordef(1.0)  # it was the scatter of that model's data
         self.fit.settings.uses_fcn_gradient &= function.has_gradient
         self.fit.full_reset()
         # A reload must not undo SET ERRORDEF, unless the module's own value was edited.
@@ -272,6 +288,9 @@ class Runner:
             table.title,
             definition,
             self.usual_errordef,
+            self.errordef_is_given,
+            self.dataset,
+            self.toys,
         )
 
     def return_to(self, then: Snapshot) -> None:
@@ -280,12 +299,14 @@ class Runner:
         self.fit.adopt(then.fit)
         self.fit.objective.calls, self.usual_errordef = then.calls, then.usual_errordef
         self.table.names, self.table.implied = Names(then.names), set(then.implied)
-        self.table.title = then.title
+        self.table.title, self.errordef_is_given = then.title, then.errordef_is_given
+        self.dataset, self.toys = then.dataset, then.toys
 
     def is_as(self, then: Snapshot) -> bool:
         """Whether nothing has changed since, but for the stamps and the count of calls."""
         return (
             then.definition is self.function.definition
+            and then.dataset is self.dataset
             and (then.title, then.names) == (self.table.title, self.table.names)
             and then.fit.equals(self.fit)
         )

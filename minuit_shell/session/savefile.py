@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import os
 import re
 from collections.abc import Iterator, Sequence
 
@@ -12,30 +13,35 @@ from minuit_shell.engine.parameters import Variable
 from minuit_shell.engine.results import Quality
 from minuit_shell.errors import InputError, Place
 from minuit_shell.language.cards import Card, is_card, read_card
-from minuit_shell.language.fields import as_field, read_number
+from minuit_shell.language.fields import as_field, quote, read_number
 from minuit_shell.language.fortran_fields import exponential, integer, text
 from minuit_shell.language.text import PipedLines, first_line, read_file
 from minuit_shell.session.constraints import equation
 from minuit_shell.session.definition import default_step
 from minuit_shell.session.runner import Runner, Snapshot
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # which adds DATA, SELECT and MODEL. A fit without them is saved in format 1
 _FIRST_LINE = "# minuit-shell SAVE file, format "
 _LAST_LINE = "# end of SAVE file"
 _INTERNAL = " # internal "
+_CHECKSUM = "# checksum of the rows: "
+_ESTIMATED = "# ERRORDEF is estimated from the scatter"
 _PER_ROW = 4
 _PER_CLASSIC_ROW = 7
 
 
-def save_records(state: Snapshot) -> list[str]:
+def save_records(state: Snapshot, folder: str = "") -> list[str]:
+    """Data within the `folder` of the file are named from there, so that both may be moved."""
+    model = list(_model_records(state, folder))
     settings, parameters = state.fit.settings, state.fit.parameters
     epsilon = settings.precision.epsilon
     return [
-        f"{_FIRST_LINE}{FORMAT_VERSION}",
+        f"{_FIRST_LINE}{FORMAT_VERSION if model else 1}",
         *([] if state.title is None else [f"SET TITLE {''.join(as_field(state.title))}"]),
         "PARAMETERS",
         *(_card(state.fit, number, name) for number, name in sorted(state.names.items())),
         "",
+        *model,
         # The first tells a likelihood from a chi-square, if SET CONFIDENCE has changed the level.
         *(f"SET ERRORDEF {u!r}" for u in dict.fromkeys([state.sigma_errordef, settings.errordef])),
         f"SET STRATEGY {settings.strategy}",
@@ -45,6 +51,42 @@ def save_records(state: Snapshot) -> list[str]:
         *matrix_records(state),
         _LAST_LINE,
     ]
+
+
+def data_file_of(state: Snapshot) -> tuple[str, str] | None:
+    """The path and the object, if the FCN is a model whose data can be read again."""
+    return (
+        state.dataset.selection.table.location if state.dataset and state.definition.model else None
+    )
+
+
+def _model_records(state: Snapshot, folder: str) -> Iterator[str]:
+    model, location = state.definition.model, data_file_of(state)
+    if model and location and state.dataset:
+        source = "".join(location)
+        yield f"DATA {quote(source.removeprefix(os.path.join(folder, '')))}"
+        if condition := state.dataset.selection.text:
+            yield f"SELECT {condition}"
+        yield from (f"MODEL {model.statement.text}", f"{_CHECKSUM}{model.checksum}")
+        if not (model.has_errors or state.errordef_is_given):
+            yield _ESTIMATED
+
+
+def finish_model(runner: Runner, lines: Sequence[Place]) -> bool:
+    """Restore what the commands do not. False if the data are no longer those that were fitted."""
+    model, texts = runner.function.definition.model, [line.text.strip() for line in lines]
+    checksum = next((text for text in texts if text.startswith(_CHECKSUM)), None)
+    if not (model and checksum and runner.dataset):
+        return True
+    runner.dataset = runner.dataset._replace(created=frozenset(model.statement.parameters))
+    if not model.has_errors:
+        levels = (read_number(t.split()[-1]) for t in texts if t.startswith("SET ERRORDEF"))
+        runner.usual_errordef = next(levels, None) or runner.fit.errordef
+        runner.errordef_is_given = _ESTIMATED not in texts
+    if checksum != f"{_CHECKSUM}{model.checksum}":
+        runner.fit.matrix.forget()
+        return False
+    return True
 
 
 def matrix_records(state: Snapshot) -> Iterator[str]:

@@ -40,6 +40,7 @@ from minuit_shell.engine.strategy import Strategy
 from minuit_shell.errors import InputError
 from minuit_shell.fcn.function import Definition
 from minuit_shell.findings.finding import Finding, is_trusted
+from minuit_shell.findings.goodness import Goodness
 from minuit_shell.findings.history import HANDLERS, History
 from minuit_shell.findings.verdict import Verdict
 from minuit_shell.session import methods
@@ -47,6 +48,7 @@ from minuit_shell.session.constraints import equation
 from minuit_shell.session.controls import Controls
 from minuit_shell.session.definition import bounds_between
 from minuit_shell.session.given_covariance import read_covariance, take_covariance
+from minuit_shell.session.goodness import doubts_of_goodness, goodness_of
 from minuit_shell.session.messages import Messages, Subscriber
 from minuit_shell.session.methods import budget, check_strategy, goal, moved, positive_or
 from minuit_shell.session.propagation import Propagated, propagate
@@ -161,14 +163,20 @@ class FitSession:
 
     @property
     def verdict(self) -> Verdict:
-        return Verdict(self._fit, self.table.names, self._history)
+        doubts = functools.partial(doubts_of_goodness, self.runner)
+        return Verdict(self._fit, self.table.names, self._history, doubts)
+
+    @property
+    def goodness(self) -> Goodness | None:
+        """The chi-square, its degrees of freedom and its probability, if the FCN tells them."""
+        return goodness_of(self.runner)
 
     def result(self) -> Result:
         """The fit as it stands, which no later step changes. The FCN is not called."""
         from minuit_shell.session.result import take_result
 
         return take_result(
-            self._fit, self.parameters, self.covariance, self.constraints, self.findings
+            self.runner, self.parameters, self.covariance, self.constraints, self.findings
         )
 
     # Settings
@@ -188,7 +196,7 @@ class FitSession:
 
     @errordef.setter
     def errordef(self, errordef: float) -> None:
-        self.runner.set_errordef(errordef)
+        self.runner.give_errordef(errordef)
 
     @property
     def sigma_errordef(self) -> float:
@@ -211,7 +219,7 @@ class FitSession:
                 f"a region has 1 to {capacity.PARAMETER_COUNT} parameters, not {parameters}"
             )
         sigma = self.runner.usual_errordef
-        self.errordef = self.sigma_errordef * rise_for(level, int(parameters))
+        self.runner.set_errordef(self.sigma_errordef * rise_for(level, int(parameters)))
         self.runner.usual_errordef = sigma
         return self.errordef
 

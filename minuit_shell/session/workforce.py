@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import contextlib
 import os
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from minuit_shell.errors import InputError
+from minuit_shell.session.messages import Advice
 from minuit_shell.session.runner import Runner
 
 if TYPE_CHECKING:
@@ -18,12 +19,6 @@ if TYPE_CHECKING:
     from minuit_shell.workers.pool import Pool
 
 MOST_WORKERS = max(32, 4 * (os.cpu_count() or 1))
-
-
-class WorkerNote(NamedTuple):
-    """Something that the user should know about the workers."""
-
-    advice: str
 
 
 class Workforce:
@@ -64,6 +59,11 @@ class Workforce:
             self._executor = executor
             self._form_team()
 
+    @property
+    def team(self) -> Team | None:
+        """For work other than single calls."""
+        return self._team
+
     def close(self) -> None:
         if self._pool:
             self._pool.close()
@@ -100,7 +100,7 @@ class Workforce:
         """Let the workers start and load while the session gets on with its own calls."""
         if self._team is None:
             return
-        if obstacle := self.obstacle:
+        if (obstacle := self.obstacle) and not self._runner.function.definition.model:  # for TOYS
             self.close()
             self._advise(f"the workers are not used: {obstacle}")
         elif self._runner.function.definition.source is not None:
@@ -117,4 +117,4 @@ class Workforce:
         return spreading(function, self._team, self._runner.fit.objective, self._advise)
 
     def _advise(self, advice: str) -> None:
-        self._runner.fit.notify(WorkerNote(advice))
+        self._runner.fit.notify(Advice(advice))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Generator
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.errors import FcnError, InputError
@@ -16,6 +16,7 @@ class Share(NamedTuple):
 
     points: Array
     columns: list[int]
+    wants_answers: bool = False  # whatever the FCN returns, such as a whole fit, and not a value
 
 
 class Outcome(NamedTuple):
@@ -25,6 +26,7 @@ class Outcome(NamedTuple):
     printed: Printed = ("", "")
     error: BaseException | None = None
     fatal: bool = False  # whether it took its worker down
+    answer: Any = None
 
 
 # The outcomes of consecutive points, each run with the row at which it starts, in any order.
@@ -49,7 +51,10 @@ def make_calls(
     outcomes = []
     for point in share.points:
         try:
-            outcomes.append(Outcome(function.value(point, 0), take_printed()))
+            if share.wants_answers and (task := function.definition.fcn):
+                outcomes.append(Outcome(answer=task(point), printed=take_printed()))
+            else:
+                outcomes.append(Outcome(function.value(point, 0), take_printed()))
         except (FcnError, BrokenPipeError, KeyboardInterrupt) as error:
             return [*outcomes, Outcome(printed=take_printed(), error=error)]
     return outcomes

@@ -95,7 +95,7 @@ def test_a_file_cut_off_anywhere_is_refused_and_changes_nothing(folder):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ("format 1", "format 2", "later release"),
+        ("format 1", "format 3", "later release"),
         ("SET STRATEGY 2", "MIGRAD", "SET INPUT"),
         ("SET ERRORDEF 0.5", "SET ERRORDEF 0.5x", "no number"),
     ],

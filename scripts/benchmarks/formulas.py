@@ -1,0 +1,96 @@
+"""MODEL beside iminuit's LeastSquares, TOYS on two workers, and the growth with the events."""
+
+from __future__ import annotations
+
+import sys
+import tempfile
+import time
+import tracemalloc
+from pathlib import Path
+
+import numpy as np
+from iminuit import Minuit
+from iminuit.cost import LeastSquares
+from timing import print_heading, print_race, print_row, print_table_head, race
+from whole_process import run
+
+from minuit_shell import Session
+
+_FORMULA = "area*gauss(x, centre, width) + level + slope*x"
+_TRUTH = {"area": 20.0, "centre": 3.1, "width": 0.04, "level": 250.0, "slope": -50.0}
+_START = {"area": 15.0, "centre": 3.08, "width": 0.05, "level": 200.0, "slope": -40.0}
+
+
+def formulas() -> None:
+    x = np.linspace(2.6, 3.6, 1000)
+    dy = np.sqrt(_peak(x, **_TRUTH))
+    y = np.random.default_rng(1).normal(dy**2, dy)
+    _beside_iminuit(x, y, dy)
+    _toys(np.column_stack([x, y, dy]))
+    _growth()
+
+
+def _peak(x, area, centre, width, level, slope):
+    height = area / (width * np.sqrt(2 * np.pi))
+    return height * np.exp(-0.5 * ((x - centre) / width) ** 2) + level + slope * x
+
+
+def _beside_iminuit(x: np.ndarray, y: np.ndarray, dy: np.ndarray) -> None:
+    """Both start from the same values, steps and tolerance, and both read the model afresh."""
+
+    def ours() -> Session:
+        session = Session()
+        session.start_from(_START)
+        session.use_data((x, y, dy))
+        session.execute(f"MODEL y +- dy = {_FORMULA}")
+        session.migrad()
+        session.hesse()
+        return session
+
+    def theirs() -> Minuit:
+        minuit = Minuit(LeastSquares(x, y, dy, _peak), **_START)
+        minuit.errors = [0.1 * abs(value) for value in _START.values()]
+        return minuit.migrad().hesse()
+
+    assert abs(ours().fval - theirs().fval) < 1e-3
+    print_heading("A formula of 5 parameters on 1,000 points", 0.8)
+    print_race("MODEL, MIGRAD and HESSE", race(ours, theirs, 3), (ours().nfcn, theirs().nfcn))
+
+
+def _toys(table: np.ndarray) -> None:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        np.savetxt(folder / "peak.dat", table)
+        lines = ["DATA peak.dat", f"MODEL y +- dy = {_FORMULA}", "MIGRAD", "TOYS 1000", ""]
+        (folder / "toys.mnc").write_text("\n".join(lines))
+
+        def job(workers: str) -> str:
+            command = sys.executable, "-m", "minuit_shell", "--workers", workers, "toys.mnc"
+            return run(*command, folder=folder)
+
+        assert job("1") == job("2")
+        print_heading("Two workers, whole job", 0.6, rival="one")
+        print_race("TOYS 1000", race(lambda: job("2"), lambda: job("1"), 0), ())
+
+
+def _growth() -> None:
+    print_table_head("MODEL EVENTS, MIGRAD and HESSE", "CPU, s", "Calls", "Peak memory, MB")
+    random = np.random.default_rng(2)
+    for count in (100_000, 1_000_000):
+        peak, flat = random.normal(3.1, 0.04, count // 5), random.uniform(2.6, 3.6, count * 4 // 5)
+        events = np.concatenate([peak, flat])
+        began = time.process_time()
+        calls = _fit_events(events)
+        seconds = time.process_time() - began
+        tracemalloc.start()
+        _fit_events(events)
+        megabytes = tracemalloc.get_traced_memory()[1] / 1e6
+        tracemalloc.stop()
+        print_row(f"{count:,} events", f"{seconds:.2f}", str(calls), f"{megabytes:.0f}")
+
+
+def _fit_events(events: np.ndarray) -> int:
+    session = Session()
+    session.use_data({"x": events})
+    session.execute(f"SELECT 2.6 < x < 3.6\nMODEL EVENTS x = {_FORMULA}\nMIGRAD\nHESSE")
+    return session.nfcn
