@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from minuit_shell.paw.interpreter import IMPLEMENTED
+from minuit_shell.paw.kuip.arguments import IMPLEMENTED, parameters_of
 from minuit_shell.paw.kuip.tree import ENTRIES
 from tests.paw.cases import HBOOK, LINE, PEAK
 
@@ -95,7 +95,7 @@ def test_any_data_file_is_read_or_refused(survives, folder, content, names):
 
 @st.composite
 def commands(draw):
-    paths = [path for path, made in IMPLEMENTED.items() if made.parameters]
+    paths = [path for path, made in IMPLEMENTED.items() if parameters_of(made)]
     entry = ENTRIES[draw(st.sampled_from(sorted(paths)))]
     words = draw(st.lists(WORDS, min_size=entry.mandatory, max_size=len(entry.parameters)))
     return " ".join([f"/{entry.path}", *words])

@@ -127,11 +127,13 @@ class Minuit:
             self._greeted = True
             self._paw.paper.write(_GREETING)
             self._say(f"SET EPS {_PRECISION!r}")
-        self._say("SET ERR 1")
+        printing = session.messages.printing
+        is_hushed = printing.level == -1 and not printing.warnings  # as by the fit before
+        self._say("SET ERR 1", is_so=is_hushed and session.errordef == 1)
         if "Q" not in options:
             self._paw.paper.write_all(_banner(job, self.tolerance))
         if "V" not in options:
-            self._say(_SILENCE, "SET NOWARNINGS")
+            self._say(_SILENCE, "SET NOWARNINGS", is_so=is_hushed)
         for number, (name, value, step, limits) in enumerate(job.starts, start=1):
             lower, upper = limits or (None, None)
             session.define(name, value, step, lower, upper, number)
@@ -152,9 +154,16 @@ class Minuit:
         self.stored_commands = stored if keep else None
         converse(self._paw, self._execute, stored)
 
-    def _say(self, *commands: str) -> None:
-        """As a program gives commands: echoed more tightly than typed ones, and not judged."""
+    def _say(self, *commands: str, is_so: bool = False) -> None:
+        """As a program gives commands: echoed more tightly than typed ones, and not judged.
+
+        What `is_so` already, and would print nothing, is only counted.
+        """
         shell = self._shell
+        if is_so:
+            shell.command_number += len(commands)
+            shell.narrator.heading_due = True
+            return
         for words in commands:
             call = shell.call = _parsed(self._paw.place, words)
             assert call.command is not None

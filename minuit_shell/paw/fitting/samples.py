@@ -39,7 +39,12 @@ def histogram_sample(
             "the chi-square and the parameters' errors mean little without PUT/ERRORS"
         )
         unit_weights = True
-    errors = singles(y != 0) if unit_weights else histogram.errors[bins].ravel(order="F")
+    if unit_weights:
+        errors = singles(y != 0)
+    else:
+        errors = (
+            histogram.errors[bins].ravel(order="F") if histogram.has_errors else np.sqrt(abs(y))
+        )
     if histogram.has_errors and ((errors == 0) & (y != 0)).any():
         note("a filled bin has a stored error of 0, and PAW takes its content as the error")
         errors = np.where(errors == 0, np.abs(y), errors)
