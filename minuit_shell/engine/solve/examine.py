@@ -34,6 +34,7 @@ _TRUE, _SUSPECT = 1.05, 1.1  # likewise, for the mean of the two sides
 _LEVEL = 0.02  # a rise that is as good as none
 _CONCERNED = 0.05  # a parameter's share in a direction, relative to the largest
 _NOTABLE_NOISE, _ROUGH = 1e-7, 1e-4
+_HARMFUL_SCATTER = 0.3  # any more, and even the errors from a regression may be off by 10 %
 
 
 class Shape(NamedTuple):
@@ -113,7 +114,7 @@ def _judge_noise(survey: Survey, sample: Sample, scatter: float = 0.0) -> Iterat
     # It also takes no step below 8·√precision·|value|, which must stay within some ten widths.
     coarsest = float(np.min(survey.widths / np.abs(sample.point)) ** 2)
     precision = min(4 * noise / (abs(sample.cost) + 1), coarsest, 0.01)
-    if noise > HARMFUL_NOISE and not scatter:
+    if noise > (_HARMFUL_SCATTER if scatter else HARMFUL_NOISE):
         yield Observation(Trait.TOO_NOISY, (), (noise, max(precision, 1e-15)))
     elif noise > _NOTABLE_NOISE and precision > 1e-12:
         yield Observation(Trait.NOISY, (), (noise, precision))

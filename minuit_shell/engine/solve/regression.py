@@ -21,9 +21,8 @@ _SCATTER_SHARE = 0.005  # of the rise at the radius
 _LEAST_PAIRS, _PAIRS_PER_TERM = 200, 12
 _MOST_PASSES = 5
 _SETTLED = 0.5  # in errors: a pass that moves the vertex less is the last
-_MOST_SCATTER = 0.3  # any more, and the errors may be off by 10 %
 _MOST_BEND = 1.6  # the inner points' curvature against that of all: 2 at a corner, 1/4 for x⁴
-_AT_VERTEX, _VERTEX_POINTS = 0.1, 20  # in errors
+_AT_VERTEX, _VERTEX_POINTS = 0.2, 40  # in errors
 
 
 class Regression(NamedTuple):
@@ -50,7 +49,7 @@ def regress(function: CostFunction, sample: Sample, axes: Array) -> Regression |
         radius = enough if model.white else radius
     else:
         return None
-    if scatter > _MOST_SCATTER or not is_parabolic:
+    if not is_parabolic:
         return None
     near = centre + _AT_VERTEX * _in_ball(draw, _VERTEX_POINTS, len(axes)) @ axes
     costs = function.costs(near)
@@ -101,7 +100,7 @@ def _fit_even(offsets: Array, means: Array) -> tuple[float, Array, float]:
 
 
 def _in_ball(draw: random.Random, count: int, size: int) -> Array:
-    """Random points, as many at each radius up to 1."""
+    """Random points within a radius of 1, few of them near the centre, which may be a dip."""
     directions = np.array([[draw.gauss() for _ in range(size)] for _ in range(count)])
-    radii = (np.arange(count) + 0.5) / count
+    radii = np.sqrt((np.arange(count) + 0.5) / count)
     return np.asarray(directions * (radii / np.linalg.norm(directions, axis=1))[:, np.newaxis])
