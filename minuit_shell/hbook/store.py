@@ -48,6 +48,7 @@ class _Folder:
     objects: dict[int, Stored] = field(default_factory=dict)  # in order of creation
     origins: dict[int, tuple[Source, Directory]] = field(default_factory=dict)  # if read
     changed: set[int] = field(default_factory=set)  # booked, filled or fitted: no file replaces it
+    headers: dict[int, Ntuple] = field(default_factory=dict)  # of files' ntuples that were used
 
 
 class Store:
@@ -79,7 +80,7 @@ class Store:
 
     def locate(self, path: str) -> Directory:
         """The directory that a path leads to from the current one."""
-        return self._existing(self.directory.follow(path))
+        return self._existing(self.directory.follow(path) if path else self.directory)
 
     def _existing(self, directory: Directory) -> Directory:
         if directory.top in self.files:
@@ -166,6 +167,12 @@ class Store:
                 if isinstance(file, OutputFile):
                     file.save()
 
+    def save_all(self) -> None:
+        """Before another program is run: bring the files on disk up to date."""
+        for file in self.files.values():
+            if isinstance(file, OutputFile):
+                file.save()
+
     def close(self, unit: int) -> None:
         if unit in self._tops:
             self.directory = Directory()
@@ -237,8 +244,8 @@ class Store:
             cause = "HROUT writes into a file; open one with option N or U, or CD into it"
             raise self.error("HROUT", "Current Directory must be a RZ file", identifier, cause)
         file, source, cycle = self._output(self.directory, "HROUT"), self.memory_directory, 0
-        if identifier and not tree:
-            self.in_memory(identifier, "HROUT")
+        if identifier and not tree and identifier not in self.memory:
+            raise self._unknown(identifier, "memory", "HROUT")
         with file.changing():
             for directory in self.tree(source) if tree else [source]:
                 levels = self.directory.levels + directory.levels[len(source.levels) :]
@@ -286,10 +293,18 @@ class Store:
         """By identifier, in order of creation. Change it through `book`, `put` and `delete`."""
         return self._folder().objects
 
+    def __contains__(self, identifier: int) -> bool:
+        return identifier in self.memory or identifier in self._folder().headers
+
     def in_memory(self, identifier: int, routine: str = "HGETID") -> Stored:
-        if identifier not in self.memory:
+        if identifier not in self:
             raise self._unknown(identifier, "memory", routine)
-        return self.memory[identifier]
+        return (self.memory if identifier in self.memory else self._folder().headers)[identifier]
+
+    def leave_header(self, directory: Directory, identifier: int) -> None:
+        """A file's ntuple that a command has used can be asked about, like one of memory."""
+        if isinstance(ntuple := self.read(directory, identifier), Ntuple):
+            self._folder().headers[identifier] = ntuple
 
     def one_or_all(self, identifier: int, *, to_change: bool = False) -> list[Histogram]:
         """A histogram of memory, or with 0 all of them."""
@@ -330,13 +345,16 @@ class Store:
     def delete(self, identifier: int, directory: Directory | None = None) -> None:
         """0 deletes all of the directory. An unknown identifier is ignored."""
         folder = self._folder(directory)
-        for doomed in [identifier] if identifier else list(folder.objects):
+        for doomed in [identifier] if identifier else [*folder.objects, *folder.headers]:
+            folder.headers.pop(doomed, None)
             folder.objects.pop(doomed, None)
             folder.origins.pop(doomed, None)
             folder.changed.discard(doomed)
 
     def keep_errors(self, identifier: int, routine: str) -> None:
         """HBARX, HBARY or HBAR2, for one histogram or with 0 all."""
+        if identifier not in self.memory and identifier in self.identifiers(self.directory):
+            self.find(identifier)
         for histogram in self.one_or_all(identifier, to_change=True):
             if isinstance(histogram, Histogram2D) and routine != "HBAR2":
                 histogram.keep_projection_errors(routine[-1])

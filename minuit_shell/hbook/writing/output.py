@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Self
 
 from minuit_shell.errors import InputError
-from minuit_shell.files import spare_inputs, write_atomically
+from minuit_shell.files import note_input, spare_inputs, write_atomically
 from minuit_shell.hbook.directories import Cycle, Directory
 from minuit_shell.hbook.file import HbookFile, Kind, Volume
 from minuit_shell.hbook.histograms import Histogram
@@ -130,6 +130,7 @@ class OutputFile(Volume):
     def save(self) -> None:
         if not self._is_saved:
             image = file_image(self._directories, self._top, self.record_words)
+            note_input(self._path)  # from now on, no other output of the run may replace it
             write_atomically(self._path, image, updates=True)
             self._is_saved, self._saved_words, self._added_words = True, len(image) // 4, 0
 

@@ -120,7 +120,7 @@ def delete(paw: Paw, identifiers: str) -> None:
     """Remove a histogram from memory; 0 or * removes all of the directory."""
     for text in identifiers.replace(",", " ").split():
         chosen = paw.store.selector("0" if text == "*" else text)
-        if chosen.identifier and not chosen.path and chosen.identifier not in paw.store.memory:
+        if chosen.identifier and not chosen.path and chosen.identifier not in paw.store:
             paw.note(f"there is no {chosen.identifier} in memory to delete")
         paw.store.delete(chosen.identifier, paw.store.locate(chosen.path))
 

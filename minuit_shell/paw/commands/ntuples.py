@@ -12,7 +12,7 @@ from minuit_shell.language.tables import matching, read_table
 from minuit_shell.paw.commands.vector_files import open_data
 from minuit_shell.paw.folders import write_lines
 from minuit_shell.paw.kuip.arguments import Quoted, Rest, command
-from minuit_shell.paw.kuip.words import unquote, unquote_outside
+from minuit_shell.paw.kuip.words import split_words, unquote, unquote_outside
 from minuit_shell.paw.ntuples import printouts
 from minuit_shell.paw.ntuples.arguments import read_source, scanned_items, split_outside
 from minuit_shell.paw.ntuples.commons import declarations
@@ -110,13 +110,15 @@ def scan(
     count: int = LARGEST_INTEGER,
     first: int = 1,
     options: str = "",
-    variables: str = "",
+    variables: Rest = "",
 ) -> None:
     """Print a table of the selected rows: all columns, or formulas and ranges such as a:b."""
     if "S" in options.upper():
         raise InputError("minuit-shell draws no spider plots; scan without option S")
     source, words = read_source(paw, identifier, needs_expressions=False)
-    items = scanned_items(source.first, words + split_outside(variables, " ,%"))
+    for word in split_words(variables):
+        words += split_outside(unquote_outside(word), " ,%")
+    items = scanned_items(source.first, words)
     headings = [source.first.columns[i].name if isinstance(i, int) else i for i in items]
     query = Query(paw, source, items, unquote_outside(selection), count, first)
     paw.printer.write_all(printouts.scan_lines(query, headings))

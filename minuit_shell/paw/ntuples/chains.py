@@ -108,6 +108,7 @@ class Source:
         is_in_file = not directory.is_in_memory and identifier in store.identifiers(directory)
         is_output = not selector.path and isinstance(store.files.get(directory.top), OutputFile)
         if is_in_file and not (is_output and isinstance(store.memory.get(identifier), Ntuple)):
+            store.leave_header(directory, identifier)
             return store.read(directory, identifier, selector.cycle)
         return store.fetch(selector, keep=False)
 
@@ -177,6 +178,7 @@ class Source:
             directory = Directory(top, levels + self._directory.levels)
             yield self._checked(store.find(self.identifier, str(directory), keep=False), member)
         else:
+            store.prepare_access(member)
             with HbookFile(member) as file:
                 yield self._checked(file.read(self.identifier, self._directory.inner), member)
 
