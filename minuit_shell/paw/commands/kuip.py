@@ -54,6 +54,7 @@ def output_of(paw: Paw, line: str) -> list[str]:
     if not paw.allow_shell:
         cause = f"SHELL is skipped, since it runs only with --allow-shell: {line[:80]}"
         raise PawError(cause, sets_status=False)
+    paw.store.save_all()  # the command may read the HBOOK files
     folder = paw.folders.destination("") or None
     done = subprocess.run(
         line, shell=True, cwd=folder, stdout=subprocess.PIPE, errors="replace", check=False

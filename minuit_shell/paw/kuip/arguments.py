@@ -102,7 +102,7 @@ def _words_by_position(
             position, word = entry.option, word[1:]
         if position < len(names):
             given[position] = word
-        elif last == len(names) - 1 and parameters[last].kind == "str":
+        elif last == len(names) - 1 and parameters[last].kind in ("str", "Rest"):
             given[last] = word if given[last] == "!" else f"{given[last]} {word}"
         else:
             note(f"{unquote(word)[:40]} is ignored, as one argument too many for {entry.usage}")
