@@ -78,3 +78,7 @@ def choose_engine() -> None:
 def engine() -> str:
     """Either "compiled" or "Python"."""
     return "compiled" if any(isinstance(each, _Finder) for each in sys.meta_path) else "Python"
+
+
+if __name__ == "__main__":  # for scripts/environment
+    print(library_name())

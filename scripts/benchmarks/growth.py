@@ -6,21 +6,22 @@ import math
 import statistics
 import sys
 import time
+from collections.abc import Iterator
 
 import numpy as np
 import problems
 from contestants import our_start
 from problems import Problem
-from timing import duration
+from timing import Row, duration
 from whole_process import run
 
 from minuit_shell.engine.events import MigradIteration
 
 _SIZES = (50, 100, 200, 500)
-_TEAMS = (2, 16, 256)
+TEAMS = (2, 16, 256)
 _HESSE_JOB = """
 import resource, contestants, problems
-contestants.our_start(problems.{group}(500)[0]).hesse()
+contestants.our_start(problems.{group}({size})[0]).hesse()
 print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
 """
 _RSS_PER_MEGABYTE = 1e6 if sys.platform == "darwin" else 1e6 / 1024
@@ -40,19 +41,12 @@ class Stopwatch:
         return value
 
 
-def growth() -> None:
-    print("\nEngine time per MIGRAD iteration, without the FCN's (chain)")
-    print(f"  {'parameters':>10}{'ms':>10}{'exponent from the row above':>30}")
-    earlier = None
+def growth() -> Iterator[Row]:
     for size in _SIZES:
         seconds = statistics.median(_iteration_time(problems.wide(size)[0]) for _ in range(9))
-        power = math.log(seconds / earlier[1], size / earlier[0]) if earlier else None
-        print(f"  {size:10}{1e3 * seconds:10.2f}" + (f"{power:30.2f}" if power else ""))
-        earlier = size, seconds
-    print("\nPeak memory of a process that runs HESSE on 500 parameters")
-    for title, group in (("fcn", "wide"), ("fcn_many", "batched")):
-        peak = int(run(sys.executable, "-c", _HESSE_JOB.format(group=group)))
-        print(f"  {title:10}{peak / _RSS_PER_MEGABYTE:10.0f} MB")
+        jobs = (_HESSE_JOB.format(group=group, size=size) for group in ("wide", "batched"))
+        peak = max(int(run(sys.executable, "-c", job)) for job in jobs)
+        yield str(size), f"{1e3 * seconds:.2f}", f"{peak / _RSS_PER_MEGABYTE:.0f}"
 
 
 def _iteration_time(problem: Problem) -> float:
@@ -70,15 +64,12 @@ def _iteration_time(problem: Problem) -> float:
     return (marks[-1] - marks[0]) / (len(marks) - 1)
 
 
-def estimate() -> None:
-    print("\nESTIMATE: speed-up of MIGRAD and HESSE at 5 ms a call, with no cost of transport")
-    teams = "".join(f"{f'{team} workers':>13}" for team in _TEAMS)
-    print(f"  {'parameters':>10}{'calls':>9}{'serial share':>14}{teams}")
+def estimate() -> Iterator[Row]:
     for size in (12, 50, 500):
         serial, batches, calls = _division_of_work(problems.wide(size)[0])
-        times = [serial + problems.COSTLY_CALL * _waves(batches, team) for team in (1, *_TEAMS)]
-        gains = "".join(f"{times[0] / seconds:13.1f}" for seconds in times[1:])
-        print(f"  {size:10}{calls:9}{serial / times[0]:14.2%}{gains}")
+        times = [serial + problems.COSTLY_CALL * _waves(batches, team) for team in (1, *TEAMS)]
+        gains = (f"{times[0] / seconds:.1f}" for seconds in times[1:])
+        yield str(size), f"{calls:,}", f"{100 * serial / times[0]:.2f} %", *gains
 
 
 def _waves(batches: list[int], team: int) -> int:

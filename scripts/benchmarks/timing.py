@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import statistics
+import sys
 import time
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 _LEAST_ROUNDS = 5
 
 Clock = Callable[[], float]
+Row = Sequence[str]  # of a table
 
 
 class Race(NamedTuple):
@@ -42,27 +44,45 @@ def duration(work: Callable[[], object], clock: Clock = time.perf_counter) -> fl
     return clock() - start
 
 
+def summary(work: str, rival: str, races: dict[str, Race]) -> Row:
+    """One row for a kind of work, with the range over its problems. Each goes to standard error."""
+    for title, (ours, theirs, ratio) in races.items():
+        print(f"{work}, {title}: {_ms(ours)} / {_ms(theirs)} ms, {ratio:.3f}", file=sys.stderr)
+    ours, theirs, ratios = map(sorted, zip(*races.values(), strict=True))
+    cells = map(_ms, ours), map(_ms, theirs), (f"{ratio:.2f}" for ratio in ratios)
+    own_time, other_time, ratio = map(_range, cells)
+    return work, own_time, rival, other_time, ratio
+
+
+def _ms(seconds: float) -> str:
+    return f"{1e3 * seconds:,.{2 if seconds < 0.01 else 1 if seconds < 0.1 else 0}f}"
+
+
+def _range(ascending: Iterable[str]) -> str:
+    least, *others = dict.fromkeys(ascending)
+    return f"{least}–{others[-1]}" if others else least
+
+
 def print_table_head(title: str, *columns: str) -> None:
-    """Tables are Markdown, so that they go into docs/speed.md as they are."""
     print()
     print_row(title, *columns)
     print("|---|" + "--:|" * len(columns))
 
 
 def print_row(*cells: str) -> None:
-    print(f"| {' | '.join(cells)} |", flush=True)
+    print(markdown(cells), flush=True)
 
 
-def print_heading(title: str, ceiling: float | None = None, rival: str = "iminuit") -> None:
-    ratio = f"Ratio (aim {ceiling})" if ceiling else "Ratio"
-    calls = ["Calls, ours / iminuit's"] if rival == "iminuit" else []
-    print_table_head(title, "Ours, ms", f"{rival}, ms", ratio, *calls)
+def markdown(cells: Row) -> str:
+    return f"| {' | '.join(cells)} |"
 
 
-def print_race(title: str, result: Race, calls: tuple[int, ...]) -> None:
-    times = (f"{1e3 * seconds:.{2 if seconds < 0.1 else 0}f}" for seconds in result[:2])
-    counts = [" / ".join(map(str, calls))] if calls else []
-    print_row(title, *times, f"{result.ratio:.2f}", *counts)
+def print_heading(title: str, ceiling: float, rival: str) -> None:
+    print_table_head(title, "Ours, ms", f"{rival}, ms", f"Ratio (aim {ceiling})")
+
+
+def print_race(title: str, result: Race, *_: object) -> None:
+    print_row(title, _ms(result.ours), _ms(result.theirs), f"{result.ratio:.2f}")
 
 
 def print_shares(title: str, columns: dict[str, Counter[str]]) -> None:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import compileall
 import functools
 import itertools
-import json
 import statistics
 import subprocess
 import sys
@@ -16,15 +15,15 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import problems
-from timing import duration, print_heading, print_race, print_row, print_shares, race
+from timing import Race, Row, duration, print_row, print_shares, race, summary
 
 import minuit_shell
 
 HERE = Path(__file__).resolve().parent
 _EXAMPLES = HERE.parents[1] / "commands"
-_COMMAND = Path(sys.executable).with_name("minuit-shell")
+COMMAND = Path(sys.executable).with_name("minuit-shell")
 _SIZE = 12
-_WORKERS_TITLE = f"5 ms of pure Python per call, {_SIZE} parameters, 2 workers"
+_WORKERS_TITLE = f"5 ms of Python a call, {_SIZE} parameters, 2 workers"
 
 _COSTLY_FCN = """
 import sys
@@ -42,31 +41,34 @@ def fcn(x):
     return value
 """
 _OCCUPATIONS = ("no call under way", "one call under way", "two calls under way")
-_THEIR_JOB = "import costly, contestants; print(contestants.their_fit(costly.problem).nfcn)"
+_THEIR_JOB = "import costly, contestants; contestants.their_fit(costly.problem)"
 
 
-def run(*words: object, folder: Path = HERE) -> str:
+def run(*words: object, folder: Path = HERE, environment: dict[str, str] | None = None) -> str:
     command = list(map(str, words))
-    return subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True).stdout
+    return subprocess.run(
+        command, cwd=folder, env=environment, capture_output=True, text=True, check=True
+    ).stdout
 
 
-def _compile_package() -> None:
+def compile_package() -> None:
     """pip has done this for numpy and iminuit, but does not for an editable install."""
     compileall.compile_dir(Path(minuit_shell.__file__).parent, quiet=1)
 
 
-def start_up() -> None:
-    _compile_package()
-    print_heading('A small batch job, over python -c "import numpy"', 1.8, rival="numpy")
-    for name in ("rosenbrock.mnc", "peak.mnc"):
-        job = functools.partial(run, _COMMAND, _EXAMPLES / name)
-        print_race(name, race(job, lambda: run(sys.executable, "-c", "import numpy"), 6.0), ())
+def start_up() -> Iterator[Row]:
+    compile_package()
+    numpy = functools.partial(run, sys.executable, "-c", "import numpy")
+    races = {
+        name: race(functools.partial(run, COMMAND, _EXAMPLES / name), numpy, 6.0)
+        for name in ("rosenbrock.mnc", "peak.mnc")
+    }
+    yield summary("A small batch job", "`import numpy`", races)
 
 
-def workers() -> None:
-    print_heading(_WORKERS_TITLE, 0.7)
-    for title, folder in _costly_jobs(_COSTLY_FCN):
-        _race_with_workers(title, folder)
+def workers() -> Iterator[Row]:
+    races = {title: _race_with_workers(folder) for title, folder in _costly_jobs(_COSTLY_FCN)}
+    yield summary(_WORKERS_TITLE, "iminuit", races)
 
 
 def profile_workers() -> None:
@@ -107,7 +109,7 @@ def _phases(start: float, calls: list[tuple[float, float]], end: float) -> Count
 
 def _costly_jobs(module: str) -> Iterator[tuple[str, Path]]:
     """Each problem's title, and a folder that holds its FCN and its command file."""
-    _compile_package()
+    compile_package()
     trial = 100_000
     seconds = min(duration(lambda: problems.toil(trial)) for _ in range(50))
     turns = round(trial * problems.COSTLY_CALL / seconds)
@@ -126,16 +128,10 @@ def _command_file(problem: problems.Problem) -> str:
 
 
 def _our_job(folder: Path) -> None:
-    options = "--workers", 2, "--fcn", "costly.py", "--json", "fit.json"
-    run(_COMMAND, *options, "fit.mnc", folder=folder)
+    options = "--workers", 2, "--fcn", "costly.py"
+    run(COMMAND, *options, "fit.mnc", folder=folder)
 
 
-def _race_with_workers(title: str, folder: Path) -> None:
-    their_calls = []
-    result = race(
-        lambda: _our_job(folder),
-        lambda: their_calls.append(int(run(sys.executable, "-c", _THEIR_JOB, folder=folder))),
-        seconds=0,
-    )
-    our_calls = json.loads((folder / "fit.json").read_text())["nfcn"]
-    print_race(title, result, (our_calls, their_calls[0]))
+def _race_with_workers(folder: Path) -> Race:
+    theirs = functools.partial(run, sys.executable, "-c", _THEIR_JOB, folder=folder)
+    return race(lambda: _our_job(folder), theirs, seconds=0)
