@@ -69,6 +69,7 @@ class Objective:
         self.elimination: Elimination | None = None
         self.lowest_value = math.inf
         self.lowest_point: Array | None = None
+        self.watchers: list[Callable[[], None]] = []  # run before each call, or batch of calls
         self.spare: list[Array] = []  # for the points that the methods move about
         self._spare_lowest: list[Array] = []
 
@@ -83,10 +84,14 @@ class Objective:
         return points
 
     def value(self, point: Array) -> float:
-        self.calls += 1
-        if self.elimination is not None:
-            point = self.completed(point)
+        self._count(1)
+        point = self.completed(point)
         return self._noted(self.function.value(point, self.free_count), point)
+
+    def _count(self, calls: machine.Int) -> None:
+        self.calls += calls
+        for watcher in self.watchers:
+            watcher()
 
     def _noted(self, value: float, point: Array) -> float:
         if not math.isfinite(value):
@@ -129,13 +134,13 @@ class Objective:
     def _in_turn(self, points: Array) -> list[float]:
         values = []
         for row in range(len(points)):
-            self.calls += 1
+            self._count(1)
             point = machine.row_of(self.spare, points, row)
             values.append(self._noted(self.function.value(point, self.free_count), point))
         return values
 
     def _together(self, points: Array) -> list[float]:
-        self.calls += len(points)
+        self._count(len(points))
         values: list[float] = self.function.values(points, self.free_count).tolist()
         for row in range(len(values)):
             if not self.lowest_value <= values[row] < math.inf:
@@ -143,13 +148,13 @@ class Objective:
         return values
 
     def gradient(self, point: Array) -> Array:
-        self.calls += 1
+        self._count(1)
         gradient = self.function.gradient(self.completed(point), self.free_count)
         return gradient if self.elimination is None else self.elimination.chain(gradient)
 
     def residuals(self, point: Array) -> Array:
         """The pulls as they come, finite or not. The sum of their squares counts as a value."""
-        self.calls += 1
+        self._count(1)
         point = self.completed(point)
         pulls = self.function.residuals(point)
         with np.errstate(all="ignore"):
@@ -157,6 +162,6 @@ class Objective:
         return pulls
 
     def signal(self, point: Array, flag: int) -> float | None:
-        self.calls += 1
+        self._count(1)
         value = self.function.signal(self.completed(point), flag, self.free_count)
         return value if value is None or math.isfinite(value) else math.inf

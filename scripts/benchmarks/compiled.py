@@ -31,6 +31,7 @@ _FCN = """\
       IF (IFLAG .EQ. 1) CALL MAKE
       NCALL = NCALL + 1
       F = 0
+!GCC$ NOVECTOR
       DO I = 1, 800
          F = F + (Y(I) - P(1)*EXP(-((X(I)-P(2))/P(3))**2/2)
      +            - P(4) - P(5)*X(I))**2
