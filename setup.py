@@ -48,7 +48,8 @@ class BuildEngine(build_ext):
             from Cython.Build import cythonize
 
             # An annotation would demand the very type, and the session is given what users pass.
-            directives = DIRECTIVES | {"annotation_typing": "/session/" not in source}
+            is_typed = "/engine/" in source or "/fcn/" in source
+            directives = DIRECTIVES | {"annotation_typing": is_typed}
             (module,) = cythonize(
                 source, build_dir=self.build_temp, compiler_directives=directives, force=True
             )

@@ -31,6 +31,7 @@ COMPILED = (
     "fcn/pointers",
     "fcn/function",
     "fcn/shapes",
+    "session/names",
     "session/messages",
     "session/definition",
     "session/table",

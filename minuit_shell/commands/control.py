@@ -11,7 +11,7 @@ from minuit_shell.interpreter.registry import command
 from minuit_shell.interpreter.shell import Shell
 from minuit_shell.language.fields import unquote
 from minuit_shell.language.source import Expect
-from minuit_shell.session.tripwire import Tripped, Tripwire
+from minuit_shell.session.tripwire import Tripped, tripwire
 
 _SKIP = Argument("skip", Kind.WHOLE, "0")
 
@@ -134,21 +134,16 @@ def interrupt(shell: Shell, calls: int) -> None:
     if calls <= 0:
         raise InputError("INTERRUPT needs a number of calls", shell.call.place_of(0))
     session, depth = shell.session, shell.inputs.depth
-    wire = Tripwire(session.runner, calls)
-    session.messages.listeners.append(wire.lay)
     try:
-        while line := shell.read(Expect.COMMAND):
-            wire.lay(None)
-            if shell.run_line(line):
-                shell.inputs.current.push_back(line)  # an ending, for our caller to act on
-            if shell.inputs.depth <= depth:
-                break
+        with tripwire(session.runner, calls):
+            while line := shell.read(Expect.COMMAND):
+                if shell.run_line(line):
+                    shell.inputs.current.push_back(line)  # an ending, for our caller to act on
+                if shell.inputs.depth <= depth:
+                    break
     except Tripped:
         shell.inputs.unwind(depth)
         shell.note(f"interrupted at call {session.nfcn}")
-    finally:
-        session.messages.listeners.remove(wire.lay)
-        wire.remove()
 
 
 TOPIC = Argument("topic", Kind.TEXT, "list the commands")

@@ -1,9 +1,10 @@
 """Vectors, which are lists, and symmetric matrices. Nothing here warns of overflow.
 
-Up to `_SMALL` rows, sums and products are taken in MINUIT's order, and so round as its did. Larger
-matrices are left to numpy, but for work that rounds alike either way and is quicker in a loop.
+Up to `_SMALL` rows, everything rounds as in MINUIT. Beyond, a matrix times a vector is numpy's.
+Work on each element is left to it beyond `_LOOPED` rows, and rounds alike either way.
 """
 
+import functools
 import math
 from collections.abc import Callable
 from typing import Any
@@ -42,16 +43,18 @@ def product(factor: float, matrix: Array, vector: list[float]) -> list[float]:
 def add_square(matrix: Array, factor: float, vector: list[float], divisor: float) -> None:
     """Add factor·v·v'/divisor."""
     size = len(vector)
-    if size > (_LOOPED if factor == 1 else _SMALL):
+    if size > _LOOPED:
         with np.errstate(all="ignore"):
             column = machine.as_array(vector)
             matrix += factor * np.multiply.outer(column, column) / divisor
         return
     elements = machine.cells(matrix, size * size)
+    first = factor if size <= _SMALL else 1.0  # a larger one must round as numpy's does
+    last = 1.0 if size <= _SMALL else factor
     for i in range(size):
-        weight = factor * vector[i]
+        weight = first * vector[i]
         for j in range(i + 1):
-            elements[i * size + j] += weight * vector[j] / divisor
+            elements[i * size + j] += last * (weight * vector[j]) / divisor
             elements[j * size + i] = elements[i * size + j]
 
 
@@ -120,10 +123,8 @@ def eigenvalues_exceed(matrix: Array, least: float) -> bool:
 def triangle_norm(matrix: Array) -> float:
     """The sum of magnitudes over one triangle."""
     size = len(matrix)
-    if size > _SMALL:
-        magnitudes = np.abs(matrix)
-        whole = float(_quietly(np.add.reduce, magnitudes.ravel()))
-        return 0.5 * (whole + float(_quietly(np.add.reduce, magnitudes.diagonal())))
+    if size > _LOOPED:
+        return float(_quietly(np.add.accumulate, np.abs(matrix[_lower_triangle(size)]))[-1])
     elements, total = machine.cells(matrix, size * size), 0.0
     for i in range(size):
         for j in range(i + 1):
@@ -144,6 +145,11 @@ def with_diagonal(diagonal: list[float]) -> Array:
     for i in range(size):
         elements[i * size + i] = diagonal[i]
     return matrix
+
+
+@functools.lru_cache(maxsize=1)
+def _lower_triangle(size: int) -> Any:
+    return np.tri(size, dtype=bool)
 
 
 @np.errstate(all="ignore")

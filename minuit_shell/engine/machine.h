@@ -93,16 +93,14 @@ static inline PyObject *ms_recycled(PyObject *spare, PyObject *object) {
 }
 
 static inline PyObject *ms_call_with(PyObject *function, PyObject *point, PyObject *columns) {
-    PyObject *result, *arguments = PyTuple_New(PyList_GET_SIZE(columns));
-    for (Py_ssize_t at = 0; arguments && at < PyTuple_GET_SIZE(arguments); at++) {
-        double *cell = ms_cell(point, PyLong_AsSsize_t(PyList_GET_ITEM(columns, at)));
-        PyObject *value = cell ? PyFloat_FromDouble(*cell) : NULL;
-        if (value) PyTuple_SET_ITEM(arguments, at, value);
-        else Py_CLEAR(arguments);
+    Py_ssize_t count = PyList_GET_SIZE(columns), made;
+    PyObject *result = NULL, *arguments[count + 1];
+    for (made = 0; made < count; made++) {
+        double *cell = ms_cell(point, PyLong_AsSsize_t(PyList_GET_ITEM(columns, made)));
+        if (!cell || !(arguments[made] = PyFloat_FromDouble(*cell))) break;
     }
-    if (!arguments) return NULL;
-    result = PyObject_Call(function, arguments, NULL);
-    Py_DECREF(arguments);
+    if (made == count) result = PyObject_Vectorcall(function, arguments, count, NULL);
+    while (made--) Py_DECREF(arguments[made]);
     return result;
 }
 

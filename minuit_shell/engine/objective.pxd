@@ -1,7 +1,11 @@
 from minuit_shell.engine cimport libm as math, machine
 
+cdef class Function:
+    cpdef double value(self, point, Py_ssize_t free_count) except? -1
+
 cdef class Objective:
-    cdef public object function, elimination, lowest_point
+    cdef public Function function
+    cdef public object elimination, lowest_point
     cdef public long long calls
     cdef public Py_ssize_t free_count
     cdef public double lowest_value

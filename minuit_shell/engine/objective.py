@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from enum import IntEnum
-from typing import Protocol
 
 import numpy as np
 
@@ -27,32 +26,40 @@ class Flag(IntEnum):
 Withheld = dict[int, Callable[[], None]]  # by a point's place among all that were sent
 
 
-class Function(Protocol):
+class Function:
     """An FCN as the engine sees it. Points are external values; none is kept or changed."""
 
     @property
     def batched(self) -> bool:
         """Whether it gains from getting independent points together, in any order."""
+        raise NotImplementedError
 
     @property
     def batch_numbers(self) -> int:
         """How many numbers it would like a batch to hold at most."""
+        raise NotImplementedError
 
-    def value(self, point: Array, free_count: int) -> float: ...
+    def value(self, point: Array, free_count: machine.Int) -> float:
+        raise NotImplementedError
 
-    def values(self, points: Array, free_count: int) -> Array: ...
+    def values(self, points: Array, free_count: machine.Int) -> Array:
+        raise NotImplementedError
 
     def withholding_output(self) -> AbstractContextManager[Withheld]:
         """Meanwhile, what the FCN prints on a worker is not shown until it is released."""
+        raise NotImplementedError
 
-    def gradient(self, point: Array, free_count: int) -> Array:
+    def gradient(self, point: Array, free_count: machine.Int) -> Array:
         """Derivatives by external parameter; NaN where the FCN supplies none."""
+        raise NotImplementedError
 
     def residuals(self, point: Array) -> Array:
         """The pulls whose squares sum to the FCN. Only for a function that has them."""
+        raise NotImplementedError
 
-    def signal(self, point: Array, flag: int, free_count: int) -> float | None:
+    def signal(self, point: Array, flag: machine.Int, free_count: machine.Int) -> float | None:
         """Call with any IFLAG. None means that the FCN set no value."""
+        raise NotImplementedError
 
 
 class Objective:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import bisect
 import operator
 from collections.abc import Collection, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -115,7 +114,7 @@ class Parameters:
     def point(self) -> list[float]:
         return [variable.internal for variable in self.free]
 
-    def point_and_gradient(self) -> Any:
+    def point_and_gradient(self) -> Array:
         """Side by side, with a row for each free parameter."""
         pairs = machine.zeros(len(self.free), 2)
         cells = machine.cells(pairs, 2 * len(self.free))

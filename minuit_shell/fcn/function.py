@@ -1,4 +1,4 @@
-"""The user's FCN and its companions, behind the engine's `Function` protocol."""
+"""The user's FCN and its companions, as the engine's `Function`."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ import numpy as np
 
 from minuit_shell.engine import machine
 from minuit_shell.engine.arithmetic import Array
-from minuit_shell.engine.objective import Flag, Withheld
+from minuit_shell.engine.objective import Flag, Function, Withheld
 from minuit_shell.errors import FcnError, InputError
 from minuit_shell.fcn.failures import USER_FAILURES, as_number, as_numbers, failure
 from minuit_shell.fcn.pointers import ClassicRoutine, routine_in
@@ -98,7 +98,7 @@ class Caller:
             raise failure(self._role, error, point if point.ndim == 1 else point[0]) from error
 
 
-class UserFunction:
+class UserFunction(Function):
     """An FCN without memory: the same point gives the same value, in any order."""
 
     def __init__(self, definition: Definition, signature: Signature) -> None:
@@ -108,6 +108,7 @@ class UserFunction:
         self.columns: list[int] = []  # where each named argument stands in a point
         self.spreader: Callable[[Array], Array] | None = None  # has workers evaluate a batch
         self.is_bound = False
+        self._has_many = definition.fcn_many is not None
         self.has_gradient = self.keeps_state or definition.gradient is not None
         self.has_residuals = definition.residuals is not None
         self.residual_count: int | None = None  # once they have been called for
@@ -118,8 +119,7 @@ class UserFunction:
 
     @property
     def batched(self) -> bool:
-        gains = self.definition.fcn_many is not None or self.spreader is not None
-        return gains and not self.keeps_state
+        return not self.keeps_state and (self.spreader is not None or self._has_many)
 
     @property
     def batch_numbers(self) -> int:
@@ -165,14 +165,14 @@ class UserFunction:
         if self._fcn is None:
             return self._value_without_fcn(point)
         result = self._fcn.call(point)
-        return float(result) if isinstance(result, float) else as_number("the FCN", result, point)
+        return _as_value(result, point)
 
     def values(self, points: Array, free_count: machine.Int) -> Array:
         if self.spreader is not None and len(points) > 1:
             values = self.spreader(points)
             self._points_sent += len(points)
             return values
-        if self.definition.fcn_many is None:
+        if not self._has_many:
             return np.array([self.value(point, free_count) for point in points])
         result = self._callers["fcn_many"].call(points)
         if (
@@ -234,6 +234,10 @@ class UserFunction:
             return float(pulls @ pulls)
 
 
+def _as_value(result: Any, point: Array) -> float:
+    return float(result) if isinstance(result, float) else as_number("the FCN", result, point)
+
+
 def _columns(signature: Signature, column_of: ColumnFinder) -> list[int]:
     return [column_of(argument.name) for argument in signature.arguments]
 
@@ -252,7 +256,8 @@ class _Count(int):
 class _Result:
     """F, which they set as ``f[0]`` or as ``f.value``."""
 
-    value: Any = None
+    def __init__(self) -> None:
+        self.value: Any = None
 
     def __getitem__(self, position: int) -> Any:
         return [0.0 if self.value is None else self.value][position]
@@ -267,6 +272,7 @@ class FiveArgumentFunction(UserFunction):
     def __init__(self, definition: Definition, signature: Signature) -> None:
         super().__init__(definition, signature)
         self._derivatives = np.zeros(0)  # GIN persists from call to call
+        self._count = _Count(0)
 
     def value(self, point: Array, free_count: machine.Int) -> float:
         value = self.signal(point, _EVALUATE, free_count)
@@ -286,13 +292,15 @@ class FiveArgumentFunction(UserFunction):
     def signal(self, point: Array, flag: machine.Int, free_count: machine.Int) -> float | None:
         if len(self._derivatives) != len(point):
             self._derivatives = np.full(len(point), math.nan)
+        if self._count != free_count:
+            self._count = _Count(free_count)
         fcn, result = self.definition.fcn, _Result()
         assert fcn is not None
         try:
-            fcn(_Count(free_count), self._derivatives, result, point.copy(), int(flag))
+            fcn(self._count, self._derivatives, result, machine.copy_of(point), int(flag))
         except USER_FAILURES as error:
             raise failure("the FCN", error, point) from error
-        return None if result.value is None else as_number("the FCN", result.value, point)
+        return None if result.value is None else _as_value(result.value, point)
 
 
 class ClassicFunction(FiveArgumentFunction):

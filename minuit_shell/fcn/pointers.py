@@ -117,7 +117,7 @@ def routine_in(fcn: Any) -> ClassicRoutine | ArrayRoutine | None:
         return None
     if function._flags_ & ctypes._FUNCFLAG_PYTHONAPI:  # it needs the interpreter's lock
         return None
-    address = ctypes.cast(function, ctypes.c_void_p).value
+    address = ctypes.c_void_p.from_buffer(function).value
     result, *arguments = map(_c_type, (function.restype, *(function.argtypes or ())))
     if result == "double" and arguments in (["*double"], ["*double", "n"], ["n", "*double"]):
         return ArrayRoutine(address, count_first=arguments[0] == "n")

@@ -4,12 +4,10 @@ import contextlib
 import copy
 import time
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, cast
 
 from minuit_shell.engine.covariance import rising_matrix
 from minuit_shell.engine.events import Milestone
 from minuit_shell.engine.fit import Fit
-from minuit_shell.engine.objective import Function
 from minuit_shell.engine.recovery import recover
 from minuit_shell.engine.results import Quality
 from minuit_shell.errors import InputError
@@ -58,13 +56,14 @@ class Checkpoint:
             yield
             return
         objective = self._fit.objective
-        function, first_call = objective.function, objective.calls
-        objective.function = cast("Function", _Watched(function, self._save_if_due))
+        first_call = objective.calls
+        objective.watchers.append(self._save_if_due)
         self._watching, self._minimiser = True, minimiser
         try:
             yield
         finally:
-            objective.function, self._watching, self._iteration = function, False, None
+            objective.watchers.remove(self._save_if_due)
+            self._watching, self._iteration = False, None
             if objective.calls != first_call:
                 self._try_to_write(self._runner.snapshot())
 
@@ -114,14 +113,3 @@ class Checkpoint:
     def _write(self, state: Snapshot) -> None:
         text = "\n".join(save_records(state)) + "\n"
         write_atomically(self._path, text, updates=is_save_file(self._path))
-
-
-class _Watched:
-    """Passes for the function, and reports each time that the engine turns to it."""
-
-    def __init__(self, function: Function, between_calls: Callable[[], None]) -> None:
-        self._function, self._between_calls = function, between_calls
-
-    def __getattr__(self, name: str) -> Any:
-        self._between_calls()
-        return getattr(self._function, name)

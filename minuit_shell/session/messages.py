@@ -121,7 +121,7 @@ class Messages:
         self.held_notes.drain()
 
     def dispatch(self, event: object) -> None:
-        if isinstance(event, Message):
+        if type(event) is Message:
             if isinstance(event.kind, Remark):
                 if not self._wants_notes():
                     return self.held_notes.hold(event)

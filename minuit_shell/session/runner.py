@@ -64,6 +64,7 @@ Guard = Callable[[str | None, str | None], contextlib.AbstractContextManager[Non
 
 _USUAL_ERRORDEFS = (0.5, 1.0)  # of −ln L and of χ²
 _LAST_ORDINARY_FLAG = 5
+_LARGEST_FLAG = 2**31 - 1
 
 
 class Runner:
@@ -231,6 +232,8 @@ class Runner:
 
     def call(self, flag: int) -> float | None:
         """Call the FCN with any IFLAG. One above 5 says that the function has changed."""
+        if abs(flag) > _LARGEST_FLAG:
+            raise InputError(f"IFLAG must fit in an INTEGER, which {flag} does not")
         self.initialised |= flag == Flag.INITIALISE
         with self.running("CALl fcn") as fit:
             value = fit.objective.signal(fit.parameters.values_within_limits(), flag)

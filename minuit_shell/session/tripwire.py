@@ -2,7 +2,6 @@
 
 import contextlib
 from collections.abc import Iterator
-from typing import Any
 
 from minuit_shell.session.runner import Runner
 
@@ -25,27 +24,3 @@ def tripwire(runner: Runner, calls: int) -> Iterator[None]:
         yield
     finally:
         objective.watchers.remove(check)
-
-
-class Tripwire:
-    """Stands in for the objective's function, and hands on each use until the count is reached."""
-
-    def __init__(self, runner: Runner, calls: int) -> None:
-        self._runner = runner
-        self._objective: Any = runner.fit.objective
-        self._calls = calls
-
-    def lay(self, _event: object) -> None:
-        """Done at every event, since the command may load another FCN."""
-        if self._objective.function is self._runner.function:
-            self._objective.function = self
-
-    def remove(self) -> None:
-        if self._objective.function is self:
-            self._objective.function = self._runner.function
-
-    def __getattr__(self, name: str) -> Any:
-        found = getattr(self._runner.function, name)
-        if callable(found) and self._objective.calls >= self._calls:
-            raise Tripped
-        return found

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 from minuit_shell.engine import machine
 from minuit_shell.engine.arithmetic import FIFTH, TENTH, TWENTIETH, Array, clamp, divide
@@ -73,7 +74,8 @@ def take_numerical_gradient(fit: Fit) -> bool:
     if logged:
         again = fit.objective.value(fit.parameters.values)  # an extra call: classic, and kept
         fit.fval = again if math.isfinite(again) else fit.fval
-    probes: list[_Differences] = [_Differences(fit, v, logged) for v in fit.parameters.free]
+    effort, free = fit.settings.effort[:3], fit.parameters.free  # the three for gradients
+    probes: list[_Differences] = [_Differences(fit, variable, effort, logged) for variable in free]
     axes, defined = Axes(fit, probes), True
     for slot in range(len(probes)):
         probe = probes[slot]
@@ -94,12 +96,10 @@ def _report(fit: Fit, slot: machine.Int, probe: Probe, option: Debug) -> None:
 class _Differences(Probe):
     """Central differences, with the step at which curvature and rounding err alike."""
 
-    def __init__(self, fit: Fit, variable: Variable, logged: bool) -> None:
+    def __init__(self, fit: Fit, variable: Variable, effort: Sequence[float], logged: bool) -> None:
         self.aim(variable, logged)
-        settings, effort = fit.settings, fit.settings.effort
-        self._cycles = effort.gradient_cycles
-        self._step_tolerance = effort.gradient_step_tolerance
-        self._tolerance = effort.gradient_tolerance
+        settings = fit.settings
+        self._cycles, self._step_tolerance, self._tolerance = effort
         self._centre, self._noise = fit.fval, gradient_noise(fit)
         self._least_curvature = settings.resolution + abs(variable.gradient) * settings.resolution
         self._least_step = max(

@@ -28,6 +28,8 @@ from minuit_shell.engine.fit import Fit
 from minuit_shell.engine.recovery import reach_finite_value
 from minuit_shell.engine.results import Descent, Quality, Status, Stop
 
+# Every iteration needs these, and an Enum is slow to look in.
+_PROGRESS, _IMPROVEMENT, _UPDATED = Status.PROGRESS, Status.IMPROVEMENT, Milestone.MIGRAD_UPDATED
 _iteration_event = functools.lru_cache(maxsize=256)(MigradIteration)
 
 
@@ -168,7 +170,7 @@ class _Run:
             return self._judge_stall()
 
         fit.stamps.origin, fit.stamps.calls_at_origin = "MIGRAD", self._first_call
-        fit.stamps.status = Status.PROGRESS
+        fit.stamps.status = _PROGRESS
         self._defined = take_gradient(fit)
         self._repaired = False
         if not self._update_matrix(gradient, iteration):
@@ -216,12 +218,12 @@ class _Run:
         fit.notify(_iteration_event(iteration))
         if actual < 0:
             fit.report(Remark.GRADIENT_INCREASING, "MIGRAD")
-        fit.stamps.status = Status.IMPROVEMENT
+        fit.stamps.status = _IMPROVEMENT
         if actual:  # otherwise the step has shown no curvature to learn from
             self._trace_matrix(fit.matrix.elements)
             learn(fit.matrix, step, actual, predicted_step, predicted)
             self._trace_matrix(fit.matrix.elements)
-        fit.notify(Milestone.MIGRAD_UPDATED)
+        fit.notify(_UPDATED)
         return True
 
     def _judge_stall(self) -> _Seed | Stop:
