@@ -31,6 +31,7 @@ COMPILED = (
     "fcn/pointers",
     "fcn/function",
     "fcn/shapes",
+    "findings/history",
     "session/names",
     "session/messages",
     "session/definition",

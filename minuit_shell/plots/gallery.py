@@ -40,7 +40,7 @@ class Gallery:
         self.exhibits: dict[Subject, Exhibit] = {}
         self.latest = Subject.CORRELATIONS
         self._scans: list[Result] = []  # of the SCAN command that is running
-        session.messages.listeners.append(Subscriber(self, _HANDLERS))
+        session.messages.listeners.append(Subscriber(self, _HANDLERS).hear)
 
     def collect(self, event: object) -> None:
         if event is Milestone.SCAN_ENDED:

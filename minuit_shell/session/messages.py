@@ -62,12 +62,12 @@ Handlers = dict[object, Callable[[Any, Any], None]]
 
 
 class Subscriber:
-    """A listener that hands its owner only certain events, so that the others cost little."""
+    """Its `hear` is a listener that hands the owner only certain events."""
 
     def __init__(self, owner: object, handlers: Handlers) -> None:
         self._owner, self._handlers = owner, handlers
 
-    def __call__(self, event: object) -> None:
+    def hear(self, event: object) -> None:
         handler = self._handlers.get(type(event) if isinstance(event, tuple) else event)
         if handler is not None:
             handler(self._owner, event)

@@ -77,7 +77,7 @@ class FitSession:
         self._fit: Fit = runner.fit
         self.table = runner.table
         self._history = History(runner.fit, lambda: runner.function.definition)
-        self.messages.listeners.append(Subscriber(self._history, HANDLERS))
+        self.messages.listeners.append(Subscriber(self._history, HANDLERS).hear)
 
     # The parts that a plain fit does without
 

@@ -9,6 +9,7 @@ import re
 from pathlib import Path
 
 import compiled
+import formulas
 import growth
 import iminuit
 import in_process
@@ -37,6 +38,7 @@ TABLES = {
 }
 # These print their own figures, and run only if they are named.
 EXTRAS = {
+    "formulas": formulas.formulas,
     "selections": selections.selections,
     "worker-phases": whole_process.profile_workers,
 }

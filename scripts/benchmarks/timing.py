@@ -77,12 +77,14 @@ def markdown(cells: Row) -> str:
     return f"| {' | '.join(cells)} |"
 
 
-def print_heading(title: str, ceiling: float, rival: str) -> None:
-    print_table_head(title, "Ours, ms", f"{rival}, ms", f"Ratio (aim {ceiling})")
+def print_heading(title: str, ceiling: float, rival: str = "iminuit") -> None:
+    calls = ["Calls, ours / iminuit's"] if rival == "iminuit" else []
+    print_table_head(title, "Ours, ms", f"{rival}, ms", f"Ratio (aim {ceiling})", *calls)
 
 
-def print_race(title: str, result: Race, *_: object) -> None:
-    print_row(title, _ms(result.ours), _ms(result.theirs), f"{result.ratio:.2f}")
+def print_race(title: str, result: Race, calls: tuple[int, ...]) -> None:
+    counts = [" / ".join(map(str, calls))] if calls else []
+    print_row(title, _ms(result.ours), _ms(result.theirs), f"{result.ratio:.2f}", *counts)
 
 
 def print_shares(title: str, columns: dict[str, Counter[str]]) -> None:

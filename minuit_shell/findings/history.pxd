@@ -1,0 +1,3 @@
+from minuit_shell.engine.parameters cimport Parameters
+
+cdef _problem(Parameters parameters)
