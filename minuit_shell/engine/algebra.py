@@ -125,10 +125,11 @@ def triangle_norm(matrix: Array) -> float:
     size = len(matrix)
     if size > _LOOPED:
         return float(_quietly(np.add.accumulate, np.abs(matrix[_lower_triangle(size)]))[-1])
-    elements, total = machine.cells(matrix, size * size), 0.0
+    elements = machine.cells(matrix, size * size)
+    total: float = 0.0
     for i in range(size):
         for j in range(i + 1):
-            total += abs(elements[i * size + j])
+            total += math.fabs(elements[i * size + j])
     return total
 
 

@@ -8,7 +8,8 @@ from minuit_shell.engine.arithmetic import TENTH, TWENTIETH, Array, same
 from minuit_shell.engine.results import Quality
 
 _EMPTY = np.zeros((0, 0))
-_APPROXIMATE, _ACCURATE = Quality.APPROXIMATE, Quality.ACCURATE  # an Enum is slow to look in
+# An Enum is slow to look in.
+_NONE, _APPROXIMATE, _ACCURATE = Quality.NONE, Quality.APPROXIMATE, Quality.ACCURATE
 
 
 class ErrorMatrix:
@@ -73,7 +74,7 @@ class ErrorMatrix:
             self.grade(_APPROXIMATE, max(self.drift, 0.5))
 
     def forget(self) -> None:
-        self.quality, self.drift, self.shifted = Quality.NONE, 1.0, False
+        self.quality, self.drift, self.shifted = _NONE, 1.0, False
 
     def condition_on(self, slot: int) -> None:
         """The Schur complement: the covariance of the others once one parameter is known."""

@@ -102,7 +102,7 @@ class Fit:
         )
 
     def brief_objective(self) -> None:
-        self.objective.free_count = len(self.free) + len(self.parameters.dependent)
+        self.objective.free_count = len(self.parameters.free) + len(self.parameters.dependent)
         self.objective.elimination = self.parameters.elimination
 
     def mark_sound(self) -> None:
@@ -237,13 +237,13 @@ class Fit:
         return True
 
     def add_free(self, variable: Variable) -> None:
-        bisect.insort(self.free, variable, key=by_number)
+        self.parameters.free.insert(self.parameters.place_for(variable.number), variable)
         self.brief_objective()
         self.matrix.forget()
 
     def remove_free(self, variable: Variable) -> None:
         """Take a parameter out, conditioning the matrix on its value."""
-        slot = bisect.bisect_left(self.free, variable.number, key=by_number)
+        slot = self.parameters.place_for(variable.number)
         del self.free[slot]
         self.brief_objective()
         self.matrix.condition_on(slot)

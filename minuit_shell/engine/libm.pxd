@@ -10,6 +10,7 @@ cdef extern from "<math.h>":
     double copysign(double, double)
     double cos(double)
     double exp(double)
+    double fabs(double)
     double log(double)
     double sin(double)
     double sqrt(double)

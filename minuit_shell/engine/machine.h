@@ -138,7 +138,7 @@ static inline PyObject *ms_displaced(
         for (Py_ssize_t at = row * each; at < (row + 1) * each; at++) {
             PyObject *number = PyList_GetItem(columns, at);
             Py_ssize_t column = number ? PyLong_AsSsize_t(number) : -1;
-            if (!ms_cell(object, column)) {
+            if ((size_t)column >= (size_t)shape[1] && !ms_cell(object, column)) {
                 Py_DECREF(made);
                 return NULL;
             }

@@ -189,9 +189,15 @@ class Parameters:
         """The free and the dependent parameters, by number: those that the user calls variable."""
         return sorted([*self.free, *self.dependent], key=by_number) if self.dependent else self.free
 
+    def place_for(self, number: int) -> int:
+        """Where a parameter stands among the free ones, or would."""
+        if not self.free or self.free[-1].number < number:
+            return len(self.free)
+        return bisect.bisect_left(self.free, number, key=by_number)
+
     def slot_of(self, number: int) -> int | None:
         """The position of a parameter among the free ones."""
-        slot = bisect.bisect_left(self.free, number, key=by_number)
+        slot = self.place_for(number)
         return slot if slot < len(self.free) and self.free[slot].number == number else None
 
     def find(self, number: int) -> Variable | None:
