@@ -209,7 +209,7 @@ def _in_pairs(entries: list[Any]) -> list[Any]:
     """Entries i and j for each j < i, in one flat list."""
     pairs: list[Any] = []
     for i in range(len(entries)):
-        row = [entries[i]] * (2 * i)
-        row[1::2] = entries[:i]
-        pairs += row
+        for j in range(i):
+            pairs.append(entries[i])
+            pairs.append(entries[j])
     return pairs
