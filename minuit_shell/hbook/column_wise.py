@@ -29,7 +29,7 @@ _INTEGER_POOL = 3
 _REAL_POOL = 4
 
 # Positions in the description of a column.
-_DESCRIPTION_WORDS = 12
+DESCRIPTION_WORDS = 12
 _FORMAT = 1
 _NAME_LENGTH = 2
 _NAME = 3
@@ -67,8 +67,8 @@ class _Group:
         self._blocks = blocks
         self._name = bank.data.part(8, 2).text()
         self.variables = [
-            _variable(bank.needed(1, "columns").data.part(start + 1, _DESCRIPTION_WORDS), head)
-            for start in range(0, bank.data[2] * _DESCRIPTION_WORDS, _DESCRIPTION_WORDS)
+            _variable(bank.needed(1, "columns").data.part(start + 1, DESCRIPTION_WORDS), head)
+            for start in range(0, bank.data[2] * DESCRIPTION_WORDS, DESCRIPTION_WORDS)
         ]
 
     def column(self, variable: _Variable) -> Column:
@@ -78,7 +78,7 @@ class _Group:
         return Column(variable.name, partial(self._items, variable), self._name, declaration)
 
     def _counter(self, dimension: int) -> _Variable:
-        found = self.variables[(dimension - 1) // _DESCRIPTION_WORDS :][:1]
+        found = self.variables[(dimension - 1) // DESCRIPTION_WORDS :][:1]
         self._head.data.require(dimension and found and found[0].is_counter, "a counter is missing")
         return found[0]
 

@@ -41,7 +41,7 @@ class Cycle:
 
 
 @dataclass
-class Directory:
+class StoredDirectory:
     path: str
     key_words: int = 2
     objects: dict[int, list[Cycle]] = field(default_factory=dict)  # the newest cycle first
@@ -50,7 +50,7 @@ class Directory:
     damage: str = ""  # why it cannot be read; the rest of the file still can
 
 
-def read_directories(records: Records) -> dict[str, Directory]:
+def read_directories(records: Records) -> dict[str, StoredDirectory]:
     """All directories by path, level by level."""
     return _Catalogue(records).read()
 
@@ -64,8 +64,8 @@ class _Catalogue:
         self._claims: list[tuple[Extent, Cycle]] = []
         self._is_long = False  # the format of cycle entries
 
-    def read(self) -> dict[str, Directory]:
-        directories: dict[str, Directory] = {}
+    def read(self) -> dict[str, StoredDirectory]:
+        directories: dict[str, StoredDirectory] = {}
         waiting = deque([("/", TOP_RECORD, 0)])
         while waiting:
             path, record, depth = waiting.popleft()
@@ -76,13 +76,15 @@ class _Catalogue:
             except InputError as error:
                 if not depth:
                     raise
-                directories[path], children = Directory(path, damage=error.cause), []
+                directories[path], children = StoredDirectory(path, damage=error.cause), []
             for name, first in children:
                 waiting.append((f"{path.removesuffix('/')}/{name}", first, depth + 1))
         self._mark_overlaps()
         return directories
 
-    def _enter(self, path: str, record: int, depth: int) -> tuple[Directory, list[tuple[str, int]]]:
+    def _enter(
+        self, path: str, record: int, depth: int
+    ) -> tuple[StoredDirectory, list[tuple[str, int]]]:
         words = self._directory_words(path, record)
         words.require(depth <= capacity.DIRECTORY_DEPTH, f"it is nested {depth} deep")
         if not depth:
@@ -112,8 +114,8 @@ class _Catalogue:
             letters = (ALPHABET[bit_field(word, 6 * i, 6)] for word in name for i in range(4))
             yield "".join(letters).rstrip(), record if self._is_long else bit_field(record, 0, 18)
 
-    def _directory(self, path: str, words: Words) -> Directory:
-        directory = Directory(path, words[_KEY_WORDS])
+    def _directory(self, path: str, words: Words) -> StoredDirectory:
+        directory = StoredDirectory(path, words[_KEY_WORDS])
         words.require(directory.key_words >= 1, f"its keys have {directory.key_words} words")
         step = directory.key_words + 1
         listed = words.part(words[_KEY_LIST], words[_KEY_COUNT] * step).integers()
@@ -133,7 +135,9 @@ class _Catalogue:
             words.require(are_distinct, f"it lists a cycle of {identifier} twice")
         return directory
 
-    def _enter_cycle(self, directory: Directory, key: Key, words: Words, position: int) -> int:
+    def _enter_cycle(
+        self, directory: StoredDirectory, key: Key, words: Words, position: int
+    ) -> int:
         """Enter the cycle at this position, and return the position of the one before."""
         entry = words.part(position, 7 if self._is_long else 4).integers()
         flags, number = entry[1], bit_field(entry[3], 20, 12)

@@ -8,7 +8,7 @@ from minuit_shell.errors import InputError, did_you_mean
 from minuit_shell.files import PathLike
 from minuit_shell.hbook.banks import Bank, head_bank
 from minuit_shell.hbook.column_wise import read_column_wise
-from minuit_shell.hbook.directories import Cycle, Directory, read_directories
+from minuit_shell.hbook.directories import Cycle, StoredDirectory, read_directories
 from minuit_shell.hbook.histograms import Histogram, Histogram1D
 from minuit_shell.hbook.ntuples import Ntuple
 from minuit_shell.hbook.planes import Histogram2D
@@ -57,7 +57,9 @@ _NTUPLE_READERS = {2: read_row_wise, 6: read_column_wise}  # by the head bank's 
 class Volume:
     """The objects of a file, whether it is being read or written."""
 
-    def __init__(self, name: str, record_words: int, directories: dict[str, Directory]) -> None:
+    def __init__(
+        self, name: str, record_words: int, directories: dict[str, StoredDirectory]
+    ) -> None:
         self._name, self._record_words, self._directories = name, record_words, directories
 
     @property
@@ -118,7 +120,7 @@ class Volume:
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self.name!r})"
 
-    def _directory(self, path: str) -> Directory:
+    def _directory(self, path: str) -> StoredDirectory:
         known = self._directories
         found = known.get(path) or known.get("/" + path.upper().strip("/"))
         if found is None:

@@ -14,6 +14,7 @@ from minuit_shell.files import PathLike, reason_of
 from minuit_shell.hbook.words import WORD_BYTES, Words, damaged
 
 TOP_RECORD = 2  # where the top directory starts
+USUAL_RECORD = 1024  # words
 _SHORTEST_RECORD = 50
 
 # The words of a directory that describe its own records.

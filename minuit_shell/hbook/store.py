@@ -1,28 +1,26 @@
 """HBOOK's world: histograms and ntuples in directories, in memory and in open files.
 
-Commands and library routines share these methods. "Memory" is the memory directory that was
-current last. What fails raises `InputError`, after HBOOK's own line if it had one.
+Commands and library routines share these methods. What fails raises `InputError`, after HBOOK's
+own line if it had one.
 """
 
 import contextlib
 import itertools
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
 from typing import Protocol
 
 from minuit_shell.errors import InputError
 from minuit_shell.files import is_among
 from minuit_shell.hbook.booked_ntuples import joined_ntuples
 from minuit_shell.hbook.file import HbookFile, Heading, Volume, heading_of
-from minuit_shell.hbook.histograms import Histogram, OneDimensional
+from minuit_shell.hbook.histograms import Histogram
+from minuit_shell.hbook.memory import Folder, Memory, Stored
 from minuit_shell.hbook.ntuples import Ntuple
 from minuit_shell.hbook.paths import MEMORY, Directory
 from minuit_shell.hbook.planes import Histogram2D
 from minuit_shell.hbook.writing.output import OutputFile
 
 __all__ = ["MEMORY", "Directory", "Source", "Store", "Stored"]
-
-Stored = Histogram | Ntuple
 
 _NEWEST_CYCLE = 999  # and anything above it
 _SMALL_NTUPLE = 1_000_000  # numbers
@@ -41,29 +39,14 @@ class Source(Protocol):
     def close(self) -> None: ...
 
 
-@dataclass
-class _Folder:
-    """One directory of memory."""
-
-    objects: dict[int, Stored] = field(default_factory=dict)  # in order of creation
-    origins: dict[int, tuple[Source, Directory]] = field(default_factory=dict)  # if read
-    changed: set[int] = field(default_factory=set)  # booked, filled or fitted: no file replaces it
-    headers: dict[int, Ntuple] = field(default_factory=dict)  # of files' ntuples that were used
-
-
-class Store:
+class Store(Memory):
     def __init__(self, printout: Callable[[str], None], note: Callable[[str], None]) -> None:
-        self.printout, self.note = printout, note  # a line of HBOOK's; advice of our own
+        super().__init__(printout)
+        self.note = note  # of advice of our own
         self.files: dict[str, Source] = {}  # by the name of their top directory
-        self.keeps_statistics = False  # OPTION HSTA
-        self.memory_directory = self._directory = Directory()
-        self._folders = {Directory(): _Folder()}
+        self._directory = Directory()
+        self._last_used: dict[tuple[object, ...], Stored] = {}  # one at most
         self._tops: dict[int, str] = {}  # by unit
-
-    def error(self, routine: str, words: str, identifier: int, cause: str) -> InputError:
-        """Print HBOOK's line, and return the error to raise."""
-        self.printout(f" ***** ERROR in {routine} : {words} : ID={identifier:8d}")
-        return InputError(cause)
 
     # Directories
 
@@ -97,7 +80,7 @@ class Store:
         if directory in self.children(self._existing(directory.parent)):
             self.note(f"{directory} exists already, and stays as it is")
         elif directory.is_in_memory:
-            self._folders[directory] = _Folder()
+            self._folders[directory] = Folder()
         else:
             self._output(directory, "MDIR").make_directory(directory.inner)
         return directory
@@ -198,6 +181,7 @@ class Store:
         source = self.files.pop(top, None)
         if source is None:
             return
+        self._last_used = {}
         self._tops = {unit: name for unit, name in self._tops.items() if name != top}
         if self.directory.top == top:
             self.directory = Directory()
@@ -234,6 +218,15 @@ class Store:
             raise self._unknown(identifier, str(directory))
         chosen = cycle if cycle and cycle < _NEWEST_CYCLE else None
         return self.files[directory.top].read(identifier, directory.inner, chosen)
+
+    def use_ntuple(self, directory: Directory, identifier: int, cycle: int | None) -> Stored:
+        """As `read`, but its header stays in memory, and its rows serve the next command too."""
+        stored, key = self.read(directory, identifier, cycle), (directory, identifier, cycle)
+        if isinstance(stored, Ntuple):
+            self._folder().headers[identifier] = stored
+        if key not in self._last_used or isinstance(self.files[directory.top], OutputFile):
+            self._last_used = {key: self.read(directory, identifier, cycle)}
+        return self._last_used[key]
 
     def write_out(self, identifier: int, *, tree: bool = False) -> int:
         """HROUT: write an object of memory, or with 0 all, into the current directory.
@@ -286,70 +279,7 @@ class Store:
             raise InputError(f"{action} needs a file opened with option N or U, and {what}")
         return file
 
-    # Memory
-
-    @property
-    def memory(self) -> dict[int, Stored]:
-        """By identifier, in order of creation. Change it through `book`, `put` and `delete`."""
-        return self._folder().objects
-
-    def __contains__(self, identifier: int) -> bool:
-        return identifier in self.memory or identifier in self._folder().headers
-
-    def in_memory(self, identifier: int, routine: str = "HGETID") -> Stored:
-        if identifier not in self:
-            raise self._unknown(identifier, "memory", routine)
-        return (self.memory if identifier in self.memory else self._folder().headers)[identifier]
-
-    def leave_header(self, directory: Directory, identifier: int) -> None:
-        """A file's ntuple that a command has used can be asked about, like one of memory."""
-        if isinstance(ntuple := self.read(directory, identifier), Ntuple):
-            self._folder().headers[identifier] = ntuple
-
-    def one_or_all(self, identifier: int, *, to_change: bool = False) -> list[Histogram]:
-        """A histogram of memory, or with 0 all of them."""
-        chosen = {identifier: self.in_memory(identifier)} if identifier else self.memory
-        histograms = {n: stored for n, stored in chosen.items() if isinstance(stored, Histogram)}
-        if to_change:
-            self._folder().changed.update(histograms)
-        return list(histograms.values())
-
-    def book(self, identifier: int, stored: Stored, routine: str) -> None:
-        """Enter a new object. It replaces an older one with a warning in the routine's name."""
-        if self.keeps_statistics and isinstance(stored, OneDimensional):
-            stored.keep_statistics()
-        self.book_copy(identifier, stored, routine)
-
-    def book_copy(
-        self, identifier: int, stored: Stored, routine: str, directory: Directory | None = None
-    ) -> None:
-        """Like `book`, for an object that stays as it is."""
-        if identifier in self._folder(directory).objects:
-            words = "Already existing histogram replaced"
-            self.printout(f" *** WARNING in {routine} : {words} : ID={identifier:8d}")
-        self.put(identifier, stored, directory)
-
-    def put(self, identifier: int, stored: Stored, directory: Directory | None = None) -> None:
-        """Enter an object silently."""
-        if not 0 < abs(identifier) < 2**31:
-            raise InputError(f"{identifier} cannot be an identifier")
-        self.delete(identifier, directory)
-        self._folder(directory).objects[identifier] = stored
-        self.mark_changed(identifier, directory)
-
-    def mark_changed(self, identifier: int, directory: Directory | None = None) -> None:
-        """After filling or fitting: from now on, no file replaces it."""
-        if identifier in self._folder(directory).objects:
-            self._folder(directory).changed.add(identifier)
-
-    def delete(self, identifier: int, directory: Directory | None = None) -> None:
-        """0 deletes all of the directory. An unknown identifier is ignored."""
-        folder = self._folder(directory)
-        for doomed in [identifier] if identifier else [*folder.objects, *folder.headers]:
-            folder.headers.pop(doomed, None)
-            folder.objects.pop(doomed, None)
-            folder.origins.pop(doomed, None)
-            folder.changed.discard(doomed)
+    # Memory, with the current file behind it
 
     def keep_errors(self, identifier: int, routine: str) -> None:
         """HBARX, HBARY or HBAR2, for one histogram or with 0 all."""
@@ -396,18 +326,9 @@ class Store:
             self._mark_read(identifier, directory)
         return stored
 
-    def _folder(self, directory: Directory | None = None) -> _Folder:
-        """A file's directory stands for memory, where its objects are worked on."""
-        is_named = directory and directory.is_in_memory
-        return self._folders[directory if directory and is_named else self.memory_directory]
-
     def _mark_read(self, identifier: int, directory: Directory) -> None:
         self._folder().changed.discard(identifier)
         self._folder().origins[identifier] = self.files[directory.top], directory
-
-    def _unknown(self, identifier: int, where: str, routine: str = "HGETID") -> InputError:
-        cause = f"there is no histogram or ntuple {identifier} in {where}"
-        return self.error(routine, "Unknown histogram", identifier, cause)
 
 
 def _small_copy(ntuple: Ntuple) -> Ntuple | None:

@@ -1,6 +1,7 @@
 """Histograms from their banks."""
 
 import contextlib
+import math
 from collections.abc import Iterator
 from enum import IntEnum
 
@@ -47,8 +48,16 @@ class Flag(IntEnum):
     FUNCTION = 1 << 11
 
 
+# What a 1-D histogram keeps for its pictures: the flag, and the position in the head bank.
+SCALE_WORDS = {"minimum": (1 << 20, 7), "maximum": (1 << 19, 8), "normalisation": (1 << 17, 9)}
+
+
 def read_1d(head: Bank) -> Histogram1D:
-    return _line(head, head.needed(1, "contents"), head.data.part(TITLE_1D).text(), _x_axis(head))
+    line = _line(head, head.needed(1, "contents"), head.data.part(TITLE_1D).text(), _x_axis(head))
+    for name, (flag, position) in SCALE_WORDS.items():
+        if head.data[1] & flag and math.isfinite(value := head.data.real(position)):
+            setattr(line, name, value)
+    return line
 
 
 def _line(head: Bank, contents: Bank, title: str, axis: Axis) -> Histogram1D:

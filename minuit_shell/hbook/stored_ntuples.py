@@ -8,7 +8,7 @@ import numpy as np
 
 from minuit_shell.hbook.axis import Singles
 from minuit_shell.hbook.banks import Bank, head_bank
-from minuit_shell.hbook.directories import Directory
+from minuit_shell.hbook.directories import StoredDirectory
 from minuit_shell.hbook.ntuples import Column, Items, Ntuple
 from minuit_shell.hbook.words import Words, damaged
 
@@ -29,7 +29,7 @@ BLOCK_KEY_STEP = 10_000
 class Blocks:
     """The separate objects that hold one ntuple's data."""
 
-    directory: Directory
+    directory: StoredDirectory
     identifier: int
     place: str
 

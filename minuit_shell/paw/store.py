@@ -66,12 +66,6 @@ class Store(store.Store):
             return self.one_or_all(0, to_change=to_change)
         return [self.to_change(text) if to_change else self.histogram(text).histogram]
 
-    def ntuple(self, text: str) -> Ntuple:
-        stored = self.fetch(self.selector(text))
-        if not isinstance(stored, Ntuple):
-            raise InputError(f"{text} is a histogram, not an ntuple")
-        return stored
-
 
 def as_line(histogram: Histogram) -> OneDimensional:
     if not isinstance(histogram, OneDimensional):

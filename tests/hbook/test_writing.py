@@ -150,7 +150,7 @@ def test_a_histogram_gets_the_very_banks_that_the_original_wrote(path, name):
 
 
 def test_a_column_gets_the_very_blocks_that_the_original_wrote(monkeypatch):
-    monkeypatch.setattr("minuit_shell.hbook.writing.ntuples._USUAL_RECORD", 0)
+    monkeypatch.setattr("minuit_shell.hbook.writing.ntuples.USUAL_RECORD", 0)
     with HbookFile(sample("columnwise")) as file:
         ours = encode_ntuple(50, file.read(50), 256 + 15).blocks
         theirs = {key: block.read().raw for (_, key), block in file._directory("/").blocks.items()}

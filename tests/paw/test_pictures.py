@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from tests.paw.cases import LINE, PEAK, needs_gfortran
+from minuit_shell.hbook import HbookFile
+from tests.paw.cases import HBOOK, LINE, PEAK, needs_gfortran
 from tests.support import ROOT
 
 pytest.importorskip("matplotlib")
@@ -326,3 +327,10 @@ def test_the_example_shows_its_fit(drawn):
 def test_degenerate_drawings_are_written(printed, folder, commands):
     printed(FOUR + PLANE + "zone 3 2\n" + commands, "--plots", "p.svg")
     assert "</svg>" in (folder / "p.svg").read_text()
+
+
+def test_the_texts_of_an_ntuple_name_their_bins(drawn):
+    with HbookFile(HBOOK / "columnwise.hbook") as file:
+        names = sorted(set(file.read(50)["Tag"][:3]))
+    words = drawn(f"h/file 1 '{HBOOK}/columnwise.hbook'; nt/plot 50.tag ! 3").words
+    assert [word for word in words if word in names] == names

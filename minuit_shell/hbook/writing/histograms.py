@@ -6,7 +6,7 @@ from minuit_shell.hbook.axis import Axis, Singles
 from minuit_shell.hbook.histograms import UNPACKED, Histogram, OneDimensional
 from minuit_shell.hbook.planes import PROJECTION_KINDS, Histogram2D
 from minuit_shell.hbook.profiles import Profile
-from minuit_shell.hbook.stored_histograms import CENTRED_BIT, RESULTS_BIT, Flag
+from minuit_shell.hbook.stored_histograms import CENTRED_BIT, RESULTS_BIT, SCALE_WORDS, Flag
 from minuit_shell.hbook.summaries import Moments, StoredFit
 from minuit_shell.hbook.words import Unsigned
 from minuit_shell.hbook.writing.banks import (
@@ -43,10 +43,13 @@ def histogram_bank(histogram: Histogram) -> NewBank:
 def _line(line: OneDimensional) -> NewBank:
     flags = Flag.LINE | Flag.UNEQUAL * line.axis.is_unequal | Flag.X_ERRORS * line.has_errors
     flags |= Flag.STATISTICS * bool(line.statistics) | Flag.FUNCTION * bool(line.fit)
-    y_range = [0.0, 0.0]
     if isinstance(line, Profile):
-        flags, y_range = flags | Flag.PROFILE, [line.y_low, line.y_high]
-    data = joined(integers(flags, 0), _axis(line.axis), reals([*y_range, 0]), _title(line))
+        flags, y_words = flags | Flag.PROFILE, [line.y_low, line.y_high, 0]
+    else:
+        given = {flag: getattr(line, name) for name, (flag, _) in SCALE_WORDS.items()}
+        flags |= sum(flag for flag, value in given.items() if value is not None)
+        y_words = [value or 0 for value in given.values()]
+    data = joined(integers(flags, 0), _axis(line.axis), reals(y_words), _title(line))
     edges = [NewBank("HBIN", REALS, reals(line.axis.edges))] if line.axis.is_unequal else []
     return NewBank("HID1", _HEAD_1D, data, [_contents("HCO1", line), *edges])
 

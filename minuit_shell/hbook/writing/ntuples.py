@@ -8,8 +8,10 @@ import numpy as np
 
 from minuit_shell.errors import InputError
 from minuit_shell.hbook.axis import singles
+from minuit_shell.hbook.column_wise import DESCRIPTION_WORDS
 from minuit_shell.hbook.item_formats import ItemFormat, ItemType
 from minuit_shell.hbook.ntuples import Array, Ntuple
+from minuit_shell.hbook.records import USUAL_RECORD
 from minuit_shell.hbook.stored_histograms import Flag
 from minuit_shell.hbook.stored_ntuples import BLOCK_KEY_STEP
 from minuit_shell.hbook.variables import Variable, in_memory, variables_of
@@ -34,17 +36,15 @@ from minuit_shell.hbook.writing.banks import (
 _ROW_HEAD, _COLUMN_HEAD, _GROUP = (0x05A5,), (0x06A5,), (0x03A5,)
 _PATH, _PATH_WORDS = "//OUT", 20  # the original puts the true path there when it reads
 _BLOCK_OVERHEAD = 15  # the words that a block's object has beside its data
-_USUAL_RECORD = 1024
 _LARGEST_SINGLE_BANK = 200_000  # words; the original must find room for it in its memory
 _POOL_STEP = 128
-_DESCRIPTION_WORDS = 12
 _LONGEST_TEXT = 32
 _MOST_DIMENSIONS = 7
 
 
 def encode_ntuple(identifier: int, ntuple: Ntuple, record_words: int) -> Encoded:
     """Each separate block fills a record."""
-    block_words = max(record_words, _USUAL_RECORD) - _BLOCK_OVERHEAD
+    block_words = max(record_words, USUAL_RECORD) - _BLOCK_OVERHEAD
     if ntuple.layout == "row":
         return _row_wise(identifier, ntuple, block_words)
     return _ColumnWise(ntuple, block_words).encode(identifier)
@@ -118,7 +118,7 @@ class _ColumnWise:
         names = [self._variables[at].name for at in members]
         words = padded(joined(*(self._column(at, names) for at in members)), _POOL_STEP)
         columns = NewBank("HNAM", INTEGERS, words, references=[None] * (len(members) + 1))
-        counts = len(members), self._ntuple.rows, _DESCRIPTION_WORDS * len(members) + 1
+        counts = len(members), self._ntuple.rows, DESCRIPTION_WORDS * len(members) + 1
         data = joined(integers(0, *counts, 0, 0, 0), text(name, 2))
         return NewBank("HBLK", _GROUP, data, [columns, None, None, None], [None, None])
 
@@ -139,7 +139,7 @@ class _ColumnWise:
         elif form.span:
             span = _pooled(self._integers, integers(*map(int, form.span)))
         dimensions = [
-            _DESCRIPTION_WORDS * group.index(length) + 1 if isinstance(length, str) else -length
+            DESCRIPTION_WORDS * group.index(length) + 1 if isinstance(length, str) else -length
             for length in variable.dimensions
         ]
         code = list(ItemType).index(form.type) + 1

@@ -8,11 +8,12 @@ from typing import Self
 
 from minuit_shell.errors import InputError
 from minuit_shell.files import note_input, spare_inputs, write_atomically
-from minuit_shell.hbook.directories import Cycle, Directory
+from minuit_shell.hbook.directories import Cycle, StoredDirectory
 from minuit_shell.hbook.file import HbookFile, Kind, Volume
 from minuit_shell.hbook.histograms import Histogram
 from minuit_shell.hbook.ntuples import Ntuple
-from minuit_shell.hbook.paths import Directory as Address
+from minuit_shell.hbook.paths import Directory
+from minuit_shell.hbook.records import USUAL_RECORD
 from minuit_shell.hbook.words import Unsigned, Words
 from minuit_shell.hbook.writing.banks import Encoded, object_words
 from minuit_shell.hbook.writing.histograms import histogram_bank
@@ -22,7 +23,6 @@ from minuit_shell.hbook.writing.records import file_image
 RECORD_WORDS = range(128, 32_769)  # of a new file
 MOST_CYCLES = 4095
 
-_USUAL_RECORD = 1024
 # A small file is saved at every change. A larger one waits until it has grown by a quarter or
 # is closed, so that the time spent on rewriting it stays in proportion to its size.
 _SMALL_FILE = 2**18  # words
@@ -34,7 +34,7 @@ class OutputFile(Volume):
 
     def __init__(self, path: str, top: str = "OUT", record_words: int = 0) -> None:
         """A new file, which replaces any other at its first `save`."""
-        super().__init__(path, record_words or _USUAL_RECORD, {"/": Directory("/")})
+        super().__init__(path, record_words or USUAL_RECORD, {"/": StoredDirectory("/")})
         self._path, self._top = os.path.abspath(path), top
         self._original: HbookFile | None = None  # from which unchanged objects are copied
         self._is_changing, self._is_saved = False, False
@@ -80,10 +80,8 @@ class OutputFile(Volume):
     def delete(self, identifier: int, directory: str = "/", cycle: int | None = None) -> None:
         """One cycle, or by default all."""
         with self.changing():
-            doomed, cycles = (
-                self._cycle(identifier, directory, cycle),
-                self._cycles(identifier, directory),
-            )
+            doomed = self._cycle(identifier, directory, cycle)
+            cycles = self._cycles(identifier, directory)
             kept = [other for other in cycles if cycle and other is not doomed]
             own = self._own(directory)
             if doomed is cycles[0] and self.heading(identifier, directory).kind is Kind.NTUPLE:
@@ -94,12 +92,12 @@ class OutputFile(Volume):
 
     def make_directory(self, path: str) -> None:
         """Its parent must exist. Nothing happens if it does itself."""
-        new = Address(self._top).follow(path)
+        new = Directory(self._top).follow(path)
         if new.inner not in self._directories:
             new.check_new()
             self._directory(new.parent.inner)
             with self.changing():
-                self._directories[new.inner] = Directory(new.inner)
+                self._directories[new.inner] = StoredDirectory(new.inner)
 
     def delete_directory(self, path: str) -> None:
         if (doomed := self._directory(path).path) == "/":
@@ -141,7 +139,7 @@ class OutputFile(Volume):
             if self._original:
                 self._original.close()
 
-    def _own(self, path: str) -> Directory:
+    def _own(self, path: str) -> StoredDirectory:
         """A copy to change: the old one serves for going back, and for ntuples read from it."""
         old = self._directory(path)
         self._directories[old.path] = own = replace(old, objects=old.objects.copy())
@@ -149,7 +147,7 @@ class OutputFile(Volume):
 
     def _enter(
         self,
-        own: Directory,
+        own: StoredDirectory,
         identifier: int,
         stored: Histogram | Ntuple,
         number: int,
@@ -169,7 +167,7 @@ class OutputFile(Volume):
         added = {(identifier, key): held(words, 1) for key, words in encoded.blocks.items()}
         own.blocks = _without(own, identifier) | added
 
-    def _portable_directories(self) -> dict[str, Directory]:
+    def _portable_directories(self) -> dict[str, StoredDirectory]:
         """The objects of a file of the usual kind are copied word for word, and others anew."""
         original = self._original
         if not original or self._directories is not original._directories:
@@ -178,19 +176,16 @@ class OutputFile(Volume):
             raise InputError(f"{self.name} holds more than HBOOK's objects, and cannot be changed")
         if original.is_big_endian and all(d.key_words == 2 for d in self._directories.values()):
             return self._directories.copy()
-        directories = {path: Directory(path) for path in self._directories}
+        directories = {path: StoredDirectory(path) for path in self._directories}
         for path, own in directories.items():
             for identifier in self.identifiers(path):
                 is_ntuple = self.heading(identifier, path).kind is Kind.NTUPLE
                 for number in reversed(self.cycles(identifier, path)[: 1 if is_ntuple else None]):
-                    stored, older = (
-                        self.read(identifier, path, number),
-                        own.objects.get(identifier, []),
-                    )
-                    self._enter(own, identifier, stored, number, older)
+                    stored = self.read(identifier, path, number)
+                    self._enter(own, identifier, stored, number, own.objects.get(identifier, []))
         return directories
 
 
-def _without(directory: Directory, identifier: int) -> dict[tuple[int, ...], Cycle]:
+def _without(directory: StoredDirectory, identifier: int) -> dict[tuple[int, ...], Cycle]:
     """The data blocks of all ntuples but one."""
     return {key: cycle for key, cycle in directory.blocks.items() if key[0] != identifier}

@@ -8,7 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from minuit_shell.errors import InputError
-from minuit_shell.hbook.directories import ALPHABET, CHILD_WORDS, NAME_LENGTH, Cycle, Directory, Key
+from minuit_shell.hbook.directories import (
+    ALPHABET,
+    CHILD_WORDS,
+    NAME_LENGTH,
+    Cycle,
+    Key,
+    StoredDirectory,
+)
 from minuit_shell.hbook.records import TOP_RECORD
 from minuit_shell.hbook.words import WORD_BITS, Unsigned
 from minuit_shell.hbook.writing.banks import integers, pack, text
@@ -31,7 +38,7 @@ class _Entry(NamedTuple):
     flags: int
 
 
-def file_image(directories: dict[str, Directory], top: str, record_words: int) -> bytes:
+def file_image(directories: dict[str, StoredDirectory], top: str, record_words: int) -> bytes:
     """The whole file. Parents come before their children."""
     entries = {path: _entries(directory) for path, directory in directories.items()}
     layout = _Layout(entries, record_words, is_long=False, quota=_QUOTA)
@@ -41,7 +48,7 @@ def file_image(directories: dict[str, Directory], top: str, record_words: int) -
     return layout.image(top)
 
 
-def _entries(directory: Directory) -> list[_Entry]:
+def _entries(directory: StoredDirectory) -> list[_Entry]:
     def entry(key: Key, cycles: list[Cycle], flags: int) -> _Entry:
         return _Entry(key, [(cycle.number, cycle.read().raw) for cycle in cycles], flags)
 
@@ -102,12 +109,8 @@ class _Layout:
         child_list = _RECORD_LIST + len(lists)
         for child in children:
             called, first = child.rpartition("/")[2], self._starts[child]
-            lists += [
-                *_six_bit(called),
-                len(called),
-                first + (0 if self._is_long else 2**18),
-                stamp,
-            ]
+            first += 0 if self._is_long else 2**18
+            lists += [*_six_bit(called), len(called), first, stamp]
         key_list = _RECORD_LIST + len(lists)
         cycles: list[list[int]] = []  # they fill the directory from its end downwards
         for key, stored, flags in entries:

@@ -47,7 +47,7 @@ _KEYS = [
 
 @system_function("HEXIST")
 def exists(paw: Paw, identifier: int) -> float:
-    return identifier in paw.store.memory
+    return identifier in paw.store
 
 
 @system_function("HTITLE")

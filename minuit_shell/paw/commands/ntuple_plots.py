@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -37,6 +39,7 @@ if TYPE_CHECKING:
 SCRATCH_HISTOGRAM = 1_000_000  # what NTUPLE/PLOT fills unless it is told otherwise
 
 _MOST_EXPRESSIONS = 4  # three coordinates and a colour
+_MOST_NAMES = 20  # along an axis
 _PROFILES = {
     "PROFS": ProfileErrors.SPREAD,
     "PROFI": ProfileErrors.INTEGER,
@@ -51,6 +54,7 @@ class Plotting:
     paw: Paw
     shows_selection: bool = False
     axes: tuple[Axis, ...] = ()  # of the latest automatic plot, for option S
+    extents: Sequence[Extent] = ()
     frame: object = None  # in which they were drawn
 
 
@@ -103,14 +107,16 @@ def plot(
     points = _fill(histogram, query, extents)
     if "N" in words:
         return
-    if histogram is None:
-        scatter.draw_cloud(paw.canvas, title, letters, [*points[2::-1], *points[3:]])
-    elif isinstance(histogram, Histogram2D):
-        scatter.draw_scatter(paw.canvas, histogram, target, letters, points[1], points[0])
-    else:
-        draw_histogram(paw.canvas, histogram, target, letters)
+    with paw.canvas.naming_bins(_bin_names(paw, histogram, extents)):
+        if histogram is None:
+            scatter.draw_cloud(paw.canvas, title, letters, [*points[2::-1], *points[3:]])
+        elif isinstance(histogram, Histogram2D):
+            scatter.draw_scatter(paw.canvas, histogram, target, letters, points[1], points[0])
+        else:
+            draw_histogram(paw.canvas, histogram, target, letters)
     if is_automatic and histogram is not None and "S" not in words:
-        plotting.frame, plotting.axes = paw.canvas.frame, _axes_of(histogram)
+        plotting.frame = paw.canvas.frame
+        plotting.axes, plotting.extents = _axes_of(histogram), extents
     if plotting.shows_selection and query.selection:
         scatter.draw_selection(paw.canvas, query.selection)
 
@@ -145,7 +151,7 @@ def _plot_target(
     paw.store.delete(identifier)
     beneath = plotting.axes if "S" in words and paw.canvas.frame is plotting.frame else ()
     if len(beneath) == len(query.types):
-        extents, axes = _text_extents(query), beneath
+        extents, axes = list(plotting.extents), beneath
     else:
         extents = _extents(query)
         if extents[0].is_empty:
@@ -161,6 +167,17 @@ def _plot_target(
         histogram = Profile(title, axes[0], axes[1].low, axes[1].high, errors)
     paw.store.book(identifier, histogram, "NTUPLE/PLOT")
     return histogram, extents
+
+
+def _bin_names(paw: Paw, histogram: Histogram | None, extents: list[Extent]) -> list[list[str]]:
+    """For x and then y: the texts, if each has a bin of its own and they are few enough to read."""
+    names = []
+    for extent, axis in zip_longest(extents[::-1], histogram.axes if histogram else ()):
+        is_named = 0 < len(extent.texts) <= _MOST_NAMES and axis == extent.axis(LINE_BINS)
+        names.append(extent.texts if is_named else [])
+        if extent.texts and not is_named:
+            paw.note("the texts are drawn as their numbers in alphabetical order, from 1")
+    return names
 
 
 def _axes_of(histogram: Histogram) -> tuple[Axis, ...]:

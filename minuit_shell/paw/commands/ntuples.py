@@ -15,8 +15,8 @@ from minuit_shell.paw.kuip.arguments import Quoted, Rest, command
 from minuit_shell.paw.kuip.words import split_words, unquote, unquote_outside
 from minuit_shell.paw.ntuples import printouts
 from minuit_shell.paw.ntuples.arguments import read_source, scanned_items, split_outside
+from minuit_shell.paw.ntuples.bookings import Bookings
 from minuit_shell.paw.ntuples.commons import declarations
-from minuit_shell.paw.ntuples.homes import Homes
 from minuit_shell.paw.ntuples.query import Query
 
 if TYPE_CHECKING:
@@ -42,7 +42,7 @@ def create(
     ntuple = RowWiseNtuple(title, names[:size])
     if path := directory.strip():
         try:
-            paw.part(Homes).directories[ntuple] = paw.store.locate("//" + path.lstrip("/"))
+            paw.part(Bookings).directories[ntuple] = paw.store.locate("//" + path.lstrip("/"))
         except InputError as error:
             paw.note(f"the ntuple is kept in memory only, since {error.cause}")
     paw.store.book(identifier, ntuple, "HBOOKN")
@@ -69,9 +69,9 @@ def read(
     lines = matching(open_data(paw, file, "NTUPLE/READ"), match)
     ntuple.append(read_table(lines, layout, len(ntuple.columns), count, paw.note))
     paw.paper.write(f" ==> {ntuple.rows:6d} events have been read")
-    home = paw.part(Homes).directories.get(ntuple)
-    if home and not home.is_in_memory:
-        paw.store.write(home, identifier, ntuple)
+    directory = paw.part(Bookings).directories.get(ntuple)
+    if directory and not directory.is_in_memory:
+        paw.store.write(directory, identifier, ntuple)
 
 
 @command("NTUPLE/DUPLICATE")
@@ -80,7 +80,7 @@ def duplicate(paw: Paw, source: Quoted, identifier: int, words: int = 0, title: 
     twin = empty_like(read_source(paw, source, needs_expressions=False)[0].first)
     twin.title = title if title.strip() else twin.title
     paw.store.book(identifier, twin, "HNTDUP")
-    paw.part(Homes).duplicates.add(twin)
+    paw.part(Bookings).duplicates.add(twin)
 
 
 @command("NTUPLE/PRINT")

@@ -58,7 +58,8 @@ class Extent:
         return automatic_axis(self._low, self._high, bins, whole=self._is_whole)
 
     def coordinates(self, values: Array) -> Array:
-        """A text stands in the middle of its bin."""
+        """A text stands in the middle of its bin. One that was not seen overflows."""
         if values.dtype.kind == "U":
-            return np.searchsorted(np.array(self.texts, str), values) + 1.5
+            texts = np.array(self.texts, str)
+            return np.where(np.isin(values, texts), np.searchsorted(texts, values), np.inf) + 1.5
         return values

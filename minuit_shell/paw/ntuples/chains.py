@@ -108,8 +108,7 @@ class Source:
         is_in_file = not directory.is_in_memory and identifier in store.identifiers(directory)
         is_output = not selector.path and isinstance(store.files.get(directory.top), OutputFile)
         if is_in_file and not (is_output and isinstance(store.memory.get(identifier), Ntuple)):
-            store.leave_header(directory, identifier)
-            return store.read(directory, identifier, selector.cycle)
+            return store.use_ntuple(directory, identifier, selector.cycle)
         return store.fetch(selector, keep=False)
 
     def _remembering(self, ntuple: Ntuple, before: int) -> Ntuple:

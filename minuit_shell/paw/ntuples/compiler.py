@@ -45,7 +45,7 @@ class Compiler:
         self.width = 1  # the most words that one row needs at a time
 
     @property
-    def is_entangled(self) -> bool:
+    def needs_row_order(self) -> bool:
         """Whether one part changes what another uses, so that they must take each row in turn."""
         return any(a.disturbs(b) for a, b in itertools.permutations(self._usages, 2))
 

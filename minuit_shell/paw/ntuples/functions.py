@@ -14,6 +14,7 @@ from minuit_shell.hbook.item_formats import ItemType
 from minuit_shell.hbook.ntuples import Array
 from minuit_shell.hbook.variables import Variable, in_memory, padded_texts
 from minuit_shell.paw.formulas import is_text
+from minuit_shell.paw.ntuples.bookings import Bookings
 from minuit_shell.paw.ntuples.commons import (
     FILE_NAME_BYTES,
     TEXT_BYTES,
@@ -21,7 +22,6 @@ from minuit_shell.paw.ntuples.commons import (
     blocks_of,
     declarations,
 )
-from minuit_shell.paw.ntuples.homes import Homes
 from minuit_shell.paw.ntuples.row_loop import FORTRAN_TYPES, RowLoop
 from minuit_shell.paw.ntuples.rows import Table, Values, either
 from minuit_shell.paw.ntuples.usage import assigned_names, columns_used, has_idle_argument, usage_of
@@ -55,7 +55,7 @@ class RowFunctions:
     def named(self, name: str, table: Table) -> RowFunction:
         self._declare(table)
         if name not in self._compiled:
-            duplicates = self._paw.part(Homes).duplicates_of(table.ntuple)
+            duplicates = self._paw.part(Bookings).duplicates_of(table.ntuple)
             self._compiled[name] = RowFunction(self._paw.routines, name, table.ntuple, duplicates)
         return self._compiled[name]
 
@@ -100,10 +100,10 @@ class RowFunction:
         faults = either(*(a.any_item(a.faults) for a in arguments if a.faults is not None))
         if faults is None:
             return self._run(table, rows, arguments)
-        sound = self._run(
+        defined = self._run(
             table, rows[~faults], [argument.of_rows(~faults) for argument in arguments]
         )
-        return sound.spread(~faults)._replace(faults=faults)
+        return defined.spread(~faults)._replace(faults=faults)
 
     def _run(self, table: Table, rows: Array, arguments: Sequence[Values]) -> Values:
         loop = self._loop

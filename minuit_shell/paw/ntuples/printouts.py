@@ -61,9 +61,9 @@ def _selected_rows(
     block: Block, written: Callable[[Array], list[str]]
 ) -> Iterator[tuple[int, list[bool], list[list[str]]]]:
     """A row's number, which items of the selection hold, and the items of each expression."""
-    marks = _by_row(((block.weights.data != 0) & block.weights.sound).tolist(), block.weights)
+    marks = _by_row(((block.weights.data != 0) & block.weights.defined).tolist(), block.weights)
     columns = [
-        _by_row(np.where(value.sound, written(value.data), _UNDEFINED).tolist(), value)
+        _by_row(np.where(value.defined, written(value.data), _UNDEFINED).tolist(), value)
         for value in block.values
     ]
     for row in np.flatnonzero(block.selected).tolist():
@@ -117,21 +117,15 @@ def column_wise_summary(source: Source) -> Iterator[str]:
     """The declaration of each column, and the bytes that a row of each block takes."""
     identifier, rows, ntuple = source.identifier, source.rows, source.first
     rule, blocks = " " + "*" * 66, dict[str, list[Variable]]()
-    yield from (
-        "",
-        "",
-        rule,
-        f" * Ntuple ID = {identifier:<6d} Entries = {rows:<9d} {ntuple.title}",
-    )
+    yield from ("", "", rule)
+    yield f" * Ntuple ID = {identifier:<6d} Entries = {rows:<9d} {ntuple.title}"
     yield from (rule, " * Var numb * Type * Packing *    Range     *  Block   *  Name    *", rule)
     variables = variables_of(ntuple)
     for number, (column, variable) in enumerate(zip(ntuple.columns, variables, strict=True), 1):
         form = variable.format
         blocks.setdefault(column.block, []).append(variable)
-        kind, packing = (
-            f"{form.type.value}*{form.size}",
-            form.bits if form.bits < 8 * form.size else "",
-        )
+        kind = f"{form.type.value}*{form.size}"
+        packing = form.bits if form.bits < 8 * form.size else ""
         name, span = re.findall(r"([^[:]*)(\[.*\])?", variable.declaration)[0]
         form_cells = f"{kind:4} *  {packing:>4}   * {span:12}"
         yield f" * {number:6d}   * {form_cells} * {column.block:8} * {name}"

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 _BLOCK_ROWS = 2**17  # that are evaluated together
 _BLOCK_WORDS = 2**22  # and fewer, if the rows are wide
+_FEW_ROWS = 10_000  # that take some seconds one by one
 _INTO_MASK = re.compile(r"(.*)>>\s*(\w+)\s*\(\s*([0-9]{1,9})\s*\)\s*", re.DOTALL)
 _NO_ROWS = np.zeros(0, np.intp)
 
@@ -93,7 +94,7 @@ class Query:
         """Each expression and the weight, with an entry for each item of the arrays among them."""
         for block in self.blocks(is_last=is_last):
             weights, *values = aligned([block.weights, *block.values])
-            kept = (weights.data != 0) & weights.sound
+            kept = (weights.data != 0) & weights.defined
             infinite = (~np.isfinite(v.data) for v in values if v.data.dtype.kind == "f")
             if (faults := either(*(value.faults for value in values), *infinite)) is not None:
                 self._left_out += int(np.count_nonzero(kept & faults))
@@ -109,8 +110,14 @@ class Query:
             compiler.column(item) if isinstance(item, int) else compiler.compile(item)
             for item in self._items
         ]
-        size = 1 if compiler.is_entangled else min(_BLOCK_ROWS, _BLOCK_WORDS // compiler.width + 1)
-        return size, selection, expressions
+        if not compiler.needs_row_order:
+            return min(_BLOCK_ROWS, _BLOCK_WORDS // compiler.width + 1), selection, expressions
+        if len(self._rows) > _FEW_ROWS:
+            self._paw.note(
+                "one part of this command changes what another uses, so the rows are taken one by "
+                "one, which is slow; a single function that does it all would be fast"
+            )
+        return 1, selection, expressions
 
     def _block(
         self, table: Table, rows: Array, selection: Expression, expressions: list[Expression]
@@ -121,8 +128,8 @@ class Query:
             if weights.data.dtype.kind == "f":
                 faults = either(weights.faults, ~np.isfinite(weights.data))
                 weights = weights._replace(faults=faults)
-            self._left_out += int(np.count_nonzero(~weights.sound))
-            selected = weights.any_item((weights.data != 0) & weights.sound)
+            self._left_out += int(np.count_nonzero(~weights.defined))
+            selected = weights.any_item((weights.data != 0) & weights.defined)
             values = [expression.evaluate(rows[selected]) for expression in expressions]
         first = table.before + int(rows[:1].sum()) + 1
         return Block(first, selected, weights.of_rows(selected), values)

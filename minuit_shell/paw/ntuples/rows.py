@@ -36,7 +36,7 @@ class Values(NamedTuple):
         return self
 
     @property
-    def sound(self) -> Array:
+    def defined(self) -> Array:
         return np.ones(len(self.data), bool) if self.faults is None else ~self.faults
 
     def owners(self) -> Array:

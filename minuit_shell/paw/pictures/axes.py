@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -35,6 +36,7 @@ class Ruler(NamedTuple):
     type: Type
     tick: float  # their length, inwards
     gap: float  # between it and its labels
+    lists: Mapping[int, tuple[str, ...]]  # of LABELS
     labels_start: bool = True  # not where another axis has a label
 
     def at(self, fractions: Array | float) -> Array:
@@ -44,7 +46,7 @@ class Ruler(NamedTuple):
         return self._replace(start=self.start + shift, end=self.end + shift)
 
     def divisions(self, sheet: Sheet) -> Divisions:
-        names = sheet.style.labels.get(int(round(abs(self.code) % 1, 2) * 10 + 1e-6))
+        names = self.lists.get(int(round(abs(self.code) % 1, 2) * 10 + 1e-6))
         if names:
             return named(self.code, [read_escapes(name, self.type.font) for name in names])
 
@@ -93,7 +95,9 @@ def ruler(
     gap = style["XVAL"] / 2 if abs(outward[0]) > abs(outward[1]) else style["YVAL"]
     gap += 0.25 * style["VSIZ"] * (scale.is_log and outward[1] < -0.5)  # for the exponents
     type_ = style.type("VSIZ", "VFON", pen.colour)
-    return Ruler(start, end, outward, scale, style[f"NDV{letter}"], pen, type_, tick, gap)
+    return Ruler(
+        start, end, outward, scale, style[f"NDV{letter}"], pen, type_, tick, gap, style.labels
+    )
 
 
 def rulers(frame: Frame) -> list[Ruler]:
@@ -250,6 +254,5 @@ def paint_free_axis(
     for side in sides if "B" not in letters else ():
         axis._replace(tick=-side * axis.tick * (positive @ outward)).paint_ticks(sheet)
     if "U" not in letters:
-        axis._replace(gap=axis.gap + axis.tick * (len(sides) > 1 or "=" in letters)).paint_labels(
-            sheet
-        )
+        past_ticks = axis.tick * (len(sides) > 1 or "=" in letters)
+        axis._replace(gap=axis.gap + past_ticks).paint_labels(sheet)

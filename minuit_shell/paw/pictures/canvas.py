@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Concatenate, ParamSpec
 
 from minuit_shell import capacity
@@ -115,6 +117,19 @@ class Canvas:
         self.select(number)
         self.draw(paint_frame, frame)
         return frame
+
+    @contextlib.contextmanager
+    def naming_bins(self, names: Sequence[Sequence[str]]) -> Iterator[None]:
+        """A plot that is begun meanwhile has these along x and y, in place of numbers."""
+        usual = self.style
+        for number, letter, texts in zip((1, 2), "XY", names, strict=False):
+            if texts:  # as after LABELS 1 ... and SET NDVX 0.1
+                lists = {**self.style.labels, number: tuple(texts)}
+                self.style = replace(self.style, labels=lists).setting(f"NDV{letter}", number / 10)
+        try:
+            yield
+        finally:
+            self.style = usual
 
     def frame_beneath(self) -> Frame | None:
         """The plot on which option S draws: the selected one, or else the latest."""

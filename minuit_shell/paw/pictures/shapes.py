@@ -182,22 +182,13 @@ def paint_pie(
             arc = _circle(360 * (end - share), 360 * end)
             way = arc[_ARC_POINTS // 2]
             tip = centre + way * radius * offset / 100
-            fill = (
-                pattern(style.colour(colour or 1), int(index))
-                if index
-                else Fill(style.colour(colour))
-            )
+            paint = style.colour(colour or int(bool(index)))  # white hatching would not show
+            fill = pattern(paint, int(index)) if index else Fill(paint)
             sheet.areas([np.vstack([tip, tip + radius * arc])], fill, style.pen)
-            label = (
-                f"{100 * share:.1f}%"
-                if "P" in options
-                else number(value)
-                if "N" in options
-                else name
-            )
-            sheet.text(
-                tip + way * (radius + 0.25), label, type_, tuple(0.5 - 0.5 * way / abs(way).max())
-            )
+            name = f"{100 * share:.1f}%" if "P" in options else name
+            label = number(value) if "N" in options and "P" not in options else name
+            anchor = tuple(0.5 - 0.5 * way / abs(way).max())
+            sheet.text(tip + way * (radius + 0.25), label, type_, anchor)
 
 
 def paint_text(
@@ -222,11 +213,8 @@ def paint_key(
     elif "H" in options:
         sheet.areas([swatch.corners], _coded_fill(style, attribute), style.pen)
     elif "L" in options or "W" in options:
-        pen = (
-            style.pen._replace(dashes=attribute)
-            if "L" in options
-            else style.pen._replace(width=attribute)
-        )
+        pen = style.pen
+        pen = pen._replace(dashes=attribute) if "L" in options else pen._replace(width=attribute)
         sheet.lines([(at, np.add(at, (span, 0)))], pen)
     else:
         span = span if width else style["KSIZ"] / 2

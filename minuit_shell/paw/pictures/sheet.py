@@ -159,10 +159,8 @@ class Sheet:
         pieces, width = _set(text, type_)
         cos, sin = np.cos(np.radians(angle)), np.sin(np.radians(angle))
         for run, start in pieces:
-            along, up = (
-                start - anchor[0] * width,
-                (_SCRIPT_RISE[run.level] - anchor[1]) * type_.height,
-            )
+            along = start - anchor[0] * width
+            up = (_SCRIPT_RISE[run.level] - anchor[1]) * type_.height
             x, y = np.add(at, (along * cos - up * sin, along * sin + up * cos))
             if run.text.strip() and type_.height and np.isfinite(x + y):
                 piece = Text(x, y, run.text, color=type_.colour, rotation=angle, parse_math=False)

@@ -142,3 +142,14 @@ def test_scan_shows_the_selected_items_of_an_array(printed, tracks):
 def test_print_lists_the_declarations_of_a_column_wise_ntuple(printed, tracks):
     lines = ["".join(line.split()) for line in printed(tracks + "nt/print 50")]
     assert "*12*U*4*7*[0,100]*TRACKS*Flag(Ntrack)" in lines
+
+
+def test_superimposed_texts_keep_the_bins_of_the_plot_beneath(printed, tracks, columns):
+    names = sorted(set(columns["tag"]))
+    text = f"{tracks}nt/plot 50.tag; nt/plot 50.tag tag='{names[-1]}' ! ! ! s\n"
+    assert printed(text + "mess $hinfo(1000000,'mean')") == [f"{len(names) + 0.5}"]
+
+
+def test_scan_takes_a_comparison_with_a_text_as_an_item(printed, tracks, columns):
+    lines = printed(f"{tracks}nt/scan 50 ! 1 ! ! tag='{columns['tag'][0]}'")
+    assert lines[3].replace(" ", "") == "|1|true|"

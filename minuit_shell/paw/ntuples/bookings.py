@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from minuit_shell.paw.workspace import Workspace
 
 
-class Homes:
+class Bookings:
     def __init__(self, paw: Workspace) -> None:
         self._store = paw.store
         self.directories: WeakKeyDictionary[Ntuple, Directory] = WeakKeyDictionary()  # of files
