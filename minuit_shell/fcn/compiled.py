@@ -4,10 +4,12 @@ import re
 import sys
 from collections.abc import Mapping, Sequence
 
-from minuit_shell.errors import InputError, Place, did_you_mean
+from minuit_shell.errors import InputError, Place, did_you_mean, located
 from minuit_shell.fcn.function import Definition
 from minuit_shell.fortran.classic import ClassicFcn, Entry, Precision
 from minuit_shell.fortran.compiler import build
+from minuit_shell.fortran.endings import empty_blocks
+from minuit_shell.fortran.externals import with_declarations
 from minuit_shell.fortran.library import Library, Prototype
 from minuit_shell.fortran.listing import source_of
 
@@ -21,7 +23,9 @@ def from_library(path: str, name: str) -> Definition:
 
 
 def from_source(path: str, name: str) -> Definition:
-    library = build(*source_of(path))
+    lines, suffix, flags = source_of(path)
+    declared = with_declarations([lines], are_all=True)[0] if suffix == ".f" else lines
+    library = build(declared, suffix, flags)
     prototypes = library.prototypes()
     passed_fcn, utility = _passed_to_minuit(library.lines)
     name = _chosen(name.lower(), passed_fcn, prototypes, path)
@@ -42,6 +46,8 @@ def from_source(path: str, name: str) -> Definition:
             f"and whatever it reads or sets up must be done by {name.upper()} at IFLAG = 1; "
             f"`minuit-shell {path}` runs the whole program"
         )
+    for advice, place in empty_blocks(library.symbols(), library.lines):
+        _note(advice, place)
     return _definition(Entry(library, name, utility, precision), path)
 
 
@@ -72,6 +78,6 @@ def _is_fcn(prototype: Prototype) -> bool:
     return prototype.result == "void" and bool(_ARGUMENTS.fullmatch(" ".join(prototype.arguments)))
 
 
-def _note(advice: str) -> None:
+def _note(advice: str, place: Place | None = None) -> None:
     if sys.stderr is not None:
-        print(f"note: {advice}", file=sys.stderr, flush=True)
+        print(located(f"note: {advice}", place), file=sys.stderr, flush=True)

@@ -125,7 +125,7 @@ class ClassicFcn:
         self._supply = Supply(process, _own_hbook)
         self._supply.provide_for(self._entry.library)
         process.open(self._entry.library)
-        self._supply.use_quest(self._entry.library, "quest_")
+        self._supply.share_blocks_of(self._entry.library)
         return process
 
     def _find(self, name: str) -> str | None:

@@ -84,6 +84,16 @@ end subroutine
 subroutine minuit_discard(value)
 end subroutine
 
+logical function minuit_same(a, b)
+  logical, intent(in) :: a, b
+  minuit_same = a .eqv. b
+end function
+
+logical function minuit_differ(a, b)
+  logical, intent(in) :: a, b
+  minuit_differ = a .neqv. b
+end function
+
 subroutine minuit_open(lun, path, position)
   character(*) :: path, position
   close(lun)

@@ -11,7 +11,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from minuit_shell import capacity
@@ -35,14 +35,18 @@ FLAGS = (
 # A routine that is missing must matter only if it is called.
 LINKING = "-Wl,-undefined,dynamic_lookup" if sys.platform == "darwin" else "-Wl,-z,lazy"
 _OWN_NAMES_FIRST = () if sys.platform == "darwin" else ("-Wl,-Bsymbolic",)
-_ERROR = re.compile(
-    rf"^{SOURCE_STEM}\.\w+:(\d+):(?:[\d-]+:)?\s*(?:fatal )?error: (.*)", re.IGNORECASE | re.M
-)
+_ERROR = re.compile(r"^(.+?):(\d+):(?:[\d-]+:)?\s*(?:fatal )?error: (.*)", re.IGNORECASE | re.M)
 _NO_COMPILER = (
     "Fortran needs the compiler gfortran, which is not on the PATH. Install it with "
     "`apt install gfortran`, `dnf install gcc-gfortran`, `brew install gcc` or "
     "`conda install -c conda-forge gfortran`, or write the function in Python"
 )
+
+
+class RefusedError(InputError):
+    """The compiler's verdict on a listing."""
+
+    causes: Mapping[int, list[str]] = {}  # by the number of the line, from 1
 
 
 def build(
@@ -138,8 +142,14 @@ def _compile(command: list[str], draft: Path, library: Library) -> None:
     if done.returncode:
         raise _refusal(done.stderr, library)
     (draft / TREE).touch()  # none is written for a file without routines
+    list_symbols(draft / LIBRARY)
+
+
+def list_symbols(library: Path) -> None:
+    """Into the file beside it, which `Library` reads."""
     lister = shutil.which("nm")
-    (draft / SYMBOLS).write_text(run_tool([lister, "-gP", LIBRARY], draft).stdout if lister else "")
+    listed = run_tool([lister, "-gP", library.name], library.parent).stdout if lister else ""
+    library.with_name(SYMBOLS).write_text(listed)
 
 
 def run_tool(command: list[str], folder: Path) -> subprocess.CompletedProcess[str]:
@@ -166,13 +176,26 @@ def _publish(draft: Path, entry: Path, files: Sequence[str]) -> None:
 
 
 def _refusal(messages: str, library: Library) -> InputError:
-    errors = [
-        (re.sub(r" at \([12]\)", "", cause), library.place_of(int(number)))
-        for number, cause in _ERROR.findall(messages)
-        if cause != "(1)"
-    ]
-    if not errors:
+    causes: dict[int, list[str]] = {}
+    for cause, place in errors_in(messages):
+        if place.file.startswith(SOURCE_STEM):
+            causes.setdefault(place.line, []).append(cause)
+    if not causes:
         said = re.sub(rf"{SOURCE_STEM}\.\w+", lambda _: library.name, messages.strip())
         return InputError(f"gfortran cannot compile {library.name}:\n{said}")
+    error = summary_of([(c, library.place_of(n)) for n, each in causes.items() for c in each])
+    error.causes = causes
+    return error
+
+
+def errors_in(messages: str) -> list[tuple[str, Place]]:
+    return [
+        (re.sub(r" at \([12]\)", "", cause), Place(file, int(number)))
+        for file, number, cause in _ERROR.findall(messages)
+        if cause != "(1)"
+    ]
+
+
+def summary_of(errors: Sequence[tuple[str, Place | None]]) -> RefusedError:
     (cause, place), *others = list(dict.fromkeys(errors))[: capacity.ERRORS_SHOWN]
-    return InputError("\n".join([cause, *(located(*other) for other in others)]), place)
+    return RefusedError("\n".join([cause, *(located(*other) for other in others)]), place)

@@ -48,23 +48,27 @@ class Library(NamedTuple):
             for result, name, arguments in _HEADING.findall(self._beside(TREE))
         }
 
+    def symbols(self) -> str:
+        """As `nm` lists them."""
+        return self._beside(SYMBOLS)
+
     def blocks(self) -> dict[str, Block]:
         pattern = r"^([a-z][\w$]*_|__BLNK__) ([BD]) \w+ (\w+)"
-        found = re.findall(pattern, self._beside(SYMBOLS), re.M)
+        found = re.findall(pattern, self.symbols(), re.M)
         return {symbol: Block(int(size, 16), kind == "D") for symbol, kind, size in found}
 
     def defined(self) -> set[str]:
         """The names of its external routines."""
-        return set(re.findall(r"^([a-z][\w$]*)_ T", self._beside(SYMBOLS), re.M))
+        return set(re.findall(r"^([a-z][\w$]*)_ T", self.symbols(), re.M))
 
     def needed(self) -> set[str]:
         """The names of the routines that it calls and lacks."""
-        listed = self._beside(SYMBOLS) if self.lines else ""
+        listed = self.symbols() if self.lines else ""
         return set(re.findall(r"^([a-z][\w$]*)_ U", listed, re.M))
 
     def symbols_for(self, name: str) -> list[str]:
         """What a routine may be called in the library, by the habits of Fortran and C compilers."""
-        listed = self._beside(SYMBOLS) if self.lines else ""
+        listed = self.symbols() if self.lines else ""
         in_modules = re.findall(rf"^(__\w+_MOD_{re.escape(name.lower())}) T", listed, re.M)
         return [f"{name.lower()}_", *in_modules, name, name.lower(), f"{name.lower()}__"]
 

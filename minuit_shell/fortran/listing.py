@@ -57,7 +57,9 @@ def _included_file(line: Place, folders: Sequence[str]) -> str | None:
     found = _INCLUDE.fullmatch(without_card_number(line.text))
     if not found:
         return None
-    paths = (os.path.join(at, found[2]) for at in (os.path.dirname(line.file), *folders, ""))
+    on_vms = re.sub(r"/(no)?list$", "", found[2].lower())  # where names had no case
+    places = (os.path.dirname(line.file), *folders, "")
+    paths = (os.path.join(at, name) for name in (found[2], on_vms, on_vms.upper()) for at in places)
     return next((path for path in paths if os.path.isfile(path)), None)
 
 

@@ -8,12 +8,14 @@ from numpy.typing import NDArray
 from minuit_shell import capacity
 from minuit_shell.errors import InputError
 from minuit_shell.fortran.cernlib.arguments import COMMON_WORDS
-from minuit_shell.fortran.compiler import build
+from minuit_shell.fortran.coercion import with_conversions
+from minuit_shell.fortran.compiler import RefusedError, build
 from minuit_shell.fortran.dialect import Statement
-from minuit_shell.fortran.laxness import typed_names, with_laxness_mended
+from minuit_shell.fortran.laxness import with_laxness_mended
 from minuit_shell.fortran.library import Block, Library
 from minuit_shell.fortran.printing import with_own_printing
 from minuit_shell.fortran.routines import BLOCK_SUFFIX, Routine, Vector, standard, vectors_in
+from minuit_shell.fortran.types import typed_names
 
 VectorFinder = Callable[[str], NDArray[Any] | None]
 VectorMaker = Callable[[str, tuple[int, ...], bool], object]
@@ -23,6 +25,7 @@ VECTOR_PREFIX = "minuit_v_"  # a vector lives in a COMMON block of its own
 # Like an interpreter: every operation as written, variables that keep their values, and COMMON
 # blocks without gaps.
 _FLAGS = ("-O0", "-fno-automatic", "-fno-align-commons", "-ffixed-line-length-none")
+_ATTEMPTS = 6
 
 
 class SharedVector(NamedTuple):
@@ -47,10 +50,24 @@ def program_of(
         for name, array in arrays.items()
         if array is not None
     }
-    statements = [s for routine in routines for s in _translated(routine, known, arrays)]
-    statements += [Statement("", text, statements[-1].place) for text in _room(vectors)]
-    library = build([statement.as_card() for statement in statements], ".f", _FLAGS)
+    units = [list(_translated(routine, known, arrays)) for routine in routines]
+    library = _built(
+        [*units, [Statement("", text, units[-1][-1].place) for text in _room(vectors)]]
+    )
     return Program(library, library.blocks(), vectors, frozenset(r.names[0] for r in routines))
+
+
+def _built(units: list[list[Statement]]) -> Library:
+    """Mending one error in a statement may bring out the next."""
+    attempt = 0
+    while True:
+        attempt += 1
+        try:
+            return build([each.as_card() for unit in units for each in unit], ".f", _FLAGS)
+        except RefusedError as error:
+            before, units = units, with_conversions(units, error.causes)
+            if units == before or attempt == _ATTEMPTS:
+                raise
 
 
 def create_vectors(

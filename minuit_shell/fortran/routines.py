@@ -37,6 +37,7 @@ _LATER_INTRINSICS = re.compile(
     "|cotan|hypot|norm2|[is]?rand?|time|second|signal|scale|range|shape|size|spread|sum|product"
     "|count|fraction|exponent|epsilon|merge|pack|parity|rank|scan|spacing|tiny|huge|floor|ceiling"
     "|nearest|precision|transfer|all|any|stat|link|free|flush|access|alarm|system|rename|loc"
+    "|i?date|[cde]time|secnds|sleep|getenv|isnan|trim|repeat|reshape|matmul"
 )
 
 
@@ -131,9 +132,13 @@ def vectors_in(statement: Statement) -> list[Vector]:
     return [Vector(name, bounds.strip("*"), statement.place) for name, bounds in found]
 
 
+def is_later_intrinsic(name: str) -> bool:
+    return bool(_LATER_INTRINSICS.fullmatch(name))
+
+
 def compiled_name(name: str) -> str:
     """The name under which a routine is compiled. Its first letter, and so its type, is kept."""
-    return f"{name}_own" if _LATER_INTRINSICS.fullmatch(name) else name
+    return f"{name}_own" if is_later_intrinsic(name) else name
 
 
 def standard(routine: Routine, defined: Collection[str]) -> Iterator[Statement]:

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minuit_shell.errors import InputError
-from minuit_shell.fortran.cernlib.bridge import Hosted
+from minuit_shell.fortran.cernlib.arguments import COMMON_WORDS
+from minuit_shell.fortran.cernlib.bridge import Hosted, Span
 from minuit_shell.fortran.cernlib.supply import STATE_BLOCK, Supply
 from minuit_shell.fortran.compiler import build_own
 from minuit_shell.fortran.library import Library
@@ -19,8 +20,6 @@ from minuit_shell.fortran.process import Process
 from minuit_shell.fortran.program import VECTOR_PREFIX, Program, VectorFinder
 from minuit_shell.fortran.routines import BLOCK_SUFFIX
 from minuit_shell.fortran.worker import Argument
-
-_QUEST = f"quest{BLOCK_SUFFIX}_"
 
 
 class _Opened(NamedTuple):
@@ -207,7 +206,10 @@ class Runner:
             self._active = program
             self._latest_copies |= self._opened[library.path].addresses
             if self._supply.bridge:
-                self._supply.bridge.quest_address = self._latest_copies[_QUEST]
+                self._supply.bridge.blocks = {
+                    name: Span(self._latest_copies[f"{name}{BLOCK_SUFFIX}_"], 4 * words)
+                    for name, words in COMMON_WORDS.items()
+                }
         return process
 
     def _open(self, process: Process, program: Program) -> None:

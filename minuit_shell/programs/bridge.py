@@ -12,12 +12,14 @@ from minuit_shell.errors import InputError
 from minuit_shell.fcn.function import Definition
 from minuit_shell.fcn.pointers import ClassicRoutine
 from minuit_shell.files import note_input
+from minuit_shell.fortran.endings import crashed
 from minuit_shell.programs.build import Built, absence_of
 from minuit_shell.programs.encodings import recode
-from minuit_shell.programs.endings import Cause, Ended, Locator, crash, failure
+from minuit_shell.programs.endings import Cause, Ended, Locator, failure
 
 _MOST_POINTERS = 6
 _TEXT_ROOM = 4096  # for a record that is read, a file's name or a message
+_UNKNOWN_UNIT = -1
 _SIGNAL_STATUS = 128  # plus the signal's number, as a shell reports a program that crashed
 _BAD_FCNS: dict[int, str] = {
     Cause.SINGLE_PRECISION: "the FCN takes F for a REAL, but all of MINUIT's numbers are DOUBLE "
@@ -93,6 +95,13 @@ class Bridge:
         self.call(f"minuit_{action}", number, room, ctypes.byref(length), ctypes.byref(status))
         return status.value, room[: length.value]  # type: ignore[return-value]
 
+    def lost_output(self) -> str | None:
+        """Why a unit could not be written, if so. gfortran passes over a full disk in silence."""
+        self.call("minuit_flush_units")
+        unit, error = (ctypes.c_int * 2).in_dll(self._native, "minuit_failed_write")
+        what = "its output" if unit == _UNKNOWN_UNIT else f"unit {unit}"
+        return f"the program could not write {what}: {os.strerror(error)}" if error else None
+
     def x(self, count: int) -> ctypes.Array[ctypes.c_double]:
         """The array that the FCN has been given, during a call."""
         return doubles_at(ctypes.c_size_t.in_dll(self._native, "minuit_x").value, count)
@@ -141,7 +150,7 @@ class Bridge:
             status, reason = number, "the program stopped" + " inside its FCN" * bool(point)
             reason += f", with status {number}" * bool(number)
         elif cause == Cause.SIGNALLED:
-            status, reason = _SIGNAL_STATUS + number, crash(number)
+            status, reason = _SIGNAL_STATUS + number, f"the program {crashed(number)}"
         elif cause == Cause.MISSING:
             status, reason = 1, absence_of(self._built.missing[number])
         else:

@@ -9,7 +9,6 @@ import itertools
 import os
 import platform
 import re
-import shutil
 import tempfile
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -17,7 +16,10 @@ from typing import NamedTuple
 
 from minuit_shell.errors import InputError, Place
 from minuit_shell.files import note_input, reason_of
-from minuit_shell.fortran.compiler import cache_entry, gfortran, run_tool
+from minuit_shell.fortran.compiler import cache_entry, gfortran, list_symbols, run_tool
+from minuit_shell.fortran.endings import remedy_for
+from minuit_shell.fortran.externals import defined_in
+from minuit_shell.fortran.library import SYMBOLS
 from minuit_shell.programs import is_compiled, is_fortran
 from minuit_shell.programs.endings import routine_name, shown_path
 from minuit_shell.programs.sources import (
@@ -29,7 +31,7 @@ from minuit_shell.programs.sources import (
     read_sources,
 )
 
-_BRIDGE, _PROGRAM, _MESSAGES, _SYMBOLS = "bridge.so", "program.so", "linker.txt", "symbols.txt"
+_BRIDGE, _PROGRAM, _MESSAGES, _MISMATCHES = "bridge.so", "program.so", "linker.txt", "calls.txt"
 _LINKING = (
     "-shared",
     "-Wl,-Bsymbolic,-z,noexecstack,--no-as-needed,--undefined=main",
@@ -40,7 +42,7 @@ _DEFINED_TWICE = re.compile(r"(.*): multiple definition of [`']([^']+)'; (.*): f
 _POSITION = re.compile(r"(?:.*: ?)?([^:]+):(\d+)(?::\(.*\))?")
 _CXX_RUNTIME = re.compile(r"_Z|__cxa_|__gxx_")
 _CERNLIB = re.compile(r"-l(minuit|packlib\S*|mathlib|kernlib|pawlib\S*|graflib|grafX11)")
-_MINUIT_BLOCK = re.compile(r"^(mn7[a-z]{3}|hcfits)_\b", re.M)
+_MINUIT_BLOCK = re.compile(r"(mn7[a-z]{3}|hcfits)_")
 _BLOCK_WORDS = 100_000
 
 Maker = Callable[[Path], None]
@@ -59,7 +61,7 @@ class Built(NamedTuple):
     sources: Sequence[Fortran]
     missing: Sequence[Missing]  # each has a stand-in, which gives `minuit_missing` its index here
     uses_hbook: bool
-    minuit_blocks: Sequence[str]
+    mismatches: str  # what the compiler says of the calls of MINUIT and CERNLIB
 
 
 def build(paths: Sequence[str], cleanup: contextlib.ExitStack) -> Built:
@@ -74,19 +76,19 @@ def build(paths: Sequence[str], cleanup: contextlib.ExitStack) -> Built:
 class _Builder:
     def __init__(self, paths: Sequence[str], cleanup: contextlib.ExitStack) -> None:
         self._cleanup = cleanup
-        self._fortran = read_sources([path for path in paths if is_fortran(path)])
         self._compiled = [os.path.abspath(path) for path in paths if is_compiled(path)]
         self._c = [path for path in paths if not (is_fortran(path) or is_compiled(path))]
-        self._objects = [f"{number}.o" for number in range(len(self._fortran) + len(self._c))]
         self._bridge = _bridge()
         self._flags = flags_in("LDFLAGS") + flags_in("LDLIBS")
         others = self._compiled or self._c or self._flags
+        self._fortran = read_sources(list(filter(is_fortran, paths)), are_all=not others)
+        self._objects = [f"{number}.o" for number in range(len(self._fortran) + len(self._c))]
         self._is_cacheable = not others and is_self_contained(self._fortran)
 
     def build(self) -> Built:
         texts = [(source.text, source.flags) for source in self._fortran]
         recipe = texts, flags_in("FFLAGS"), self._bridge, _own_text("*.py")
-        first = last = self._made(recipe, self._compile, self._objects)
+        first = last = self._made(recipe, self._compile, [*self._objects, _MISMATCHES])
         missing, uses_hbook = _missing_in(first), False
         if missing:
             additions, missing, uses_hbook = _provide(missing)
@@ -100,15 +102,15 @@ class _Builder:
                 lambda draft: self._relink(first, draft, additions, stand_ins),
                 (),
             )
-        blocks = _MINUIT_BLOCK.findall((last / _SYMBOLS).read_text())
+        mismatches = (first / _MISMATCHES).read_text()
         shared = [path for path in self._compiled if not path.endswith((".o", ".a"))]
         path = str(last / _PROGRAM)
-        return Built(path, self._bridge, shared, self._fortran, missing, uses_hbook, blocks)
+        return Built(path, self._bridge, shared, self._fortran, missing, uses_hbook, mismatches)
 
     def _made(self, recipe: object, make: Maker, files: Sequence[str]) -> Path:
         if self._is_cacheable:
             key = repr(recipe).encode(errors="replace")
-            return cache_entry(key, make, [*files, _PROGRAM, _MESSAGES, _SYMBOLS])
+            return cache_entry(key, make, [*files, _PROGRAM, _MESSAGES, SYMBOLS])
         try:
             scratch = tempfile.TemporaryDirectory(prefix="minuit-shell-")
             folder = Path(self._cleanup.enter_context(scratch))
@@ -119,8 +121,9 @@ class _Builder:
 
     def _compile(self, draft: Path) -> None:
         targets = (draft / name for name in self._objects)
-        for source in self._fortran:
-            compile_fortran(source, next(targets))
+        defined = {name for source in self._fortran for name in defined_in(source.lines)}
+        said = [compile_fortran(source, next(targets), defined) for source in self._fortran]
+        (draft / _MISMATCHES).write_text("".join(said))
         for path in self._c:
             compile_c(path, next(targets))
         self._link(draft, draft, [])
@@ -152,9 +155,7 @@ class _Builder:
         if done.returncode:
             raise _link_failure(done.stderr)
         (draft / _MESSAGES).write_text(done.stderr)
-        lister = shutil.which("nm")
-        symbols = run_tool([lister, "-gP", _PROGRAM], draft).stdout if lister else ""
-        (draft / _SYMBOLS).write_text(symbols)
+        list_symbols(draft / _PROGRAM)
 
     def _is_fortran(self, place: Place) -> bool:
         files = (line.file for source in self._fortran for line in source.lines)
@@ -164,15 +165,7 @@ class _Builder:
 def absence_of(missing: Missing) -> str:
     name = routine_name(missing.symbol)
     needed = "" if missing.place else f", and {missing.user} needs it"
-    if re.fullmatch(r"MN[A-Z\d]{3,4}", name):
-        return (
-            f"the routine {name} is missing{needed}: add its source, or if it is an inner routine "
-            "of MINUIT, give the command through MNEXCM"
-        )
-    return (
-        f"the routine {name} is missing{needed}: add its source or its library, "
-        "or a DIMENSION statement if it is meant to be an array"
-    )
+    return f"the routine {name} is missing{needed}: {remedy_for(name)}"
 
 
 def _stand_ins(missing: Sequence[Missing]) -> str:

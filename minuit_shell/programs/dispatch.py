@@ -1,7 +1,9 @@
 """The commands that a program gives through MNEXCM and MNCOMD, and the codes that it gets back."""
 
 import functools
+import math
 import re
+import sys
 from collections.abc import Sequence
 from enum import IntEnum
 
@@ -58,12 +60,13 @@ class Dispatcher:
 
     def execute(self, given: str, numbers: Sequence[float], count: int) -> int:
         """MNEXCM: the text names the command, and is not searched for numbers."""
+        self.check_precision("MNEXCM", numbers)
         call = _uncracked(given)._replace(numbers=numbers)
         if call.command and call.command.name == "SET OUTPUT" and count > 0:
             call = call._replace(rest=f"{numbers[0]:.0f}")
         elif call.command and not (numbers or call.rest) and _NUMBER.search(call.text):
             self._shell.note(f"MNEXCM ignores the numbers in '{call.text.strip()}'", NO_CALL.line)
-        return self._dispatch(call, given, count > len(numbers))
+        return self._dispatch(call, given, has_too_many=count > len(numbers))
 
     def interpret(self, line: str) -> int:
         """MNCOMD."""
@@ -79,7 +82,19 @@ class Dispatcher:
         except UnreadableFieldsError as error:
             self.refuse(error)
             return Code.UNREADABLE
-        return self._dispatch(call, call.text, False)
+        return self._dispatch(call, call.text)
+
+    def run_unannounced(self, name: str, *numbers: float) -> int:
+        """As an inner routine of MINUIT does a command's work: with no number and no echo."""
+        return self._dispatch(_uncracked(name)._replace(numbers=numbers), name, echoes=False)
+
+    def check_precision(self, routine: str, numbers: Sequence[float]) -> None:
+        """A REAL or an INTEGER before a small whole number reads as a subnormal double."""
+        for number in numbers:
+            if 0 < abs(number) < sys.float_info.min and abs(number) / math.ulp(0) % 2**32:
+                self._shell.failed = True
+                cause = f"{routine} has read rubbish: its numbers must be DOUBLE PRECISION"
+                self._shell.note(cause, NO_CALL.line)
 
     def use_own_fcn(self) -> None:
         """A fit of HBOOK's, or the command FCN, may have left another with the session."""
@@ -138,7 +153,9 @@ class Dispatcher:
         self._shell.note(f"{what} is ignored: {reason}", NO_CALL.line)
         return True
 
-    def _dispatch(self, call: Call, given: str, has_too_many: bool) -> int:
+    def _dispatch(
+        self, call: Call, given: str, *, echoes: bool = True, has_too_many: bool = False
+    ) -> int:
         shell, command = self._shell, call.command
         if command and command.name in _READER_COMMANDS:
             call, command = call._replace(command=None, rest=""), None
@@ -149,7 +166,8 @@ class Dispatcher:
         shell.narrator.heading_due = True
         self.remember(call)
         try:
-            shell.echo(call)
+            if echoes:
+                shell.echo(call)
             if has_too_many and shell.level >= 0:
                 shell.paper.write(_TOO_MANY)
             return self._run(command) if command else self._reject(call, given)

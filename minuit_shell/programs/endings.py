@@ -4,7 +4,6 @@ import ctypes
 import os
 import re
 import shutil
-import signal
 from collections.abc import Sequence
 from enum import IntEnum
 from pathlib import Path
@@ -16,7 +15,6 @@ from minuit_shell.fortran.compiler import run_tool
 _MOST_FRAMES = 256
 _FRAMES_SHOWN = 6
 _POSITION = re.compile(r"(.+):(\d+)( \(.*\))?")
-_BAD_ADDRESS = "; look for an index beyond the end of an array, or a wrong argument list"
 
 
 class Cause(IntEnum):
@@ -105,11 +103,6 @@ def routine_name(symbol: str) -> str:
     if found := re.fullmatch(r"__\w+_MOD_(\w+)|([a-z][a-z\d_$]*)(?:_|\.\d+)", symbol):
         return (found[1] or found[2]).upper()
     return symbol
-
-
-def crash(number: int) -> str:
-    is_bad_address = number in (signal.SIGSEGV, signal.SIGBUS)
-    return f"the program crashed: {signal.strsignal(number)}" + _BAD_ADDRESS * is_bad_address
 
 
 def failure(cause: str, frames: Sequence[Frame], point: Sequence[float]) -> CompiledCodeError:

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import contextlib
 import os
-import re
 import sys
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
+from minuit_shell import capacity
 from minuit_shell.errors import CompiledCodeError, InputError, MinuitError, Place, located
+from minuit_shell.fortran.endings import empty_blocks, first_use
+from minuit_shell.fortran.library import Library
 from minuit_shell.interpreter.inputs import DataCards
 from minuit_shell.interpreter.progress import is_terminal
 from minuit_shell.interpreter.shell import Shell
@@ -22,12 +24,21 @@ from minuit_shell.programs.build import absence_of, build
 from minuit_shell.programs.dispatch import NO_CALL
 from minuit_shell.programs.endings import Ended
 from minuit_shell.programs.routines import Routines
+from minuit_shell.programs.signatures import mismatches_in
 from minuit_shell.session.runner import Snapshot
 
 if TYPE_CHECKING:
     from minuit_shell.paw.interpreter import Paw
 
 _NOTES_PER_LINE = 10  # a line may run a million times
+_OWN_MINUIT = (
+    "the program has its own MINUIT, which runs in place of ours; "
+    "--json and the prompt know nothing of its fits"
+)
+_RAN_REPEATS = (
+    "unlike VAX's, gfortran's RAN leaves its seed as it is, and so gives one number again and "
+    "again; call RAN(0) after the first time"
+)
 
 
 class Program:
@@ -86,8 +97,9 @@ class Program:
             if error:
                 shell.write_note(str(error) if error.place else f"{self._name}: {error}")
                 self.was_cut_short = True
-        if not status:  # a statement that has failed may still hold its unit
-            self._bridge.call("minuit_flush_all")
+        # A statement that has failed may still hold its unit.
+        if not status and (cause := self._bridge.lost_output()):
+            shell.report(InputError(f"{self._name}: {cause}"))
         return status
 
     def _keep_finished_fit(self) -> None:
@@ -116,6 +128,7 @@ class Program:
         if not self._built.uses_hbook:
             yield
             return
+        from minuit_shell.fortran.cernlib.bridge import spans_in
         from minuit_shell.paw.library.linking import InProcess
 
         bridge, shell = self._bridge, self._shell
@@ -127,8 +140,8 @@ class Program:
             shell.paper = own
         paw.routines.host.report = self._report_library_error
         shell.session.runner.guards.append(self._refusing_nested_fit)
-        quest = bridge.address_of("quest_")
-        self._library = InProcess(paw, bridge.fail_at_exit, quest, bridge.call)
+        blocks = spans_in(Library(self._built.path), bridge.address_of)
+        self._library = InProcess(paw, bridge.fail_at_exit, blocks, bridge.call)
         try:
             yield
         finally:
@@ -160,21 +173,18 @@ class Program:
                 f"{self._name} has no main program: add the file that has it, "
                 f"or give --fcn {self._name} with a command file"
             )
-        for each in built.missing:
-            shell.write_note(located(f"note: {absence_of(each)}", each.place))
+        lines = [line for source in built.sources for line in source.lines]
+        library = Library(built.path)
+        symbols = library.symbols()
+        doubts = [(absence_of(each), each.place) for each in built.missing]
+        doubts += list(mismatches_in(built.mismatches, library.defined()))[: capacity.ERRORS_SHOWN]
+        if "_gfortran_rand" in symbols and (place := first_use(r"\bran\s*\(\s*[a-z]", lines)):
+            doubts.append((_RAN_REPEATS, place))
         if self._bridge.is_own("mnexcm_"):
-            shell.write_note(
-                f"{self._name}: note: the program has its own MINUIT, which runs in place of "
-                "ours; --json and the prompt know nothing of its fits"
-            )
-            return
-        for block in built.minuit_blocks:
-            owner = "MINUIT" if block.startswith("mn7") else "HBOOK"
-            advice = f"{owner}'s own COMMON block /{block.upper()}/ stays empty here"
-            advice += "; MNPOUT, MNSTAT, MNERRS and MNEMAT give what it held"
-            pattern = re.compile(rf"(?![c*])[^!]*/\s*{block}\s*/", re.IGNORECASE)
-            lines = (line for source in built.sources for line in source.lines)
-            place = next((line for line in lines if pattern.match(line.text)), None)
+            shell.write_note(f"{self._name}: note: {_OWN_MINUIT}")
+        else:
+            doubts += empty_blocks(symbols, lines)
+        for advice, place in doubts:
             shell.write_note(located(f"note: {advice}", place))
 
     def place(self) -> Place | None:

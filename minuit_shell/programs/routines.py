@@ -1,10 +1,12 @@
 """MINUIT's callable routines, on the shell's session. native/entries.c calls them by name."""
 
 import math
+import struct
 from collections.abc import Callable
 
 from minuit_shell.commands.files import save
 from minuit_shell.errors import InputError, Place
+from minuit_shell.fortran.worker import poke
 from minuit_shell.interpreter import blocks
 from minuit_shell.interpreter.declaration import Ending
 from minuit_shell.interpreter.inputs import FatalInputError
@@ -76,14 +78,21 @@ class Routines:
     def mnvers_(self) -> bytes:
         return MINUIT_VERSION.encode()
 
-    def mnparm_(self, number: int, name: bytes, *numbers: float) -> int:
+    def mnparm_(
+        self, number: int, name: bytes, lower_at: int, upper_at: int, *numbers: float
+    ) -> int:
         if not self._may_define("MNPARM", number):
             return _REJECTED
+        self.dispatcher.check_precision("MNPARM", numbers)
         try:
             self._shell.define(Card(number, _name(name), numbers))
         except InputError as error:
             self.dispatcher.refuse(error)
             return _REJECTED
+        _, step, lower, upper = numbers
+        if step > 0 and upper < lower:  # classic, and kept: the caller's variables are swapped too
+            poke(lower_at, struct.pack("d", upper))
+            poke(upper_at, struct.pack("d", lower))
         return self._with_fresh_x(_DEFINED)
 
     def mnpars_(self, line: bytes) -> int:
@@ -226,6 +235,18 @@ class Routines:
         if not self.dispatcher.would_upset_work("MNCLER"):
             self._session.clear()
             self._shell.narrator.heading_due = True
+
+    def work(self, command: str) -> None:
+        """MNMIGR and its kin."""
+        self._with_fresh_x(self.dispatcher.run_unannounced(command))
+
+    def mnfixp_(self, slot: int) -> int:
+        entry = self._queries.entry(-slot) if slot > 0 else None
+        return self.dispatcher.run_unannounced("FIX", entry.number) if entry else 1
+
+    def mnfree_(self, which: int) -> None:
+        """All for 0, the one fixed last for 1, and otherwise the parameter of minus that number."""
+        self.dispatcher.run_unannounced("RELEASE" if which < 0 else "RESTORE", abs(which))
 
     def mnprin_(self, kind: int, fval: float) -> None:
         if kind == 0:

@@ -8,11 +8,12 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from minuit_shell import capacity
-from minuit_shell.errors import InputError, Place, located
-from minuit_shell.fortran.compiler import FLAGS, gfortran, run_tool
+from minuit_shell.errors import InputError, Place
+from minuit_shell.fortran.compiler import FLAGS, errors_in, gfortran, run_tool, summary_of
+from minuit_shell.fortran.externals import with_declarations
 from minuit_shell.fortran.listing import source_of
 from minuit_shell.programs import C_SUFFIXES
+from minuit_shell.programs.signatures import headings_for
 
 # With lines and whole chains of calls, for the messages.
 _TRACEABLE = (
@@ -30,6 +31,11 @@ _OLD_C_FLAGS = ("-std=gnu17", "-Wno-implicit-function-declaration", "-Wno-implic
 # For a file that does not compile as it stands: VAX's extensions, or remarks after column 72.
 _VENDORS = ("-fdec", "-fallow-invalid-boz")
 _DIALECTS = ((), _VENDORS, ("-ffixed-line-length-72",), (*_VENDORS, "-ffixed-line-length-72"))
+_VAX_SPELLINGS = {
+    r"^([\s\d]+(?:if\s*\(.*\)\s*)?)accept(?=\s*\*|\s+\d)": r"\1read",
+    r"^([\s\d]+open\s*\(.*)\bname(?=\s*=)": r"\1file",
+    r"^([\s\d]+open\s*\(.*)\btype(?=\s*=)": r"\1status",
+}
 _PATH_FLAGS = ("-I", "-isystem", "-iquote", "-include")
 
 _MODULE = re.compile(r"\s*module\s+(\w+)\s*(?:[!;].*)?", re.IGNORECASE)
@@ -40,7 +46,6 @@ _INCLUDE = re.compile(r"\s*#?\s*include\s*['\"<]", re.IGNORECASE)
 _DIRECTIVE = re.compile(r"#\s*(if|define|include)")
 _NEEDS_FRESH_VARIABLES = re.compile(r"[^!']*\ballocatable\b|\s*type\s*\(", re.IGNORECASE)
 _END_OF_BRANCH = re.compile(r"#\s*(else|elif|endif)")
-_ERROR = re.compile(r"^(.+?):(\d+):(?:[\d-]+:)?\s*(?:fatal )?error: (.*)", re.IGNORECASE | re.M)
 
 
 class Fortran(NamedTuple):
@@ -95,7 +100,7 @@ def flags_in(variable: str) -> list[str]:
         raise InputError(f"cannot read {variable}: {str(error).lower()}") from None
 
 
-def read_sources(paths: Sequence[str]) -> list[Fortran]:
+def read_sources(paths: Sequence[str], *, are_all: bool) -> list[Fortran]:
     """Each after those whose modules it uses."""
     flags = _anchored(flags_in("FFLAGS"))
     folders = [flag.removeprefix("-I") for flag in flags if flag.startswith("-I")]
@@ -109,6 +114,11 @@ def read_sources(paths: Sequence[str]) -> list[Fortran]:
     sources = {
         path: each for path, each in sources.items() if os.path.realpath(path) not in included
     }
+    fixed = [source for source in sources.values() if source.suffix == ".f"]
+    listings = with_declarations(
+        [source.lines for source in fixed], are_all=are_all and len(fixed) == len(sources)
+    )
+    sources |= {s.path: s._replace(lines=lines) for s, lines in zip(fixed, listings, strict=True)}
     modules = {path: source.modules() for path, source in sources.items()}
     homes = {name: path for path, (defined, _) in modules.items() for name in defined}
     needs = {path: {homes[n] for n in used if n in homes} for path, (_, used) in modules.items()}
@@ -131,10 +141,12 @@ def is_self_contained(sources: Sequence[Fortran]) -> bool:
     )
 
 
-def compile_fortran(source: Fortran, target: Path) -> None:
-    """In the target's folder, so that the modules made there come before any stale ones."""
+def compile_fortran(source: Fortran, target: Path, defined: set[str]) -> str:
+    """Returns what the compiler says of its calls of library routines that are not `defined`.
+
+    It works in the target's folder, so that the modules made there come before any stale ones.
+    """
     copy = target.with_suffix(source.suffix)
-    copy.write_bytes(source.text.encode(errors="replace"))
     given = _anchored(flags_in("FFLAGS"))
     folders = (os.path.dirname(os.path.abspath(source.path)), os.getcwd())
     flags = [
@@ -147,10 +159,29 @@ def compile_fortran(source: Fortran, target: Path) -> None:
     ]
     complaints = []
     for dialect in _DIALECTS:
+        lines = list(map(_respelt, source.lines)) if _VENDORS[0] in dialect else source.lines
+        copy.write_bytes(source._replace(lines=lines).text.encode(errors="replace"))
         complaints.append(_compile(copy.name, [*flags, *dialect], target))
         if not complaints[-1]:
-            return
-    raise _refusal(source.path, min(complaints, key=lambda said: len(_ERROR.findall(said))))
+            return _checked(copy, headings_for(source.text, defined), [*flags, *dialect])
+    raise _refusal(source.path, min(complaints, key=lambda said: len(errors_in(said))))
+
+
+def _respelt(line: Place) -> Place:
+    text = line.text
+    for old, new in _VAX_SPELLINGS.items():
+        text = re.sub(old, new, text, flags=re.IGNORECASE)
+    return line._replace(text=text)
+
+
+def _checked(copy: Path, headings: str, flags: Sequence[str]) -> str:
+    if not headings:
+        return ""
+    with copy.open("a") as stream:
+        stream.write(headings)
+    checking = ["-fallow-argument-mismatch", "-fsyntax-only", copy.name]
+    warning = (flag for flag in flags if flag not in ("-w", "-std=legacy"))
+    return run_tool([gfortran(), *warning, *checking], copy.parent).stderr
 
 
 def compile_c(path: str, target: Path) -> None:
@@ -187,12 +218,9 @@ def _anchored(flags: Sequence[str]) -> list[str]:
 
 
 def _refusal(path: str, complaints: str) -> InputError:
-    errors = [
-        (re.sub(r" at \([12]\)", "", cause), Place(file, int(number)))
-        for file, number, cause in _ERROR.findall(complaints)
-        if cause != "(1)"
-    ]
-    if not errors:
-        return InputError(f"cannot compile {path}:\n{complaints.strip()}")
-    (cause, place), *others = list(dict.fromkeys(errors))[: capacity.ERRORS_SHOWN]
-    return InputError("\n".join([cause, *(located(*other) for other in others)]), place)
+    errors = errors_in(complaints)
+    return (
+        summary_of(errors)
+        if errors
+        else InputError(f"cannot compile {path}:\n{complaints.strip()}")
+    )

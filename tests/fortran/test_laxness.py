@@ -82,6 +82,25 @@ def test_functions_keep_their_own_types_and_declared_names_need_none(words):
     assert words("message $CALL('lax(0.)')", FORTRAN) == [["12"]]
 
 
+MIXED = """
+subroutine mixed
+logical no
+data i/3/, x/2.5/, no/.false./
+if (i) print *,max(i,1)/2 + max(x,1), sqrt(i+1), mod(x,2), float(x), iabs(-x)
+if (i-3) print *,'zero is false'
+if (no.eq.no .and. no) print *,'.EQ. binds more tightly than .AND.'
+if (no.ne..true.) print *,real(dsqrt(x+6.5))
+end
+"""
+
+
+def test_types_are_converted_where_comis_converted_them(words):
+    assert words("call mixed", MIXED) == [
+        ["3.500000", "2.000000", "0.5000000", "2.500000", "2"],
+        ["3.000000"],
+    ]
+
+
 def test_implicit_none_still_catches_a_misspelt_name(paw):
     outcome = paw("", "subroutine s\nimplicit none\nreal count\ncuont = 1\nend\n")
     assert "lib.f:6: Symbol 'cuont' has no IMPLICIT type" in outcome.stderr

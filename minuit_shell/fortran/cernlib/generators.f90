@@ -109,6 +109,46 @@ subroutine rnorml(values, n)
   call rnormx(values, n, ranmar)
 end subroutine
 
+! These have CERNLIB's distributions but not its streams, which the host says at the first call.
+real function ranf()
+  logical, save :: is_told = .false.
+  real :: u(1)
+  if (.not. is_told) call minuit_other_stream('RANF')
+  is_told = .true.
+  u = 0
+  do while (u(1) == 0)
+    call ranmar(u, 1)
+  end do
+  ranf = u(1)
+end function
+
+! By inversion, on parts of the mean that are small enough for exp(-part).
+subroutine rnpssn(mean, n, status)
+  logical, save :: is_told = .false.
+  real :: mean, u(2)
+  integer :: status
+  real(8) :: left, part, term, rest
+  if (.not. is_told) call minuit_other_stream('RNPSSN')
+  is_told = .true.
+  status = merge(0, 1, mean > 0 .and. mean < huge(n) / 2)
+  left = merge(mean, 0., status == 0)
+  n = 0
+  do while (left > 0)
+    part = min(left, 500d0)
+    left = left - part
+    call ranmar(u, 2)
+    term = exp(-part)
+    rest = u(1) + u(2) / 2d0**24 - term
+    k = 0
+    do while (rest > 0 .and. term > 0)
+      k = k + 1
+      term = term * part / k
+      rest = rest - term
+    end do
+    n = n + k
+  end do
+end subroutine
+
 real function hrndm1(id)
   use minuit_generators, only: draw_cell, within
   call draw_cell(id, k, part)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from minuit_shell.fortran.cernlib.bridge import Bridge, Hosted
+from minuit_shell.fortran.cernlib.bridge import Bridge, Hosted, spans_in
 from minuit_shell.fortran.cernlib.native import native_library, native_names
 from minuit_shell.fortran.cernlib.stubs import stub_library
 from minuit_shell.fortran.endings import MINUIT_ROUTINE
@@ -34,9 +34,12 @@ class Supply:
             self._process.ask("write", stubs, {STATE_BLOCK: state.tobytes()})
             self.bridge, self._process.on_call = bridge, self._serve
 
-    def use_quest(self, library: Library, symbol: str) -> None:
-        if self.bridge and symbol in library.blocks():
-            self.bridge.quest_address = self._process.ask("addresses", library, [symbol])[symbol]
+    def share_blocks_of(self, library: Library) -> None:
+        def address_of(symbol: str) -> int:
+            return int(self._process.ask("addresses", library, [symbol])[symbol])
+
+        if self.bridge:
+            self.bridge.blocks = spans_in(library, address_of)
 
     def _serve(
         self, number: int, words: bytes, state_address: int, state: bytes

@@ -9,7 +9,7 @@ from typing import Any
 
 from minuit_shell.errors import CompiledCodeError, MinuitError
 from minuit_shell.fcn.function import Definition
-from minuit_shell.fortran.cernlib.bridge import Bridge
+from minuit_shell.fortran.cernlib.bridge import Bridge, Span
 from minuit_shell.fortran.cernlib.native import native_library
 from minuit_shell.fortran.cernlib.stubs import stub_library
 from minuit_shell.fortran.cernlib.supply import STATE_BLOCK
@@ -47,14 +47,13 @@ class InProcess:
         self,
         paw: Paw,
         fail: Callable[[BaseException], None],
-        quest_address: int = 0,
-        invoke: Callable[..., object] | None = None,
+        blocks: dict[str, Span],
+        invoke: Callable[..., object],
     ) -> None:
         self._bridge, self._fail = Bridge(paw.routines.host), fail
-        self._bridge.quest_address = quest_address
+        self._bridge.blocks, self._invoke = blocks, invoke
         self._is_ending = False  # then no Fortran is left to stop
         self._stubs = ctypes.CDLL(_stubs().path)
-        self._invoke = invoke or (lambda symbol, *pointers: self._stubs[symbol](*pointers))
         self._callback = HostRoutine(self._serve)
         self._stubs.minuit_attach(self._callback)
         state = paw.routines.generators.state

@@ -93,6 +93,11 @@ def rnorml(paw: Paw, values: Reals, count: int) -> None:
     values.put(paw.routines.generators.rnorml(count))
 
 
+@routine
+def minuit_other_stream(paw: Paw, name: str) -> None:
+    paw.note(f"{name} draws on RANMAR here: it has CERNLIB's distribution, but gives other numbers")
+
+
 # Drawing from a histogram. The cells of a plane are taken by rows, from the top one down.
 
 

@@ -52,7 +52,7 @@ void mnvers_(char *variable, Length length) {
 void mnparm_(int *number, char *name, double *value, double *step, double *lower, double *upper,
              int *code, Length length) {
     if (length > NAME_LENGTH) length = NAME_LENGTH;
-    ASK("(iNdddd)", *number, text_of(name, length), *value, *step, *lower, *upper);
+    ASK("(iNnndddd)", *number, text_of(name, length), lower, upper, *value, *step, *lower, *upper);
     STORE("i", code);
 }
 
@@ -123,6 +123,30 @@ void mnprin_(int *kind, double *fval) { ASK("(id)", *kind, *fval); DONE; }
 void mnmatu_(int *kind) { ASK("(i)", *kind); DONE; }
 
 void mnsave_(void) { ASK("()"); DONE; }
+
+void mnwerr_(void) {} /* the errors are always up to date */
+
+static void work(const char *command, Routine *fcn, void *futil) {
+    use_fcn(fcn, futil);
+    int lock = enter();
+    finish(lock, ask(lock, routines, "work", "(s)", command), 1);
+}
+
+void mnmigr_(Routine *fcn, void *futil) { work("MIGRAD", fcn, futil); }
+
+void mnsimp_(Routine *fcn, void *futil) { work("SIMPLEX", fcn, futil); }
+
+void mnseek_(Routine *fcn, void *futil) { work("SEEK", fcn, futil); }
+
+void mnimpr_(Routine *fcn, void *futil) { work("IMPROVE", fcn, futil); }
+
+void mnhess_(Routine *fcn, void *futil) { work("HESSE", fcn, futil); }
+
+void mnmnos_(Routine *fcn, void *futil) { work("MINOS", fcn, futil); }
+
+void mnfixp_(int *slot, int *code) { ASK("(i)", *slot); STORE("i", code); }
+
+void mnfree_(int *which) { ASK("(i)", *which); DONE; }
 
 /* Those that a program may replace */
 

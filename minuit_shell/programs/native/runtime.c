@@ -3,6 +3,7 @@
 #include "bridge.h"
 
 #include <dlfcn.h>
+#include <errno.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -18,7 +19,7 @@ typedef struct { int flags, unit; } Statement;
 enum { HAS_FAILED = 1, LIST_DIRECTED = 1 << 7, HAS_FORMAT = 1 << 12, ON_A_STRING = 1 << 14 };
 enum { DEEPEST = 16, UNIT_SLOTS = 256, STANDARD_OUTPUT = 6 };
 
-void _gfortran_flush_i4(int *unit);
+int minuit_failed_write[2];  /* the first unit whose bytes were lost, or -1; and errno */
 
 static struct { Statement *statement; void (*end)(Statement *); } transfers[DEEPEST];
 static int depth;
@@ -38,14 +39,33 @@ void abandon_transfers(void) {
     }
 }
 
+/* The library reports no failure to write out a buffer, but errno shows it. */
+#define WRITING(unit, ...) do { int number = unit; errno = 0; __VA_ARGS__; watch(number); } while (0)
+
+static void watch(int unit) {
+    if (!minuit_failed_write[1] && (errno == ENOSPC || errno == EDQUOT || errno == EFBIG))
+        minuit_failed_write[0] = unit, minuit_failed_write[1] = errno;
+}
+
+void _gfortran_flush_i4(int *unit) { WRITING(unit ? *unit : -1, ORIGINAL(unit)); }
+
 void flush_output(void) {
     if (!depth) _gfortran_flush_i4(&(int){STANDARD_OUTPUT});
-    fflush(stdout);
+    WRITING(STANDARD_OUTPUT, fflush(stdout));
 }
+
+void minuit_flush_units(void) { _gfortran_flush_i4(NULL); WRITING(-1, fflush(NULL)); }
+
+void _gfortran_st_flush(Statement *statement) { WRITING(statement->unit, ORIGINAL(statement)); }
+
+void _gfortran_st_close(Statement *statement) { WRITING(statement->unit, ORIGINAL(statement)); }
 
 void _gfortran_st_read_done(Statement *statement) { ORIGINAL(statement); depth--; }
 
-void _gfortran_st_write_done(Statement *statement) { ORIGINAL(statement); depth--; }
+void _gfortran_st_write_done(Statement *statement) {
+    WRITING(statement->unit, ORIGINAL(statement));
+    depth--;
+}
 
 void _gfortran_st_write(Statement *statement) {
     begin(statement, _gfortran_st_write_done);

@@ -65,10 +65,6 @@ subroutine minuit_tell(unit, text, length, status) bind(c)
   status = int(min(ftell(unit), int(huge(status), 8)))
 end subroutine
 
-subroutine minuit_flush_all() bind(c)
-  call flush()
-end subroutine
-
 subroutine minuit_give(string, text, length)
   integer :: length, i
   character(len=*) :: string

@@ -109,7 +109,7 @@ C     ((X1-1)/0.5)**2 + ((X2+2)/2)**2 + (X3-X1)**2 + 3.
 
       SUBROUTINE TRY(TEXT,ARG,N)
       EXTERNAL FCN
-      CHARACTER*(*) TEXT
+      CHARACTER TEXT*(*); REAL*8 ARG(*)
       CALL MNEXCM(FCN,TEXT,ARG,N,IERR,0)
       WRITE (6,'(A,I4)') ' CODE', IERR
       END

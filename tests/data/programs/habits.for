@@ -1,0 +1,60 @@
+C     Habits of VAX and of 32-bit Linux, and MINUIT's inner routines.
+      PROGRAM HABITS
+      IMPLICIT REAL*8 (A-H,O-Z)
+      EXTERNAL FCN
+      REAL PAR(1), SIG(1), CHI2, FITCHI, FITPAR
+      CHARACTER HOW*8
+      COMMON /HCFITS/ NCFITS, NPFITS, NFPAR, FITCHI, FITPAR(1)
+      CALL GETARG(1,HOW)
+      OPEN (UNIT=1,NAME='habits.for',TYPE='OLD',READONLY)
+      ACCEPT *, UPPER, BOTTOM
+      CALL MNINIT(5,8,7)
+      CALL MNPARM(1,'A',0.D0,0.1D0,UPPER,BOTTOM,IERR)
+      CALL MNPARM(2,'B',0.D0,0.1D0,9.D0,-9.D0,IERR)
+      WRITE (6,10) 'SWAPPED', UPPER, BOTTOM
+      CALL MNFIXP(2,IERR)
+      CALL MNSIMP(FCN,0)
+      CALL MNSTAT(F,EDM,UP,NFREE,NALL,ISTAT)
+      CALL MNFREE(-2)
+      CALL MNMIGR(FCN,0)
+      CALL MNHESS(FCN,0)
+      CALL MNMNOS(FCN,0)
+      CALL MNWERR
+      CALL MNERRS(2,PLUS,EMINUS,PARAB,GCC)
+      WRITE (6,10) 'INNER', DBLE(NFREE), PLUS, EMINUS
+      CALL SECOND(T)
+      WRITE (6,10) 'OWN', GAMMA(0.6D0), T
+      WRITE (6,10) 'SINGLE', RNDM(0), PROB(2.,2)
+      CALL HBOOK1(1,'FLAT',4,0.,4.,0.)
+      CALL HPAK(1,(/9.,9.,9.,9./))
+      CALL HFITHN(1,'P0','Q',1,PAR,SIG,SIG,SIG,SIG,CHI2)
+      WRITE (6,10) 'HCFITS', REAL(NPFITS), FITPAR
+      DO 5 I = 1, 10000
+         CALL RNPSSN(700.,N,IERR)
+         SUM1 = SUM1 + (N-700)/SQRT(700.) + SQRT(12.)*(RANF()-0.5)
+    5 SUM2 = SUM2 + (N-700)**2/700.
+      WRITE (6,10) 'MOMENTS', SUM1/10000, SUM2/10000
+      IF (HOW .EQ. 'real') CALL MNEXCM(FCN,'SET ERR',(/.5,0./),1,IERR,0)
+      IF (HOW .EQ. 'ran') PRINT *, RAN(ISEED)
+      IF (HOW .EQ. 'full') THEN
+         OPEN (9,FILE='/dev/full')
+         WRITE (9,10) 'RESULT', F
+         CLOSE (9)
+      END IF
+   10 FORMAT (A,3F8.3)
+      END
+
+      SUBROUTINE FCN(NPAR,G,F,P,IFLAG,FUTIL)
+      DOUBLE PRECISION F, P(*)
+      F = (P(1)-1)**2 + ((P(2)-1)/2)**2
+      END
+
+      REAL*8 FUNCTION GAMMA(BETA)
+      REAL*8 BETA
+      GAMMA = 1/SQRT(1-BETA**2)
+      END
+
+      SUBROUTINE SECOND(T)
+      REAL*8 T
+      T = -1
+      END
