@@ -12,9 +12,9 @@ from minuit_shell.language.tables import matching, read_table
 from minuit_shell.paw.commands.vector_files import open_data
 from minuit_shell.paw.folders import write_lines
 from minuit_shell.paw.kuip.arguments import Quoted, Rest, command
-from minuit_shell.paw.kuip.words import split_words, unquote, unquote_outside
+from minuit_shell.paw.kuip.words import unquote, unquote_outside
 from minuit_shell.paw.ntuples import printouts
-from minuit_shell.paw.ntuples.arguments import read_source, scanned_items, split_outside
+from minuit_shell.paw.ntuples.arguments import listed_formulas, read_source, scanned_items
 from minuit_shell.paw.ntuples.bookings import Bookings
 from minuit_shell.paw.ntuples.commons import declarations
 from minuit_shell.paw.ntuples.query import Query
@@ -116,9 +116,7 @@ def scan(
     if "S" in options.upper():
         raise InputError("minuit-shell draws no spider plots; scan without option S")
     source, words = read_source(paw, identifier, needs_expressions=False)
-    for word in split_words(variables):
-        words += split_outside(unquote_outside(word), " ,%")
-    items = scanned_items(source.first, words)
+    items = scanned_items(source.first, words + listed_formulas(variables))
     headings = [source.first.columns[i].name if isinstance(i, int) else i for i in items]
     query = Query(paw, source, items, unquote_outside(selection), count, first)
     paw.printer.write_all(printouts.scan_lines(query, headings))

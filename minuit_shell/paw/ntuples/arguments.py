@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING
 
 from minuit_shell.errors import InputError
 from minuit_shell.hbook import Ntuple
-from minuit_shell.paw.kuip.words import QUOTED, unquote_outside
+from minuit_shell.paw.kuip.words import QUOTED, split_list, split_words, unquote_outside
 from minuit_shell.paw.ntuples.chains import Source
 
 if TYPE_CHECKING:
     from minuit_shell.paw.workspace import Workspace
 
 _WITH_EXPRESSIONS = re.compile(r"((?:.*?[/\\])??[-+]?[0-9]+(?:[-+*][0-9]+)*(?:;[0-9]+)?)\.(.*)")
+_BETWEEN_SIGNS = re.compile(rf"(?:{QUOTED}|[^%'])+")
 _COLUMN_RANGE = re.compile(r"(\w*):(\w*)")
 
 
@@ -23,23 +24,19 @@ def read_source(
     """The ntuple, and the expressions as they are typed."""
     text = unquote_outside(argument).strip()
     found = _WITH_EXPRESSIONS.fullmatch(text)
-    pieces = split_outside(unquote_outside(found[2]), "%") if found else []
-    expressions = [unquote_outside(piece) for piece in pieces]
+    pieces = _BETWEEN_SIGNS.findall(unquote_outside(found[2])) if found else []
+    expressions = [unquote_outside(piece.strip()) for piece in pieces if piece.strip()]
     if needs_expressions and not expressions:
         wanted = "an ntuple and a formula, as in 10.x or 10.y%x"
         raise InputError(f"expected {wanted}, not {text[:80]}")
     return Source(paw, found[1] if found else text), expressions
 
 
-def split_outside(text: str, separators: str) -> list[str]:
-    """The pieces between the separators that stand outside quotes and parentheses."""
-    pieces, start, depth = [], 0, 0
-    for found in re.finditer(f"{QUOTED}|[(){separators}]", text):
-        depth += (found[0] == "(") - (found[0] == ")")
-        if found[0] in separators and not depth:
-            pieces.append(text[start : found.start()])
-            start = found.end()
-    return [piece.strip() for piece in (*pieces, text[start:]) if piece.strip()]
+def listed_formulas(text: str) -> list[str]:
+    """Blanks, commas and % separate them, and quotes may enclose several."""
+    plain = " ".join(map(unquote_outside, split_words(text)))
+    words = (word for item in split_list(plain) for word in split_words(item))
+    return [formula for word in words for formula in _BETWEEN_SIGNS.findall(word)]
 
 
 def by_name(ntuple: Ntuple, expression: str) -> str:

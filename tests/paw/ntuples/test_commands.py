@@ -9,6 +9,7 @@ from minuit_shell.hbook import HbookFile
 from minuit_shell.hbook.booked_ntuples import joined_ntuples
 from minuit_shell.hbook.writing.output import OutputFile
 from tests.paw.cases import HBOOK
+from tests.support import ROOT
 
 AXIS = "mess $hinfo({0},'xbins') $hinfo({0},'xmin') $hinfo({0},'xmax') $hinfo({0},'entries')"
 
@@ -153,3 +154,8 @@ def test_superimposed_texts_keep_the_bins_of_the_plot_beneath(printed, tracks, c
 def test_scan_takes_a_comparison_with_a_text_as_an_item(printed, tracks, columns):
     lines = printed(f"{tracks}nt/scan 50 ! 1 ! ! tag='{columns['tag'][0]}'")
     assert lines[3].replace(" ", "") == "|1|true|"
+
+
+def test_a_mask_file_of_the_first_format_opens(dumped, table, folder):
+    (folder / "keep.mask").write_bytes((ROOT / "tests/data/masks/format-1.mask").read_bytes())
+    assert dumped(f"{table}mask/file keep.mask", "10.x", "keep(2)") == [3.5, 4.5]
