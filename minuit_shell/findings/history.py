@@ -158,6 +158,11 @@ class History:
         if fit.matrix.quality is Quality.ACCURATE and not fit.nested:
             self.measured.appendleft(Measured([v.number for v in fit.free], fit.matrix.elements))
 
+    def _note_examination(self, examination: Examination) -> None:
+        """One by a model's exact derivatives. It must not hide what SOLVE or DIAGNOSE has seen."""
+        if not any(record.fact.errors is not None for record in self.examinations.applying()):
+            self.examinations.add(examination)
+
     def _end_migrad(self, _: object) -> None:
         running, matrix = self._running, self._fit.matrix.elements
         if running and not self._fit.nested:
@@ -185,4 +190,5 @@ HANDLERS: dict[object, Callable[[History, Any], None]] = {
     Solving.ENDED: History._note_matrix,
     Milestone.MIGRAD_ENDED: History._end_migrad,
     DavidonResult: History._end_davidon,
+    Examination: History._note_examination,
 }
