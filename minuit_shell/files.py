@@ -12,59 +12,86 @@ from minuit_shell.errors import InputError
 
 PathLike = str | os.PathLike[str]
 
+_LARGEST_COPY = 2**24  # bytes
 
-class _Run:
-    """Where a run of the command began, and what it has read and written."""
+
+class Usage:
+    """The files that one run of the command, or one session in Python, has read and written."""
 
     def __init__(self) -> None:
-        self.folder = _current_folder()
+        self.folder = os.curdir  # in which it began
         self.inputs: set[str] = set()
         self.outputs: set[str] = set()
+        self.copies: dict[str, bytes] = {}  # of what some outputs have replaced
+        self.is_paused = False
 
 
-_runs: list[_Run] = []
+_runs: list[Usage] = []
 _is_listening = False
 
 
 @contextlib.contextmanager
-def tracking_run() -> Iterator[None]:
+def tracking_run(earlier: Usage | None = None) -> Iterator[None]:
     """Meanwhile, every file that Python opens for reading is an input: an FCN's data too."""
     global _is_listening
     if not _is_listening:  # an audit hook cannot be removed
         _is_listening = True
         sys.addaudithook(_note_opening)
-    _runs.append(_Run())
+    if earlier and _runs:  # a session within a run is part of that
+        usage = _runs[-1]
+    else:
+        usage = earlier or Usage()
+        usage.folder = _current_folder()
+    _runs.append(usage)
     try:
         yield
     finally:
-        _runs.pop()
+        _runs.remove(usage)
 
 
 def _note_opening(event: str, arguments: tuple[Any, ...]) -> None:
-    if event == "open" and _runs and not isinstance(arguments[0], int):
-        with contextlib.suppress(OSError, TypeError, ValueError):
-            path = os.path.abspath(os.fsdecode(arguments[0]))
-            if arguments[2] & os.O_TRUNC:
-                _runs[-1].outputs.add(path)
-            elif not arguments[2] & os.O_WRONLY and os.path.isfile(path):
-                note_input(path)
+    if event != "open" or not _runs or isinstance(arguments[0], int):
+        return
+    try:
+        usage, path = _runs[-1], os.path.abspath(os.fsdecode(arguments[0]))
+    except (IndexError, OSError, TypeError, ValueError):
+        return
+    if arguments[2] & os.O_TRUNC:
+        usage.outputs.add(path)
+    elif not (usage.is_paused or arguments[2] & os.O_WRONLY) and os.path.isfile(path):
+        if path in usage.copies and path in usage.outputs:
+            _replace(os.path.realpath(path), usage.copies.pop(path))
+            usage.outputs.remove(path)
+            usage.inputs.add(path)
+            reason = "an output of this run had taken its place; it has been put back"
+            raise OSError(errno.EBUSY, reason, path)
+        note_input(path)
 
 
 @contextlib.contextmanager
 def unnoticed() -> Iterator[None]:
     """What is opened meanwhile is no input of the run."""
-    known = _runs[-1].inputs.copy() if _runs else set()
+    usage = _runs[-1] if _runs else Usage()
+    was_paused, usage.is_paused = usage.is_paused, True
     try:
         yield
     finally:
-        if _runs:
-            _runs[-1].inputs = known
+        usage.is_paused = was_paused
 
 
 def note_input(path: str) -> None:
-    """For a file that compiled code reads. What the run has written itself is no input."""
+    """For a file that Python has not opened. What the run has written itself is no input."""
     if _runs and (path := os.path.abspath(path)) not in _runs[-1].outputs:
         _runs[-1].inputs.add(path)
+
+
+def keep_copy(path: str) -> None:
+    """Before an output that is not for reading replaces a file which may yet prove an input."""
+    path = os.path.abspath(as_given(path))
+    if _runs and path not in _runs[-1].outputs and os.path.isfile(path):
+        with contextlib.suppress(OSError), unnoticed(), open(path, "rb") as stream:
+            if 0 < os.path.getsize(path) <= _LARGEST_COPY:
+                _runs[-1].copies[path] = stream.read()
 
 
 def spare_inputs(path: PathLike) -> None:
