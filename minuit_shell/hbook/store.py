@@ -11,7 +11,7 @@ from typing import Protocol
 
 from minuit_shell.errors import InputError
 from minuit_shell.files import is_among
-from minuit_shell.hbook.booked_ntuples import joined_ntuples
+from minuit_shell.hbook.booked_ntuples import BookedNtuple, joined_ntuples
 from minuit_shell.hbook.file import HbookFile, Heading, Volume, heading_of
 from minuit_shell.hbook.histograms import Histogram
 from minuit_shell.hbook.memory import Folder, Memory, Stored
@@ -187,7 +187,9 @@ class Store(Memory):
             self.directory = Directory()
         for directory, folder in self._folders.items():
             for identifier, (origin, _) in list(folder.origins.items()):
-                if origin is source and isinstance(ntuple := folder.objects[identifier], Ntuple):
+                ntuple = folder.objects[identifier]
+                needs_file = origin is source and not isinstance(ntuple, BookedNtuple)
+                if needs_file and isinstance(ntuple, Ntuple):
                     if kept := _small_copy(ntuple):
                         folder.objects[identifier] = kept
                     else:
@@ -242,16 +244,20 @@ class Store(Memory):
         with file.changing():
             for directory in self.tree(source) if tree else [source]:
                 levels = self.directory.levels + directory.levels[len(source.levels) :]
-                inner = Directory(self.directory.top, levels).inner
-                file.make_directory(inner)
+                target = Directory(self.directory.top, levels)
+                file.make_directory(target.inner)
                 for number, stored in self._folders[directory].objects.items():
                     if identifier in (0, number):
-                        cycle = file.write(number, stored, inner)
+                        cycle = self.write(target, number, stored)
         return cycle
 
     def write(self, directory: Directory, identifier: int, stored: Stored) -> int:
         """Write an object into any directory of a file, and return its cycle's number."""
-        return self._output(directory, "writing").write(identifier, stored, directory.inner)
+        file, folder = self._output(directory, "writing"), self._folder()
+        cycle = file.write(identifier, stored, directory.inner)
+        if identifier in folder.changed and folder.objects[identifier] is stored:
+            folder.origins[identifier] = file, directory  # so it hides no other of its identifier
+        return cycle
 
     def scratch(self, identifier: int, cycle: int = 0, path: str = "") -> None:
         """HSCRATCH: delete an object's cycles from the file; with 0, all of the directory."""

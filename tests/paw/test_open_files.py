@@ -59,3 +59,7 @@ def test_a_shell_command_sees_the_latest_state_of_a_large_file(printed, folder):
     printed(f"{LARGE}1d 2 late 1 0 1; hrout 2; shell cp out.hbook copy.hbook", "--allow-shell")
     with HbookFile(folder / "copy.hbook") as file:
         assert file.identifiers() == [1, 2]
+
+
+def test_what_has_just_been_written_is_not_said_to_hide_the_files(macro):
+    assert macro(WRITTEN + "h/copy 1 2").stderr == ""
