@@ -25,6 +25,7 @@ from minuit_shell.language.tables import (
 )
 
 _SAMPLE = 500  # lines that settle the layout
+_CELL_LINES = 20
 _QUOTED = r'"[^"]*"'
 _WORD = re.compile(rf"{_QUOTED}|'[^']*'(?!\S)|\S+")
 _REMARK = re.compile(rf"{_QUOTED}|(?<=\s)(?!{SPREADSHEET_ERROR.pattern})([#!|].*)")
@@ -60,6 +61,7 @@ class _Reader:
         for line in lines:
             self._texts.append(line.text)
             capacity.check_length(line.line)
+        _join_broken_cells(self._texts)
         self._filled = [i for i, text in enumerate(self._texts) if text.strip(' \t,;"')]
         sample = [i for i in self._filled if not _is_comment(self._texts[i])][:_SAMPLE]
         self._separator = _separator_of([_without_remark(self._texts[i]) for i in sample])
@@ -219,6 +221,17 @@ class _Reader:
             cause = f"the comma in {doubtful[1]} may mark decimals or thousands; write it without"
             raise InputError(cause, self._place(*doubtful))
         return "," if doubtful else "."
+
+
+def _join_broken_cells(texts: list[str]) -> None:
+    """A spreadsheet keeps the line breaks within a quoted cell. The lines that it took go blank."""
+    for index, text in enumerate(texts):
+        if text.count('"') % 2 and re.search(r'(^|[,;\t])"[^"]*$', text) and not _is_comment(text):
+            following = range(index + 1, min(index + _CELL_LINES, len(texts)))
+            last = next((i for i in following if texts[i].count('"') % 2), None)
+            if last and re.match(r'([^"]|"")*"([,;\t]|$)', texts[last]):
+                joined = " ".join(texts[index : last + 1])
+                texts[index : last + 1] = [joined, *[""] * (last - index)]
 
 
 def _is_comment(text: str) -> bool:

@@ -20,6 +20,7 @@ _FIRST_GUESS = 0.5
 _ITERATIONS = 40
 _CLOSE_ENOUGH = 0.01  # the gain of a last step, in units of the variance of a residual
 _NARROW = 0.03  # the width of a valley, where each parameter's own step is 1
+_MOST_INFLATION = 2.5e5  # of a variance by correlation. Beyond it HESSE forces its matrix anyway
 _LIFTS = (0.03, 0.1, 0.3, 1.0, 3.0, 10.0)  # in errors of the points
 
 
@@ -39,6 +40,8 @@ def estimate(model: Model, given: Array, movable: list[int]) -> tuple[Array, Arr
         curved = [place for place in wanted if place not in projection.solved]
         values[wanted] = Search(projection, roles_in(formula, curved)).best(values).values[wanted]
         values = descend(model, _within_domain(model, points, values, wanted), wanted)
+    if len(wanted) == len(values):
+        values = _up_the_valley(model, values)
     # Each step raises the FCN by 1 while the others stand still, which is what MINUIT supposes.
     sizes = np.linalg.norm(model.sensitivities(values), axis=0)
     steps = math.sqrt(variance_of(model, values, len(values))) / sizes
@@ -136,6 +139,23 @@ def _within_domain(model: Model, points: Points, values: Array, wanted: list[int
         first = tried if first is None else first
     assert first is not None
     return first if np.isfinite(first).all() else values
+
+
+def _up_the_valley(model: Model, values: Array) -> Array:
+    """A little way off, since at strong correlation only MIGRAD's path bears out its errors."""
+    inverse = narrow_valley(model, values, list(range(len(values))))
+    if inverse is None:
+        return values
+    sizes = np.linalg.norm(model.sensitivities(values), axis=0)
+    inflations = inverse.diagonal() * sizes**2
+    if inflations[worst := inflations.argmax()] > _MOST_INFLATION:
+        return values
+    variance, lowest = variance_of(model, values, len(values)), model.value(values)
+    one_error = inverse[worst] * math.sqrt(variance / inverse[worst, worst])
+    for share in (0.1, 0.03):
+        if model.value(values + share * one_error) - lowest < 1.5 * share**2 * variance:
+            return np.asarray(values + share * one_error)
+    return values
 
 
 def _rounded(model: Model, values: Array, steps: Array, places: list[int]) -> Array:
