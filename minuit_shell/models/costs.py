@@ -198,7 +198,7 @@ class Poisson(Model):
 
 
 class Events(Model):
-    """2 (∫ f dx − Σ ln f)"""
+    """2 (∫ f dx − Σ ln f). Where f is negative it counts as 0, or the FCN would have no floor."""
 
     has_residuals = False
 
@@ -209,7 +209,7 @@ class Events(Model):
         self._panels = panels_over(self.region, sample.observed)
 
     def density(self, x: Array, values: Array) -> Array:
-        return np.broadcast_to(self.expected.evaluate({self.column: x}, values), x.shape)
+        return np.asarray(np.maximum(self.expected.evaluate({self.column: x}, values), 0 * x))
 
     @np.errstate(all="ignore")
     def value(self, values: Array) -> float:
@@ -223,9 +223,10 @@ class Events(Model):
         gradient, program = super().gradient(values), self.expected.program
         for panels in self._integral(values)[1]:
             nodes = panels.nodes()
-            _, slopes = program.tangent(program.prepare({self.column: nodes}), values)
+            heights, slopes = program.tangent(program.prepare({self.column: nodes}), values)
+            counts = (heights > 0) + 0 * nodes
             for place, slope in slopes.items():
-                gradient[place] += 2 * panels.integrals(np.broadcast_to(slope, nodes.shape)).sum()
+                gradient[place] += 2 * panels.integrals(slope * counts).sum()
         return gradient
 
     def drawn(self, values: Array, random: np.random.Generator, variance: float) -> Sample:
@@ -255,7 +256,7 @@ class Events(Model):
         heights = (
             self.density(cells.starts + cells.widths * (0.5 + s / 12**0.5), values) for s in (-1, 1)
         )
-        return cells, np.maximum(sum(heights) * cells.widths / 2, 0)
+        return cells, sum(heights) * cells.widths / 2
 
     @staticmethod
     def expected_below(x: Array, cells: Panels, contents: Array) -> Array:

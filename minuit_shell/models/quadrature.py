@@ -12,7 +12,7 @@ _FIRST_PANELS = 24  # of equal width, and as many again of equal numbers of even
 # Relative to the whole, for the rule of half the order. The full rule is then good to rounding,
 # so that the FCN takes no step where a panel comes to be halved.
 _TOLERANCE = 1e-9
-_MOST_HALVINGS, _MOST_PANELS = 50, 4096
+_MOST_HALVINGS, _MOST_PANELS = 45, 500
 
 
 def _weights(order: int) -> Array:

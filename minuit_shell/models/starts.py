@@ -19,8 +19,6 @@ _MOST_POINTS = 3000
 _FIRST_GUESS = 0.5
 _ITERATIONS = 40
 _CLOSE_ENOUGH = 0.01  # the gain of a last step, in units of the variance of a residual
-_NARROW = 0.03  # the width of a valley, where each parameter's own step is 1
-_MOST_INFLATION = 2.5e5  # of a variance by correlation. Beyond it HESSE forces its matrix anyway
 _LIFTS = (0.03, 0.1, 0.3, 1.0, 3.0, 10.0)  # in errors of the points
 
 
@@ -40,8 +38,6 @@ def estimate(model: Model, given: Array, movable: list[int]) -> tuple[Array, Arr
         curved = [place for place in wanted if place not in projection.solved]
         values[wanted] = Search(projection, roles_in(formula, curved)).best(values).values[wanted]
         values = descend(model, _within_domain(model, points, values, wanted), wanted)
-    if len(wanted) == len(values):
-        values = _up_the_valley(model, values)
     # Each step raises the FCN by 1 while the others stand still, which is what MINUIT supposes.
     sizes = np.linalg.norm(model.sensitivities(values), axis=0)
     steps = math.sqrt(variance_of(model, values, len(values))) / sizes
@@ -70,20 +66,6 @@ def descend(model: Model, values: Array, moving: list[int]) -> Array:
         if before - lowest <= _CLOSE_ENOUGH * variance_of(model, values, len(moving)):
             break
     return values
-
-
-@np.errstate(all="ignore")
-def narrow_valley(model: Model, values: Array, moving: list[int]) -> Array | None:
-    """(J'J)⁻¹, if the values are near a minimum at which the parameters are strongly correlated."""
-    matrix = model.sensitivities(values)[:, moving]
-    sizes = np.linalg.norm(matrix, axis=0)
-    if not (1 < len(moving) <= model.rows and ((sizes > 0) & (sizes < math.inf)).all()):
-        return None
-    _, singular, axes = np.linalg.svd(matrix / sizes, full_matrices=False)
-    root = axes / singular[:, np.newaxis] / sizes
-    distance = np.linalg.norm(root @ model.gradient(values)[moving] / 2) ** 2
-    is_near = distance < len(moving) * variance_of(model, values, len(moving))
-    return root.T @ root if is_near and 0 < singular[-1] < _NARROW else None
 
 
 def variance_of(model: Model, values: Array, free: int) -> float:
@@ -139,23 +121,6 @@ def _within_domain(model: Model, points: Points, values: Array, wanted: list[int
         first = tried if first is None else first
     assert first is not None
     return first if np.isfinite(first).all() else values
-
-
-def _up_the_valley(model: Model, values: Array) -> Array:
-    """A little way off, since at strong correlation only MIGRAD's path bears out its errors."""
-    inverse = narrow_valley(model, values, list(range(len(values))))
-    if inverse is None:
-        return values
-    sizes = np.linalg.norm(model.sensitivities(values), axis=0)
-    inflations = inverse.diagonal() * sizes**2
-    if inflations[worst := inflations.argmax()] > _MOST_INFLATION:
-        return values
-    variance, lowest = variance_of(model, values, len(values)), model.value(values)
-    one_error = inverse[worst] * math.sqrt(variance / inverse[worst, worst])
-    for share in (0.1, 0.03):
-        if model.value(values + share * one_error) - lowest < 1.5 * share**2 * variance:
-            return np.asarray(values + share * one_error)
-    return values
 
 
 def _rounded(model: Model, values: Array, steps: Array, places: list[int]) -> Array:

@@ -12,6 +12,7 @@ from minuit_shell.engine.events import (
     Released,
 )
 from minuit_shell.language.fortran_fields import exponential, general, integer, text
+from minuit_shell.printout.matrices import matrix_block
 from minuit_shell.printout.messages import debug_curve, debug_rows, message_lines
 from minuit_shell.printout.narrator import Narrator, say, tells
 from minuit_shell.printout.tables import NAME_WIDTH, Table, parameter_table, short_name
@@ -115,8 +116,13 @@ def _unrepeatable(_: Narrator, event: UnrepeatableValue) -> Iterator[str]:
 @tells(ErrorsRescaled)
 def _errors_rescaled(narrator: Narrator, _: ErrorsRescaled) -> Iterator[str]:
     if narrator.level >= 0:
-        yield from ("", f" WITH ERRORDEF ={general(narrator.session.errordef, 14, 6)}")
+        yield from (
+            "",
+            f" REVISED ERRORS, WITH ERRORDEF ={general(narrator.session.errordef, 14, 6)}",
+        )
         yield from parameter_table(narrator.session)
+    if narrator.level >= 1:
+        yield from matrix_block(narrator.session)
 
 
 @tells(GradientChecked)

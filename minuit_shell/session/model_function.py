@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -10,21 +10,22 @@ from minuit_shell.engine.arithmetic import Array
 from minuit_shell.errors import InputError
 from minuit_shell.fcn.function import Definition
 from minuit_shell.models.costs import Model
-from minuit_shell.models.starts import descend, least_variance, narrow_valley
-from minuit_shell.session.given_covariance import take_covariance
+from minuit_shell.models.starts import descend, least_variance
 from minuit_shell.session.goodness import freedom_of, given_variance
 from minuit_shell.session.messages import Advice, ErrorsRescaled
+from minuit_shell.session.model_errors import correct_errors
 from minuit_shell.session.runner import Runner
 from minuit_shell.session.views import numbers_named
 
+_GIVING_ERRORS = ("MIGRAD", "MINIMIZE", "HESSE", "IMPROVE", "DAVIDON")
 _NEARLY = 1e-4  # a change of ERRORDEF that the digits of a printed error hardly show
 
 
 class ModelFunction:
-    """A model as a function of the session's points, in which its parameters have `columns`."""
+    """A model as a function of the session's points. A `ModelGuard` sets its `columns`."""
 
-    def __init__(self, model: Model, columns: Sequence[int] = ()) -> None:
-        self.model, self.columns = model, np.array(columns, int)
+    def __init__(self, model: Model) -> None:
+        self.model, self.columns = model, np.zeros(0, int)
 
     def __call__(self, point: Array) -> float:
         return self.model.value(point[self.columns])
@@ -56,47 +57,39 @@ def columns_of(runner: Runner, model: Model) -> list[int]:
 
 
 class ModelGuard:
-    """Encloses all work on a model: it finds the parameters, and estimates unknown errors."""
+    """Encloses all work on a model: it finds the parameters, and sees to their errors."""
 
     def __init__(self, runner: Runner) -> None:
         self._runner = runner
 
     @contextlib.contextmanager
     def __call__(self, origin: str | None, minimiser: str | None) -> Iterator[None]:
-        runner, function = self._runner, self._runner.function.definition.fcn
-        if isinstance(function, ModelFunction):
-            function.columns = np.array(columns_of(runner, function.model))
-        if not (isinstance(function, ModelFunction) and (minimiser or origin == "IMProve")):
+        runner, fit, function = self._runner, self._runner.fit, self._runner.function.definition.fcn
+        if not isinstance(function, ModelFunction):
             yield
             return
-        model, columns = function.model, function.columns.tolist()
-        moving = [columns.index(v.number - 1) for v in runner.fit.free if v.number - 1 in columns]
-        values = runner.fit.parameters.values_within_limits()[columns]
-        is_open = given_variance(runner) is None and freedom_of(runner) > 0
+        model, columns = function.model, columns_of(runner, function.model)
+        function.columns = np.array(columns)
+        moving = [columns.index(v.number - 1) for v in fit.free if v.number - 1 in columns]
+        is_minimising = bool(minimiser) or origin == "IMProve"
+        is_open = is_minimising and given_variance(runner) is None and freedom_of(runner) > 0
         if is_open:  # tolerances go by ERRORDEF, so it must be of the right size from the start
+            values = fit.parameters.values_within_limits()[columns]
             self._rescale(model, model.value(descend(model, values, moving)))
-        if minimiser == "MIGRAD":
-            self._offer_matrix(model, values, moving)
         yield
+        has_changed = is_open and abs(self._rescale(model, fit.fval) - 1) > _NEARLY
         if is_open:
-            if abs(self._rescale(model, runner.fit.fval) - 1) > _NEARLY:
-                runner.fit.notify(ErrorsRescaled())
             advice = "the errors of the data are unknown, so ERRORDEF goes by FCN/ndf"
-            runner.fit.notify(Advice(f"{advice} = {runner.usual_errordef:.6g}"))
-
-    def _offer_matrix(self, model: Model, values: Array, moving: list[int]) -> None:
-        """MIGRAD learns correlations on its way, so MODEL's own starts would leave it ignorant.
-
-        With any card of the user's it begins as it always has.
-        """
-        runner, fit = self._runner, self._runner.fit
-        created = runner.dataset.created if runner.dataset else frozenset()
-        are_ours = all(runner.table.names[v.number] in created for v in fit.parameters.variables)
-        if are_ours and len(moving) == len(fit.parameters.variables) and not fit.matrix.quality:
-            inverse = narrow_valley(model, values, moving)
-            with contextlib.suppress(InputError):  # it is too nearly singular to be of use
-                if inverse is not None:
-                    take_covariance(fit, inverse * fit.errordef)
+            fit.notify(Advice(f"{advice} = {runner.usual_errordef:.6g}"))
+        is_whole = 0 < len(moving) == len(fit.parameters.variables) and math.isfinite(fit.fval)
+        if is_whole and fit.matrix.quality and (origin or "").upper() in _GIVING_ERRORS:
+            values = fit.parameters.values_within_limits()[columns]
+            if correct_errors(fit, model, values, moving, given_variance(runner) or fit.errordef):
+                has_changed = True
+                advice = "finite differences gave poor errors; the exact derivatives replace them"
+                fit.notify(Advice(advice))
+        if has_changed:
+            fit.notify(ErrorsRescaled())
 
     def _rescale(self, model: Model, fval: float) -> float:
         """Return the factor. Any level of SET CONFIDENCE stays."""

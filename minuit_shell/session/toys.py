@@ -19,7 +19,7 @@ from minuit_shell.models.samples import Sample
 from minuit_shell.models.starts import variance_of
 from minuit_shell.session.dataset import ToyParameter, Toys
 from minuit_shell.session.goodness import freedom_of, given_variance
-from minuit_shell.session.model_function import ModelFunction, columns_of
+from minuit_shell.session.model_function import ModelFunction, ModelGuard, columns_of
 from minuit_shell.session.result import Problem
 from minuit_shell.session.session import FitSession
 from minuit_shell.session.starts import Start
@@ -48,7 +48,8 @@ class _Experiment:
         # Each toy has random numbers of its own, so that it does not matter who fits it.
         random = np.random.default_rng([self.seed, int(number[0])])
         model = model_of(model_of(self.sample).drawn(self.truth, random, self.variance))
-        session = FitSession(ModelFunction(model, self.columns).definition())
+        session = FitSession(ModelFunction(model).definition())
+        session.runner.guards.append(ModelGuard(session.runner))
         session.errordef, session.strategy = self.variance, self.strategy
         session.start_from(self.starts, constraints=self.constraints)
         session.minimize()
