@@ -14,6 +14,7 @@ from minuit_shell.cli.start_up import keeps_to_one_blas_thread
 from minuit_shell.engine.results import Stop
 from minuit_shell.fcn.blas import one_blas_thread
 from minuit_shell.fcn.loading import load_definition
+from minuit_shell.files import note_input
 from minuit_shell.interpreter.blocks import BANNER, RULE, run_file, termination
 from minuit_shell.interpreter.declaration import Ending
 from minuit_shell.interpreter.inputs import FatalInputError
@@ -38,6 +39,8 @@ class Run:
 
     def perform(self) -> None:
         self._prepare_for_long_fits()
+        for path in inputs_of(self._options):  # an earlier file's output must not replace a later
+            note_input(path)
         if self._macros.answer_query():
             return
         options, jobs = self._options, self._options.jobs

@@ -67,8 +67,9 @@ def run_module(path: str) -> ModuleType:
     module.__file__ = path
     sys.modules[module.__name__] = module  # dataclasses and pickle look for it there
     folder = os.path.dirname(os.path.realpath(path))
-    vars(module)["__builtins__"] = Neighbours(folder).builtins
-    with loading_afresh(folder), _reporting_failure(path):
+    neighbours = Neighbours(folder)
+    vars(module)["__builtins__"] = neighbours.builtins
+    with loading_afresh(folder, neighbours=neighbours), _reporting_failure(path):
         exec(compile(source, path, "exec", dont_inherit=True), vars(module))
     return module
 

@@ -11,13 +11,42 @@ import os
 import sys
 import threading
 from collections.abc import Iterator, Mapping, Sequence
-from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from importlib.machinery import ModuleSpec, NamespaceLoader, PathFinder, SourceFileLoader
 from types import CodeType, ModuleType
-from typing import Any
+from typing import Any, ClassVar
 
 _NEVER_NEIGHBOURS = {"minuit_shell", "__main__", "__future__", *sys.builtin_module_names}
 _lock = threading.RLock()
-_added_folders: list[str] = []  # that the latest FCN module has on the path, beyond the process's
+
+
+class _Surroundings:
+    """What one FCN module has added to the path, and the modules that came from there."""
+
+    latest: ClassVar["_Surroundings | None"] = None
+
+    def __init__(self) -> None:
+        self.folders: set[str] = set()
+        self._places: dict[str, int] = {}  # on the path, while another FCN has its turn
+        self._modules: dict[str, ModuleType] = {}
+
+    def enter(self) -> None:
+        """Take the place of those of the FCN before, which are kept for its next import."""
+        if _Surroundings.latest is self:
+            return
+        if _Surroundings.latest:
+            _Surroundings.latest._leave()
+        _Surroundings.latest = self
+        for folder, place in self._places.items():
+            sys.path.insert(place, folder)
+        for name, module in self._modules.items():
+            sys.modules.setdefault(name, module)
+
+    def _leave(self) -> None:
+        modules = sys.modules.copy().items()
+        own = [n for n, m in modules if _is_neighbour(m) or _is_directly_in(self.folders, n, m)]
+        self._modules = {name: sys.modules.pop(name) for name in own}
+        self._places = {entry: k for k, entry in enumerate(sys.path) if entry in self.folders}
+        sys.path[:] = [entry for entry in sys.path if entry not in self.folders]
 
 
 class Neighbours:
@@ -28,6 +57,7 @@ class Neighbours:
         self._modules: dict[str, ModuleType] = {}
         self._is_ours: dict[str, bool] = {}
         self._importing: set[str] = set()
+        self.surroundings = _Surroundings()
         self.builtins = vars(builtins) | {"__import__": self._import}
 
     def find_spec(self, name: str, path: Sequence[str] | None, _: object = None) -> Any:
@@ -51,7 +81,11 @@ class Neighbours:
         if top not in self._is_ours:
             self._is_ours[top] = self._holds(top)
         if not self._is_ours[top]:
-            return builtins.__import__(name, globals, locals, fromlist, level)
+            if _Surroundings.latest is self.surroundings:
+                return builtins.__import__(name, globals, locals, fromlist, level)
+            with _lock:
+                self.surroundings.enter()
+                return builtins.__import__(name, globals, locals, fromlist, level)
         if top in self._modules and not hasattr(self._modules[top], "__path__") and name == top:
             return self._modules[top]  # an FCN may import at every call
         with _lock, contextlib.nullcontext() if top in self._importing else self._in_front(top):
@@ -69,6 +103,7 @@ class Neighbours:
     @contextlib.contextmanager
     def _in_front(self, top: str) -> Iterator[None]:
         """Ours stay in `sys.modules` afterwards, for pickle, unless they would hide others."""
+        self.surroundings.enter()
         hidden = {name: sys.modules.pop(name) for name in _family(top, sys.modules)}
         sys.modules.update({name: self._modules[name] for name in _family(top, self._modules)})
         sys.meta_path.insert(0, self)
@@ -101,14 +136,11 @@ class _Loader(SourceFileLoader):
 
 
 @contextlib.contextmanager
-def loading_afresh(*folders: str) -> Iterator[None]:
-    """Forget the folders that the FCN before had put on the path, and what came from them."""
+def loading_afresh(*folders: str, neighbours: Neighbours | None = None) -> Iterator[None]:
+    """With these folders on the path, and nothing left there by the FCN before."""
     with _lock:
-        stale = tuple(os.path.join(folder, "") for folder in _added_folders)
-        for name, module in list(sys.modules.items()):
-            if _is_neighbour(module) or (stale and _is_directly_in(stale, name, module)):
-                del sys.modules[name]
-        sys.path[:] = [entry for entry in sys.path if os.path.abspath(entry) not in _added_folders]
+        surroundings = neighbours.surroundings if neighbours else _Surroundings()
+        surroundings.enter()
         importlib.invalidate_caches()
         before = set(map(os.path.abspath, sys.path))
         sys.path += [folder for folder in folders if folder not in before]
@@ -118,16 +150,20 @@ def loading_afresh(*folders: str) -> Iterator[None]:
         finally:
             sys.dont_write_bytecode = writes_none
             sys.path[:] = [e if e in ("", ".") else os.path.abspath(e) for e in sys.path]
-            _added_folders[:] = set(map(os.path.abspath, sys.path)) - before
+            surroundings.folders = set(sys.path) - before - {"", "."}
 
 
-def _is_directly_in(folders: tuple[str, ...], name: str, module: object) -> bool:
+def _is_directly_in(folders: set[str], name: str, module: object) -> bool:
     """Whether it was found through one of these entries of the path, and can be run again."""
-    file = getattr(module, "__dict__", {}).get("__file__")
-    if not isinstance(file, str) or "-packages" in file or not file.endswith(".py"):
+    contents = getattr(module, "__dict__", {}) if folders else {}
+    file, ends = contents.get("__file__"), [".py", "/__init__.py"]
+    if isinstance(contents.get("__loader__"), NamespaceLoader):  # it has no __init__.py
+        with contextlib.suppress(KeyError):  # its parent has been taken out of `sys.modules`
+            file, ends = next(iter(contents.get("__path__", ())), None), [""]
+    if not isinstance(file, str) or "-packages" in file:
         return False
     stem = name.replace(".", os.sep)
-    places = {f"{folder}{stem}{end}" for folder in folders for end in (".py", "/__init__.py")}
+    places = {os.path.join(folder, stem + end) for folder in folders for end in ends}
     return name.partition(".")[0] not in _NEVER_NEIGHBOURS and os.path.abspath(file) in places
 
 

@@ -4,7 +4,7 @@ import contextlib
 import itertools
 from typing import Protocol, TextIO
 
-from minuit_shell.files import as_given, unwritable
+from minuit_shell.files import as_given, keep_copy, unwritable
 from minuit_shell.language.source import Source
 from minuit_shell.printout.narrator import Paper
 from minuit_shell.session.savefile import read_whole
@@ -92,6 +92,7 @@ class Units:
 
 def _open(path: str, append: bool) -> TextIO:
     try:
+        keep_copy(path)
         return open(as_given(path), "a" if append else "w", encoding="utf-8", errors="replace")
     except (OSError, ValueError) as error:
         raise unwritable(path, error) from None

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from minuit_shell import Session
+from minuit_shell import FcnError, Session
 
 AT_THE_TOP = "import data\ndef fcn(a=1.0):\n    return (a - data.TARGET) ** 2\n"
 AT_EACH_CALL = "def fcn(a=1.0):\n    from data import TARGET\n    return (a - TARGET) ** 2\n"
@@ -35,10 +35,34 @@ def test_two_sessions_each_keep_their_own_neighbour(folder, model):
 
 
 @pytest.mark.parametrize(
+    ("top", "lazy", "file"),
+    [
+        ("", "from tables import data", "tables/data.py"),
+        ("import sys\nsys.path.insert(0, __file__[:-8] + 'lib')", "import data", "lib/data.py"),
+    ],
+)
+def test_sessions_in_turn_keep_their_folders_on_the_path(folder, top, lazy, file):
+    model = f"{top}\ndef fcn(a=1.0):\n    {lazy}\n    return (a - data.TARGET) ** 2\n"
+    write({f"north/{file}": "TARGET = 2", f"south/{file}": "TARGET = 7"})
+    write({"north/model.py": model, "south/model.py": model})
+    north, south = Session("north/model.py"), Session("south/model.py")
+    assert (best(north), best(south), best(north)) == (2, 7, 2)
+
+
+def test_a_neighbour_that_only_another_fcn_has_is_missing(folder):
+    write({"north/data.py": "TARGET = 2"})
+    write({"north/model.py": AT_THE_TOP, "south/model.py": AT_EACH_CALL})
+    south, _ = Session("south/model.py"), Session("north/model.py")
+    with pytest.raises(FcnError, match="No module named 'data'"):
+        south.migrad()
+
+
+@pytest.mark.parametrize(
     ("files", "edited"),
     [
         ({"data.py": "from deeper import TARGET"}, "deeper.py"),
         ({"data/__init__.py": "from .deeper import TARGET"}, "data/deeper.py"),
+        ({"data.py": "from loose import deeper\nTARGET = deeper.TARGET"}, "loose/deeper.py"),
         (
             {"data.py": "import sys\nsys.path.insert(0, 'lib')\nfrom far import TARGET"},
             "lib/far.py",
