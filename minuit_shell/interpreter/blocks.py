@@ -58,7 +58,7 @@ def termination(shell: Shell, ending: Ending | FatalInputError) -> list[str]:
 def read_cards(shell: Shell, *, opens_block: bool = False) -> None:
     """Define parameters up to a blank line, or up to a command."""
     while line := shell.read(Expect.CARD):
-        name = titles.command_among_cards(shell, line)
+        name = name_in(line.text)
         if is_silent_comment(line.text) or is_classic_comment(line.text):
             continue
         if name == "PARAMETERS":

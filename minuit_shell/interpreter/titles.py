@@ -132,15 +132,6 @@ def _is_spelled_out(shell: Shell, line: Place) -> bool:
     return name is not None and name.startswith(crack(line.text)[0].text.upper())
 
 
-def command_among_cards(shell: Shell, line: Place) -> str | None:
-    """A remark such as "Model parameters" is none, where a card follows or there is an FCN."""
-    name, function = _command_name(shell, line), shell.session.runner.function
-    if name or name_in(line.text) is None or not (function.is_missing or function.definition.model):
-        return name
-    following = shell.inputs.peek(is_gap)
-    return None if following and is_card(following.text) else name_in(line.text)
-
-
 def _command_name(shell: Shell, line: Place) -> str | None:
     """Many an old title begins with DATA or MODEL, so those count only where they would work."""
     command, runner = command_in(line.text), shell.session.runner

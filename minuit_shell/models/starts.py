@@ -124,8 +124,10 @@ def _within_domain(model: Model, points: Points, values: Array, wanted: list[int
 
 
 def _rounded(model: Model, values: Array, steps: Array, places: list[int]) -> Array:
-    """To the second digit of each step, since no more is known."""
+    """To the second digit of each step. On the very minimum, MIGRAD would find no improvement."""
     rounded = values.copy()
     for place in (place for place in places if steps[place] > 0):
-        rounded[place] = round(float(values[place]), 1 - math.floor(math.log10(steps[place]))) + 0.0
+        digits, value = 1 - math.floor(math.log10(steps[place])), float(values[place])
+        is_on_it = abs(round(value, digits) - value) < 0.1 * 10.0**-digits
+        rounded[place] = round(value + is_on_it * 10.0**-digits, digits) + 0.0
     return rounded if math.isfinite(model.value(rounded)) else values

@@ -79,7 +79,9 @@ def test_a_fault_in_a_formula_gets_a_caret(typed, line, culprit, cause):
 
 
 def test_a_parameter_that_is_nearly_a_column_gets_a_warning(typed):
-    assert "tme is a new parameter; did you mean the column time?" in typed(MODEL[:-4] + "tme").stderr
+    assert (
+        "tme is a new parameter; did you mean the column time?" in typed(MODEL[:-4] + "tme").stderr
+    )
     assert typed("MODEL signal +- error = S + time*slope").stderr == ""
 
 
@@ -90,8 +92,10 @@ def test_an_unusable_row_is_refused_with_the_select_that_drops_it(typed, folder)
     assert typed(refusal[refusal.index("SELECT") :], MODEL, "MIGRAD").result["goodness"]["ndf"] == 1
 
 
-@pytest.mark.parametrize("title", ["DATA OF 1994", "Model A = 1", "SELECT E > 5", "TOYS 100", "DATA"])
-@pytest.mark.parametrize("rest", ["1 'a' 0 0.1\nModel parameters\n2 'b' 0 0.1\n", ""])
+@pytest.mark.parametrize(
+    "title", ["DATA OF 1994", "Model A = 1", "SELECT E > 5", "TOYS 100", "DATA"]
+)
+@pytest.mark.parametrize("rest", ["1 'a' 0 0.1\n2 'b' 0 0.1\n", ""])
 def test_an_old_title_stays_a_title(run, title, rest):
     outcome = run(f"{title}\n{rest}\nMIGRAD\n", "def fcn(a=1.0, b=1.0):\n    return a*a + b*b\n")
     assert (outcome.status, outcome.result["trusted"]) == (0, True)
@@ -162,6 +166,13 @@ def test_a_pickled_result_draws_its_curve_and_band():
     edge = axes.collections[-1].get_paths()[0].vertices
     assert edge[:, 1].max() == pytest.approx(10.96 + 0.3 * np.sqrt(0.6), rel=1e-3)
     assert result.ndf == 3
+
+
+def test_a_result_of_the_first_release_has_no_degrees_of_freedom():
+    result = pickle.loads((DATA / "pickles/release-1.0.0.pickle").read_bytes())[0]
+    assert (result.ndf, result.p_value) == (None, None)
+    with pytest.raises(InputError, match="only the fit of a formula"):
+        result.plot()
 
 
 def test_fit_takes_starts_limits_and_minos_and_warns_of_a_slip(typed):

@@ -14,7 +14,7 @@ EVENTS = np.append(np.random.default_rng(2).normal(3.1, 0.05, 200), np.linspace(
 
 
 def peak_curve(x, a, m, s, b, c):
-    return a * stats.norm.pdf(x, m, s) + b + c * x
+    return a * stats.norm.pdf(x, m, abs(s)) + b + c * x
 
 
 def assert_agrees(session, theirs):
@@ -39,7 +39,9 @@ def test_the_poisson_deviance_is_iminuits_with_empty_bins(modelled):
     assert (counts == 0).any()
     data = {"low": edges[:-1], "high": edges[1:], "n": counts}
     session = modelled(data, "MODEL POISSON n = N*(exp(-low/tau) - exp(-high/tau))", "MIGRAD")
-    assert_agrees(session, cost.ExtendedBinnedNLL(counts, edges, lambda x, n, t: -n * np.exp(-x / t)))
+    assert_agrees(
+        session, cost.ExtendedBinnedNLL(counts, edges, lambda x, n, t: -n * np.exp(-x / t))
+    )
 
 
 def test_the_extended_likelihood_is_iminuits(modelled):
@@ -149,7 +151,9 @@ def test_migrad_takes_the_path_that_it_takes_on_a_function(modelled, peak):
     session = modelled(peak)
     session.start_from(start)
     session.execute(f"MODEL n +- dn = {PEAK}\nMIGRAD")
-    plain = minimize(lambda p: cost.LeastSquares(*peak.values(), peak_curve)(*p), start, hesse=False)
+    plain = minimize(
+        lambda p: cost.LeastSquares(*peak.values(), peak_curve)(*p), start, hesse=False
+    )
     assert session.nfcn == plain.nfcn
 
 

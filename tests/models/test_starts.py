@@ -52,8 +52,9 @@ def test_any_linear_model_starts_at_its_minimum(modelled):
     u, v, noise = random.random((3, 40))
     basis = np.column_stack([u**0, 1e-8 * u, 1e7 * np.log(v), u * v])
     data = {"u": u, "v": v, "y": basis @ [3, 2e8, -1e-7, 4] + noise}
+    solution = np.linalg.lstsq(basis / basis[0], data["y"])[0] / basis[0]
     session = modelled(data, "MODEL y +- 0.3 = a + 1e-8*b*u + c*log(v)*1e7 + u*d*v")
-    assert np.asarray(session.values) == pytest.approx(np.linalg.lstsq(basis, data["y"], 1e-20)[0], rel=1e-2)
+    assert np.asarray(session.values) == pytest.approx(solution, rel=1e-2)
 
 
 def test_a_card_is_kept_and_new_parameters_follow_in_order(modelled, peak):

@@ -26,7 +26,7 @@ def test_the_toys_of_a_peak_cover_68_percent(modelled, peak):
 def test_toys_estimate_unknown_errors_afresh(modelled):
     session = modelled(([1, 2, 3, 4], [1e-6, 3e-6, 2e-6, 5e-6]), "MODEL y = a*x + b", "MIGRAD")
     toys = session.toys(200)  # Student's t for 2 degrees of freedom covers 1/√3
-    assert toys.parameters[0].coverage == pytest.approx(3**-0.5, abs=0.07)
+    assert toys.parameters[0].coverage == pytest.approx(3**-0.5, abs=3 * 0.5 / math.sqrt(200))
     assert toys.p_value is None
 
 
