@@ -70,7 +70,7 @@ class Model:
     @np.errstate(all="ignore")
     def sensitivities(self, values: Array) -> Array:
         """J, with a row for each of ours, such that 2 J'J is near the FCN's second derivatives."""
-        matrix = np.zeros((self.rows, len(values)))
+        matrix = np.zeros((self.rows, len(values)), order="F")
         for span, results, slopes in self._tangents(values):
             for place, slope in slopes.items():
                 matrix[span, place] = slope * self._sensitivity(results)

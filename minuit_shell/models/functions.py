@@ -84,6 +84,16 @@ def _density(
     return Function(value, slopes, arguments, is_density=True)
 
 
+def _gauss(x: Numbers, mean: Numbers, sigma: Numbers) -> Numbers:
+    """Written out, since it is the commonest, and so takes fewer passes over the rows."""
+    return np.exp(np.square(x - mean) * (-0.5 / sigma**2)) * (1 / _ROOT_TWO_PI / np.abs(sigma))
+
+
+def _gauss_slopes(y: Numbers, x: Numbers, mean: Numbers, sigma: Numbers) -> list[Numbers]:
+    by_mean = y * (x - mean) / sigma**2
+    return [-by_mean, by_mean, (by_mean * (x - mean) - y) / sigma]
+
+
 @functools.cache
 def _landau_pieces() -> Numbers:
     """Polynomials for ln φ + exp(−1 − z), which varies gently with asinh z. A column for each."""
@@ -157,9 +167,7 @@ FUNCTIONS = {
     "min": _extreme(np.minimum),
     "max": _extreme(np.maximum),
     "poly": Function(_poly, _poly_slopes, "x, c0, ..."),
-    "gauss": _density(
-        lambda z: np.exp(-0.5 * z * z) * (1 / _ROOT_TWO_PI), lambda z: [-z], "x, mean, sigma"
-    ),
+    "gauss": Function(_gauss, _gauss_slopes, "x, mean, sigma", is_density=True),
     "breitwigner": _density(
         lambda z: (0.5 / math.pi) / (z * z + 0.25),
         lambda z: [-2 * z / (z * z + 0.25)],

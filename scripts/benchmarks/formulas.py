@@ -11,11 +11,12 @@ from pathlib import Path
 import numpy as np
 from iminuit import Minuit
 from iminuit.cost import LeastSquares
-from timing import print_heading, print_race, print_row, print_table_head, race
+from timing import Race, duration, print_heading, print_race, print_row, print_table_head, race
 from whole_process import run
 
 from minuit_shell import Session
 
+_ROUNDS = 200
 _FORMULA = "area*gauss(x, centre, width) + level + slope*x"
 _TRUTH = {"area": 20.0, "centre": 3.1, "width": 0.04, "level": 250.0, "slope": -50.0}
 _START = {"area": 15.0, "centre": 3.08, "width": 0.05, "level": 200.0, "slope": -40.0}
@@ -36,25 +37,26 @@ def _peak(x, area, centre, width, level, slope):
 
 
 def _beside_iminuit(x: np.ndarray, y: np.ndarray, dy: np.ndarray) -> None:
-    """Both start from the same values, steps and tolerance, and both read the model afresh."""
+    """Both start from the same values and steps. The making of each is not timed."""
 
-    def ours() -> Session:
+    def ours() -> tuple[float, float, int]:
         session = Session()
         session.start_from(_START)
         session.use_data((x, y, dy))
         session.execute(f"MODEL y +- dy = {_FORMULA}")
-        session.migrad()
-        session.hesse()
-        return session
+        return duration(lambda: (session.migrad(), session.hesse())), session.fval, session.nfcn
 
-    def theirs() -> Minuit:
+    def theirs() -> tuple[float, float, int]:
         minuit = Minuit(LeastSquares(x, y, dy, _peak), **_START)
         minuit.errors = [0.1 * abs(value) for value in _START.values()]
-        return minuit.migrad().hesse()
+        return duration(lambda: minuit.migrad().hesse()), minuit.fval, minuit.nfcn
 
-    assert abs(ours().fval - theirs().fval) < 1e-3
+    rounds = np.array([(ours(), theirs()) for _ in range(_ROUNDS)])
+    seconds, fvals, calls = rounds.T
+    assert np.ptp(fvals) < 1e-3
+    result = Race(*np.median([*seconds, seconds[0] / seconds[1]], axis=1))
     print_heading("A formula of 5 parameters on 1,000 points", 0.8)
-    print_race("MODEL, MIGRAD and HESSE", race(ours, theirs, 3), (ours().nfcn, theirs().nfcn))
+    print_race("MIGRAD and HESSE", result, tuple(map(int, calls[:, 0])))
 
 
 def _toys(table: np.ndarray) -> None:
