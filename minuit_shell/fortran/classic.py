@@ -8,14 +8,14 @@ import numpy as np
 
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.objective import Flag
-from minuit_shell.errors import InputError
+from minuit_shell.errors import FcnError, InputError
 from minuit_shell.fortran.cards import Deck, lent_source
 from minuit_shell.fortran.cernlib.bridge import Hosted
 from minuit_shell.fortran.cernlib.supply import Supply
 from minuit_shell.fortran.endings import Halt
 from minuit_shell.fortran.library import NUMBERS, Library
 from minuit_shell.fortran.process import Process
-from minuit_shell.fortran.relay import Relay, relay_library
+from minuit_shell.fortran.relay import Relay, UnsetError, relay_library
 from minuit_shell.fortran.worker import Argument
 
 # F on entry: a NaN that no arithmetic produces, so that it shows whether F has been set.
@@ -64,17 +64,35 @@ class ClassicFcn:
         try:
             if (relay := self._relay) and self._process.alive:
                 if iflag == _EVALUATE and not (self._may_read and lent_source()):
-                    value = relay.value(npar, x)
-                    if value is not None:
-                        f[0] = None if relay.is_unset(value) else value
+                    for value in relay.values(npar, x, 1).tolist():
+                        f[0] = value
                         return
                 relay.stop()
             self._call_through_pipe(npar, gin, f, x, iflag)
+        except UnsetError:
+            pass
         except Halt as halt:
             # Many an FCN prints its results at the end, and stops there.
             if not (halt.is_plain_stop and iflag == Flag.FINISH):
                 halt.point = tuple(x.tolist())
                 raise
+
+    @property
+    def prefers_rows(self) -> bool:
+        return self._relay is not None and self._relay.is_quick
+
+    def first_values(self, npar: int, points: Array) -> Array:
+        """F at the first of these points, in one round trip. The rest need single calls."""
+        relay = self._relay
+        if not (relay and self._process.alive) or (self._may_read and lent_source()):
+            return np.zeros(0)
+        try:
+            return relay.values(npar, points, len(points))
+        except UnsetError:
+            raise FcnError("the FCN set no value", points[relay.answered - 1].tolist()) from None
+        except Halt as halt:
+            halt.point = tuple(points[min(relay.answered, len(points) - 1)].tolist())
+            raise
 
     def _call_through_pipe(self, npar: int, gin: Array, f: Any, x: Array, iflag: int) -> None:
         types = self._entry.precision

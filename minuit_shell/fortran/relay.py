@@ -1,11 +1,10 @@
 """Values of a classic FCN through shared memory, since a pipe costs more than a cheap FCN does.
 
-The worker waits in a loop of relay.f90 for points in a mailbox. Whenever the answer is late, or the
-FCN has printed something, that loop is ended, and the pipes tell what happened.
+The worker waits in a loop of relay.f90 for rows of points in a mailbox. Whenever the answer is
+late, or the FCN has printed something, that loop is ended, and the pipes tell what happened.
 """
 
 import ctypes
-import math
 import select
 import sys
 from pathlib import Path
@@ -21,7 +20,8 @@ from minuit_shell.fortran.process import Process
 from minuit_shell.hbook.axis import singles
 
 _WORKER = 2
-_ROOM = 8 * capacity.PARAMETER_NUMBER + capacity.SPARE_BYTES  # for each of the box, GIN and X
+_ROWS = 16  # at most, in one trip
+_ROOM = 8 * capacity.PARAMETER_NUMBER + capacity.SPARE_BYTES  # for the box, GIN, X and each row
 _LONGEST_PAUSE = 4096  # calls
 
 
@@ -29,11 +29,15 @@ class _Mailbox(ctypes.Structure):
     """The start of that of relay.f90."""
 
     _fields_ = (
-        *((name, ctypes.c_ubyte * 8) for name in ("f", "unset_f")),
-        *((name, ctypes.c_int) for name in ("asked", "answered", "is_served", "npar")),
-        ("processors", ctypes.c_int * 2),
+        ("f", ctypes.c_int64 * _ROWS),
+        ("unset_f", ctypes.c_int64),
+        *((name, ctypes.c_int) for name in ("asked", "answered", "is_served", "is_quick")),
         ("outputs", ctypes.c_int * 2 * 2),
     )
+
+
+class UnsetError(Exception):
+    """The last call that was answered has not set F."""
 
 
 def relay_library() -> Library | None:
@@ -56,38 +60,47 @@ class Relay:
     ) -> None:
         process.open(own, shared=True)
         self._process, self._fcn = process, fcn
-        memory = process.mapped(3 * _ROOM)
+        memory = process.mapped((3 + _ROWS) * _ROOM)
         self._box = box = _Mailbox.from_buffer(memory)
-        self._address, self._unset_f = ctypes.byref(box), unset_f
-        box.unset_f[: len(unset_f)] = unset_f
+        self._address = ctypes.byref(box)
+        self._rows = ctypes.byref(ctypes.c_char.from_buffer(memory, 3 * _ROOM))
+        box.unset_f = int.from_bytes(unset_f, sys.byteorder)
         for entry, file in zip(box.outputs, process.output_pipes, strict=True):
             entry[:] = file, int(np.array([select.POLLIN, 0], np.int16).view(np.int32)[0])
-        self._f: Array = np.frombuffer(memory, NUMBERS[types[0]], 1)
-        self._all_x = np.frombuffer(memory, NUMBERS[types[1]], offset=2 * _ROOM)
-        self._x, self._is_double = self._all_x[:0], types[1] == "real8"
+        f: Array = np.ndarray(_ROWS, NUMBERS[types[0]], memory, strides=8)
+        self._first_of_f = [f[:count] for count in range(_ROWS + 1)]
+        self._is_double = types[1] == "real8"
         self._routines = ctypes.PyDLL(own.path)
         self._ask = self._routines.minuit_ask
         self._is_serving = False
         # After a call that needed the pipes, ever more calls take them: it may be the FCN's habit.
         self._pause, self._next_pause = 0, 1
 
-    def value(self, npar: int, x: Array) -> float | None:
-        """None if the call has not been made, and NaN for an F that is not set; see `is_unset`."""
-        if not self._is_serving and not self._start():
-            return None
-        if len(x) != len(self._x):
-            self._x[:] = 0
-            self._x = self._all_x[: len(x)]
-        self._x[:] = x if self._is_double else singles(x)
+    @property
+    def is_quick(self) -> bool:
+        """Whether the latest calls took so little time that a round trip counts beside them."""
+        return self._is_serving and self._box.is_quick
+
+    def values(self, npar: int, points: Array, count: int) -> Array:
+        """At as many of the points as it gets to, in order; valid until the next call."""
+        if count > _ROWS or not (self._is_serving or self._start()):
+            return self._first_of_f[0]
+        rows = (points if self._is_double else singles(points)).tobytes()
         try:
-            is_done = self._ask(self._address, npar) or self._settle()
+            if self._ask(self._address, npar, count, len(rows) // count, rows, self._rows):
+                return self._first_of_f[count]
+            self._settle()
         except KeyboardInterrupt:
             self.stop(is_interrupted=True)
             raise
-        return self._f.item() if is_done else None
+        if self.answered and self._box.f[self.answered - 1] == self._box.unset_f:
+            raise UnsetError
+        return self._first_of_f[self.answered]
 
-    def is_unset(self, value: float) -> bool:
-        return math.isnan(value) and self._f.tobytes() == self._unset_f
+    @property
+    def answered(self) -> int:
+        """How many of the latest rows."""
+        return int(self._box.answered)
 
     def stop(self, *, is_interrupted: bool = False) -> None:
         """This must come before any other request to the worker."""
@@ -99,20 +112,19 @@ class Relay:
             else:
                 self._process.answer()
 
-    def _settle(self) -> bool:
-        """Let the pipes take over, and tell whether the call has been made."""
+    def _settle(self) -> None:
+        """Let the pipes take over."""
         if self._box.is_served:
             self._pause = self._next_pause
             self._next_pause = min(4 * self._pause, _LONGEST_PAUSE)
         self.stop()
-        return bool(self._box.answered == self._box.asked)
 
     def _start(self) -> bool:
         self._pause -= 1
         if self._pause < 0:
             library, symbol, utility = self._fcn
             self._routines.minuit_begin(self._address)
-            arguments = [(0,), symbol, (_ROOM,), (2 * _ROOM,), utility]
+            arguments = [(0,), symbol, (_ROOM,), (2 * _ROOM,), (3 * _ROOM,), utility]
             self._process.order("call", library, "minuit_serve_", arguments, "void")
             self._is_serving = True
         return self._is_serving
