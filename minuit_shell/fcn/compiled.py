@@ -1,11 +1,13 @@
 """Finding the FCN in a Fortran source file or in a shared library."""
 
+import os
 import re
 import sys
 from collections.abc import Mapping, Sequence
 
 from minuit_shell.errors import InputError, Place, did_you_mean, located
 from minuit_shell.fcn.function import Definition
+from minuit_shell.files import note_input
 from minuit_shell.fortran.classic import ClassicFcn, Entry, Precision
 from minuit_shell.fortran.compiler import build
 from minuit_shell.fortran.endings import empty_blocks
@@ -15,6 +17,7 @@ from minuit_shell.fortran.listing import source_of
 
 _USUAL_NAME = "fcn"
 _MINUIT_CALL = re.compile(r"\s[^!]*\bcall\s*minuit\s*\(\s*(\w+)\s*,\s*(\w+)", re.IGNORECASE)
+_FILE_NAME = re.compile(r"""\bfile\s*=\s*(['"])(.+?)\1""", re.IGNORECASE)  # in an OPEN
 _ARGUMENTS = re.compile(r"integer4( real[48]){3} integer4( \S+)?")
 
 
@@ -46,6 +49,9 @@ def from_source(path: str, name: str) -> Definition:
             f"and whatever it reads or sets up must be done by {name.upper()} at IFLAG = 1; "
             f"`minuit-shell {path}` runs the whole program"
         )
+    for _, file in _FILE_NAME.findall("\n".join(line.text for line in lines)):
+        if os.path.isfile(file):
+            note_input(file)
     for advice, place in empty_blocks(library.symbols(), library.lines):
         _note(advice, place)
     return _definition(Entry(library, name, utility, precision), path)

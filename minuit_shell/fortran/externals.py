@@ -10,6 +10,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from minuit_shell.errors import InputError, Place
 from minuit_shell.fortran.dialect import statements_of
+from minuit_shell.fortran.listing import is_include
 from minuit_shell.fortran.routines import MAIN_PREFIX, Routine, is_later_intrinsic, routines_of
 from minuit_shell.fortran.types import (
     is_function_in,
@@ -21,9 +22,9 @@ from minuit_shell.fortran.types import (
 
 Listing = Sequence[Place]
 
-_HEADING = re.compile(r"(?![c*#])[^!'=]*\b(?:function|subroutine|entry)\s+(\w+)", re.IGNORECASE)
+_HEADING = re.compile(r"(?![c*#])[^!']*\b(?:function|subroutine|entry)\s+(\w+)", re.IGNORECASE)
 _IMPLICIT = re.compile(r"\s+implicit\s*(real|double)", re.IGNORECASE)
-_AHEAD_OF_TYPES = re.compile(r"implicit|parameter\(|format\(|include")
+_AHEAD_OF_TYPES = re.compile(r"implicit|parameter\(|format\(")
 _LATER_FORTRAN = re.compile(r"(contains|interface|module|use)[^=]*(=>.*)?")
 
 
@@ -35,8 +36,10 @@ def defined_in(lines: Listing) -> set[str]:
 def with_declarations(files: Sequence[Listing], *, are_all: bool) -> list[Listing]:
     """Unless these files `are_all` of a program, it may have its own version of any function."""
     defined = {name for lines in files for name in defined_in(lines)}
-    has_shadowed = any(map(is_later_intrinsic, defined))
-    parsed = [_routines_in(f) if has_shadowed or _may_mistype(f) else [] for f in files]
+    if not (any(map(is_later_intrinsic, defined)) or (are_all and any(map(_may_mistype, files)))):
+        return list(files)
+    parsed = list(map(_routines_in, files))
+    defined |= {name for each in parsed for routine in each for name in routine.names}
     shadowed = {r.names[0]: r for each in parsed for r in each if is_later_intrinsic(r.names[0])}
     mended: list[Listing] = []
     for lines, routines in zip(files, parsed, strict=True):
@@ -87,6 +90,8 @@ def _called(caller: Routine) -> list[str]:
 
 def _routines_in(lines: Listing) -> list[Routine]:
     """Those that are plain Fortran 77. Anything later was written for compilers like gfortran."""
+    if any(map(is_include, lines)):  # of a file that was not found, and may declare anything
+        return []
     try:
         statements = statements_of([line for line in lines if line.text[:1] not in "#dD"])
         if any(_LATER_FORTRAN.fullmatch(statement.code) for statement in statements):

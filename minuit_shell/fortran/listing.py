@@ -52,6 +52,10 @@ def _expanded(lines: Iterable[Place], folders: Sequence[str], depth: int) -> Ite
             yield from _expanded(read_file(path), folders, depth + 1)
 
 
+def is_include(line: Place) -> bool:
+    return bool(re.match(r"""\s*#?\s*include\s*['"<]""", line.text, re.IGNORECASE))
+
+
 def _included_file(line: Place, folders: Sequence[str]) -> str | None:
     """A file that is not there is left for the compiler to miss: an #ifdef may hide the line."""
     found = _INCLUDE.fullmatch(without_card_number(line.text))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from minuit_shell.errors import InputError, Place
 from minuit_shell.fortran.compiler import FLAGS, errors_in, gfortran, run_tool, summary_of
 from minuit_shell.fortran.externals import with_declarations
-from minuit_shell.fortran.listing import source_of
+from minuit_shell.fortran.listing import is_include, source_of
 from minuit_shell.programs import C_SUFFIXES
 from minuit_shell.programs.signatures import headings_for
 
@@ -42,7 +42,6 @@ _MODULE = re.compile(r"\s*module\s+(\w+)\s*(?:[!;].*)?", re.IGNORECASE)
 _SUBMODULE = re.compile(r"\s*submodule\s*\(\s*(\w+)\s*(?::\s*(\w+)\s*)?\)\s*(\w+)", re.IGNORECASE)
 _USE = re.compile(r"(?:^|;)\s*use(?:\s*(?:,\s*non_intrinsic\s*)?::|\s)\s*(\w+)", re.IGNORECASE)
 _INTRINSIC_MODULE = re.compile(r"iso_c_binding|iso_fortran_env|ieee_\w+|omp_lib\w*")
-_INCLUDE = re.compile(r"\s*#?\s*include\s*['\"<]", re.IGNORECASE)
 _DIRECTIVE = re.compile(r"#\s*(if|define|include)")
 _NEEDS_FRESH_VARIABLES = re.compile(r"[^!']*\ballocatable\b|\s*type\s*\(", re.IGNORECASE)
 _END_OF_BRANCH = re.compile(r"#\s*(else|elif|endif)")
@@ -136,7 +135,7 @@ def is_self_contained(sources: Sequence[Fortran]) -> bool:
     foreign = {name for _, used in modules for name in used} - own
     return (
         all(map(_INTRINSIC_MODULE.fullmatch, foreign))
-        and not any(_INCLUDE.match(line.text) for source in sources for line in source.lines)
+        and not any(is_include(line) for source in sources for line in source.lines)
         and not any(flag.startswith(("@", "-include")) for flag in flags_in("FFLAGS"))
     )
 

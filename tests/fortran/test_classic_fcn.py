@@ -201,6 +201,37 @@ def test_the_example_runs(cli):
     assert outcome.parameter("lifetime")["value"] == pytest.approx(2.2, abs=0.1)
 
 
+# Its noise, and the sum of its points, depend on the order of the calls.
+MINDFUL = """\
+      SUBROUTINE FCN(NPAR,GIN,F,X,IFLAG,FUTIL)
+      IMPLICIT REAL*8 (A-H,O-Z)
+      DIMENSION X(3)
+      COMMON /MN7EXT/ U(100)
+      IF (IFLAG.EQ.1) OPEN (20,FILE='data.txt')
+      TRAIL = 0.99D0*TRAIL + X(1) - 2*X(2) + 3*X(3)
+      F = GAMMA(X(2)-X(1)**2) + (1-X(1))**2 + (X(3)-X(1))**2
+      F = F + 1D-9*TRAIL
+      END
+      REAL*8 FUNCTION GAMMA(D)
+      REAL*8 D
+      GAMMA = 100*D**2
+      END
+"""
+
+
+def test_calls_that_travel_together_keep_the_classic_order(cli, folder, monkeypatch):
+    (folder / "mindful.f").write_text(MINDFUL)
+    cards = "Valley\n1 'a' -1.2 0.1\n2 'b' 1 0.1\n3 'c' 0 1\n\nMIGRAD\nHESSE\nSCAN 1\n"
+    (folder / "fit.mnc").write_text(cards + "SAVE data.txt\n")
+    (folder / "data.txt").write_text("precious")
+    together = cli("--fcn", "mindful.f", "fit.mnc")
+    monkeypatch.setattr("minuit_shell.fortran.classic.relay_library", lambda: None)
+    assert together.result == cli("--fcn", "mindful.f", "fit.mnc").result
+    assert together.parameter("a")["value"] == pytest.approx(1, abs=0.01)
+    assert "mindful.f:4: note: MINUIT's own COMMON block /MN7EXT/ stays empty" in together.stderr
+    assert (folder / "data.txt").read_text() == "precious"
+
+
 # Misbehaves once, at the call that the environment names, in the middle of a minimisation.
 MOODY = """\
       SUBROUTINE FCN(NPAR,GIN,F,X,IFLAG,FUTIL)

@@ -75,6 +75,25 @@ def test_a_cxx_main_gets_its_library_and_gives_its_status(program, folder):
     assert outcome.status == 4
 
 
+THROWING = """\
+extern "C" { void mninit_(int *, int *, int *); void mncomd_(...); }
+void fcn() { throw 1; }
+int main() {
+    int unit = 6, code;
+    mninit_(&unit, &unit, &unit);
+    try { mncomd_(fcn, "CALL 1", &code, nullptr, 6); } catch (int) {}
+}
+"""
+
+
+@pytest.mark.skipif(not shutil.which("g++"), reason="there is no C++ compiler")
+def test_an_exception_out_of_the_fcn_is_reported_and_unwinds_nothing_of_ours(program, folder):
+    (folder / "throw.cc").write_text(THROWING)
+    outcome = program("throw.cc")
+    assert "throw.cc:2: the program crashed" in outcome.stderr
+    assert (outcome.status, bool(outcome.result)) == (134, True)
+
+
 @pytest.mark.skipif(not shutil.which("make"), reason="make is not installed")
 def test_a_makefiles_object_archive_and_shared_library_link_in_any_order(program, folder):
     main, fcn = (folder / "absorber.f").read_text().split("\n\n")

@@ -14,7 +14,7 @@ def test_old_habits_give_the_numbers_that_they_gave(habits, folder):
     assert rows["SWAPPED"] == [-5, 5]
     assert rows["INNER"] == pytest.approx([1, 2, -2], abs=0.01)
     assert "**MIGRAD" not in (folder / "fort.8").read_text()
-    assert rows["OWN"] == [1.25, -1]
+    assert rows["OWN"] == pytest.approx([1.25, -1, 0.5], abs=0.01)
     assert rows["SINGLE"] == [0.199, 0.368]
     assert rows["HCFITS"] == [4, 9]
     assert rows["MOMENTS"] == pytest.approx([0, 1], abs=0.045)  # three standard errors

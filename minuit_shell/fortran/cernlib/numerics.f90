@@ -190,6 +190,15 @@ recursive double precision function dzerox(a, b, eps, most, f, mode)
   dzerox = zero(a, b, eps, double=f)
 end function
 
+! MINUIT's inversion of a symmetric matrix, which programs borrow. A is N by N within A(L,M).
+subroutine mnvert(a, l, m, n, ifail)
+  double precision :: a(l, m)
+  ifail = 1
+  if (n < 1 .or. any([(a(k, k) <= 0, k = 1, n)])) return
+  call dinv(n, a, l, unused, ifail)
+  ifail = abs(ifail)
+end subroutine
+
 ! The polynomial of degree m through the points around x. For an even m there are two such sets
 ! of points, and where the table has both, their mean is taken.
 real function divdif(f, a, n, x, m)

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 
 from minuit_shell.errors import InputError
 from minuit_shell.fortran.cernlib.arguments import Reals
-from minuit_shell.hbook import Axis, Histogram1D, Histogram2D, bits_for
+from minuit_shell.hbook import Axis, Histogram1D, bits_for
 from minuit_shell.hbook.operations import Operation
 from minuit_shell.paw.commands import directories, histograms, operations
+from minuit_shell.paw.kuip.arguments import IMPLEMENTED
 from minuit_shell.paw.library.reading import histogram_of
 from minuit_shell.paw.library.registry import declare, routine
-from minuit_shell.paw.store import as_plane
 
 if TYPE_CHECKING:
     from minuit_shell.paw.interpreter import Paw
@@ -33,18 +33,15 @@ def hbookb(
 def _declare_projections(letter: str) -> None:
     @declare(f"hbpro{letter.lower()}")
     def projection(paw: Paw, identifier: int) -> None:
-        for plane in _planes(paw, identifier):
-            plane.book_projection(letter)
+        _create(paw, f"PRO{letter}", identifier)
 
     @declare(f"hbsli{letter.lower()}")
     def slices(paw: Paw, identifier: int, count: int) -> None:
-        for plane in _planes(paw, identifier):
-            plane.book_slices(letter, count)
+        _create(paw, f"SLI{letter}", identifier, count)
 
     @declare(f"hband{letter.lower()}")
     def band(paw: Paw, identifier: int, low: float, high: float) -> None:
-        for plane in _planes(paw, identifier):
-            plane.book_band(letter, low, high)
+        _create(paw, f"BAN{letter}", identifier, low, high)
 
 
 def _declare_errors(name: str) -> None:
@@ -61,9 +58,8 @@ for _name in ("HBARX", "HBARY", "HBAR2"):
 
 @routine
 def hbpro(paw: Paw, identifier: int) -> None:
-    for plane in _planes(paw, identifier):
-        plane.book_projection("X")
-        plane.book_projection("Y")
+    _create(paw, "PROX", identifier)
+    _create(paw, "PROY", identifier)
 
 
 @routine
@@ -158,9 +154,8 @@ def choose_unit(paw: Paw, unit: int) -> None:
         paw.note(f"HBOOK's printout goes with all the rest, and not to unit {unit}")
 
 
-def _planes(paw: Paw, identifier: int) -> list[Histogram2D]:
-    chosen = paw.store.one_or_all(identifier, to_change=True)
-    return [as_plane(h) for h in chosen if identifier or isinstance(h, Histogram2D)]
+def _create(paw: Paw, command: str, identifier: int, *numbers: float) -> None:
+    IMPLEMENTED[f"HISTOGRAM/CREATE/{command}"](paw, _in_memory(paw, identifier), *numbers)
 
 
 def _in_memory(paw: Paw, identifier: int) -> str:

@@ -222,7 +222,7 @@ def hgfit(
 
 @asks
 def hexist(paw: Paw, identifier: int) -> bool:
-    return identifier in paw.store.memory
+    return identifier in paw.store
 
 
 @asks

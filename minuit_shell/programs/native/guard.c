@@ -19,6 +19,7 @@
 #include <sys/time.h>
 #include <ucontext.h>
 #include <unistd.h>
+#include <unwind.h>
 
 /* Why the code did not return. `Cause` in endings.py has the same numbers. */
 enum { RETURNED, EXITED, SIGNALLED, MISSING, SINGLE_PRECISION, NO_FCN, RAISED };
@@ -215,7 +216,13 @@ void use_fcn(Routine *fcn, void *futil) {
     if (given.fcn) latest = given;
 }
 
+/* A C++ exception must not unwind Python's frames. Refused here, it ends in std::terminate. */
+__attribute__((used)) static int refuse_unwinding(void) { return _URC_FATAL_PHASE1_ERROR; }
+
 static void call_fcn(int *npar, double *gin, double *f, double *x, int *iflag) {
+#ifdef __GCC_HAVE_DWARF2_CFI_ASM
+    __asm__(".cfi_personality 0x1b, refuse_unwinding");
+#endif
     double x_before[CLASSIC_COUNT];
     uint64_t before, after;
     if (!given.fcn) leave(NO_FCN, 0);

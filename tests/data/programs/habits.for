@@ -22,8 +22,8 @@ C     Habits of VAX and of 32-bit Linux, and MINUIT's inner routines.
       CALL MNWERR
       CALL MNERRS(2,PLUS,EMINUS,PARAB,GCC)
       WRITE (6,10) 'INNER', DBLE(NFREE), PLUS, EMINUS
-      CALL SECOND(T)
-      WRITE (6,10) 'OWN', GAMMA(0.6D0), T
+      CALL MNVERT(PARAB,1,1,1,IERR); CALL SECOND(T)
+      WRITE (6,10) 'OWN', GAMMA(0.6D0), T, PARAB
       WRITE (6,10) 'SINGLE', RNDM(0), PROB(2.,2)
       CALL HBOOK1(1,'FLAT',4,0.,4.,0.)
       CALL HPAK(1,(/9.,9.,9.,9./))
