@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from minuit_shell.fortran.cernlib.arguments import Effect, Reals
 from minuit_shell.hbook import Histogram, Histogram1D, Histogram2D
-from minuit_shell.paw.library.registry import declare
+from minuit_shell.paw.library.registry import also_native, declare
 
 if TYPE_CHECKING:
     from minuit_shell.paw.interpreter import Paw
@@ -18,22 +18,22 @@ if TYPE_CHECKING:
 _HFILL, _HF1, _HF2, _HF1E = range(4)  # the ways to fill, as bridge.f90 numbers them
 
 
-@declare("hfill", native=True)
+@also_native
 def hfill(paw: Paw, identifier: int, x: float, y: float, weight: float) -> None:
     _fill(paw, identifier, _HFILL, x, y, weight)
 
 
-@declare("hf1", native=True)
+@also_native
 def hf1(paw: Paw, identifier: int, x: float, weight: float) -> None:
     _fill(paw, identifier, _HF1, x, 0, weight)
 
 
-@declare("hf2", native=True)
+@also_native
 def hf2(paw: Paw, identifier: int, x: float, y: float, weight: float) -> None:
     _fill(paw, identifier, _HF2, x, y, weight)
 
 
-@declare("hf1e", native=True)
+@also_native
 def hf1e(paw: Paw, identifier: int, x: float, weight: float, error: float) -> None:
     _fill(paw, identifier, _HF1E, x, error, weight)
 

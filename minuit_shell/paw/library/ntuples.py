@@ -16,7 +16,7 @@ from minuit_shell.hbook.booked_ntuples import ColumnWiseNtuple, RowWiseNtuple
 from minuit_shell.hbook.item_formats import ItemType
 from minuit_shell.hbook.ntuples import Array
 from minuit_shell.hbook.variables import Variable, in_memory, row_starts, variables_of
-from minuit_shell.paw.library.registry import declare, routine
+from minuit_shell.paw.library.registry import also_native, declare, routine
 
 if TYPE_CHECKING:
     from minuit_shell.paw.interpreter import Paw
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 _PAW_TEXT = np.dtype("S32")  # an item of /PAWC32/
 
 
-class _Home(NamedTuple):
+class _Location(NamedTuple):
     """Where Fortran keeps a column."""
 
     variable: Variable
@@ -40,7 +40,7 @@ class _Home(NamedTuple):
 @dataclass
 class _Access:
     ntuple: Ntuple
-    homes: dict[str, _Home] = field(default_factory=dict)
+    locations: dict[str, _Location] = field(default_factory=dict)
     rows: int = -1  # that the ntuple had when the following were read
     columns: dict[str, tuple[Array, Array]] = field(default_factory=dict)  # items, and row starts
     table: Array | None = None
@@ -99,7 +99,7 @@ def minuit_bind(paw: Paw, identifier: int, name: str, first: Reference) -> None:
     for variable in variables_of(access.ntuple):
         if variable.name.upper() == name.upper():
             item = _PAW_TEXT if variable.format.type is ItemType.TEXT else variable.stored_type
-            access.homes[variable.name] = _Home(
+            access.locations[variable.name] = _Location(
                 variable, item, paw.routines.follow(first.address), 0
             )
     paw.part(_Accesses).latest[identifier] = access
@@ -110,7 +110,7 @@ def _name_variables(
 ) -> None:
     access, request = _access(paw, identifier), text.replace(" ", "").upper()
     if request.startswith("$CLEAR"):
-        access.homes.clear()
+        access.locations.clear()
         return
     start, offset = paw.routines.follow(address), 0
     if request.startswith("$SET"):
@@ -121,8 +121,10 @@ def _name_variables(
     else:
         raise InputError(f"{identifier} was not booked by HBNT, and can get no more columns")
     for variable in variables:
-        access.homes[variable.name] = home = _Home(variable, variable.stored_type, start, offset)
-        offset += home.size
+        access.locations[variable.name] = location = _Location(
+            variable, variable.stored_type, start, offset
+        )
+        offset += location.size
     paw.part(_Accesses).latest[identifier] = access
 
 
@@ -139,7 +141,7 @@ def _in_block(ntuple: Ntuple, block: str, name: str = "") -> list[Variable]:
 # Filling
 
 
-@declare("hfn", native=True)
+@also_native
 def hfn(paw: Paw, identifier: int, row: Reals) -> None:
     ntuple = _row_wise(paw, identifier)
     ntuple.append(row.get(len(ntuple.columns)))
@@ -151,12 +153,12 @@ def minuit_spans(paw: Paw, identifier: int, is_row_wise: int, most: int, spans: 
     pieces: list[list[int]] = []
     if is_row_wise:
         pieces.append([0, 4 * len(_row_wise(paw, identifier).columns)])
-    for home in [] if is_row_wise else _all_homes(_access(paw, identifier)):
-        address = home.start() + home.offset
+    for location in [] if is_row_wise else _all_locations(_access(paw, identifier)):
+        address = location.start() + location.offset
         if pieces and sum(pieces[-1]) == address:
-            pieces[-1][1] += home.size
+            pieces[-1][1] += location.size
         else:
-            pieces.append([address, home.size])
+            pieces.append([address, location.size])
     if len(pieces) > most:
         raise InputError(f"the variables of {identifier} lie in more than {most} places")
     spans.memory.write(spans.address, np.array(pieces, np.int64).tobytes())
@@ -169,8 +171,10 @@ def minuit_rows(paw: Paw, identifier: int, count: int, rows: Reals) -> None:
     if isinstance(ntuple := access.ntuple, RowWiseNtuple):
         ntuple.append(rows.get(count * len(ntuple.columns)))
     elif isinstance(ntuple, ColumnWiseNtuple):
-        homes = _all_homes(access)
-        layout = np.dtype([(h.variable.name, h.item, (h.size // h.item.itemsize,)) for h in homes])
+        locations = _all_locations(access)
+        layout = np.dtype(
+            [(h.variable.name, h.item, (h.size // h.item.itemsize,)) for h in locations]
+        )
         records = np.frombuffer(rows.memory.read(rows.address, count * layout.itemsize), layout)
         ntuple.append({name: records[name] for name in layout.names or ()})
 
@@ -182,12 +186,12 @@ def _row_wise(paw: Paw, identifier: int) -> RowWiseNtuple:
     return ntuple
 
 
-def _all_homes(access: _Access) -> list[_Home]:
+def _all_locations(access: _Access) -> list[_Location]:
     if not isinstance(access.ntuple, ColumnWiseNtuple):
         raise InputError(f"HFNT needs an ntuple of HBNT, and {access.ntuple.title!r} is none")
-    if lacking := [name for name in access.ntuple if name not in access.homes]:
+    if lacking := [name for name in access.ntuple if name not in access.locations]:
         raise InputError(f"HFNT does not know where {lacking[0]} is; name it with HBNAME")
-    return [access.homes[name] for name in access.ntuple]
+    return [access.locations[name] for name in access.ntuple]
 
 
 # Reading. A row that is not there gives a status other than 0.
@@ -222,7 +226,7 @@ def hgn(
 def hgnt(paw: Paw, identifier: int, row: int, status: Integers) -> None:
     status.put(1)
     access = _access(paw, identifier)
-    _read_row(access, access.homes, row, status)
+    _read_row(access, access.locations, row, status)
 
 
 @declare(effect=Effect.READS)
@@ -243,14 +247,14 @@ def _read_row(access: _Access, names: Iterable[str], row: int, status: Integers)
     if not 1 <= row <= access.rows:
         return
     for name in names:
-        if home := access.homes.get(name):
+        if location := access.locations.get(name):
             if name not in access.columns:
                 items = access.ntuple.column(name).items()
-                words = in_memory(home.variable, items.flat)
+                words = in_memory(location.variable, items.flat)
                 access.columns[name] = words, row_starts(items, access.rows)
             words, starts = access.columns[name]
-            data = words[starts[row - 1] : starts[row]].tobytes()[: home.size]
-            status.memory.write(home.start() + home.offset, data)
+            data = words[starts[row - 1] : starts[row]].tobytes()[: location.size]
+            status.memory.write(location.start() + location.offset, data)
     status.put(0)
 
 

@@ -13,17 +13,16 @@ from minuit_shell.fortran.cernlib.generators import RANLUX_LEVEL, RANLUX_SEED
 from minuit_shell.hbook import Histogram, Profile
 from minuit_shell.hbook.axis import Singles, singles
 from minuit_shell.paw.library.reading import histogram_of, line_of
-from minuit_shell.paw.library.registry import declare, routine
+from minuit_shell.paw.library.registry import also_native, declare, routine
 from minuit_shell.paw.store import as_plane
 
 if TYPE_CHECKING:
     from minuit_shell.paw.interpreter import Paw
 
-twin = declare(native=True)
 _SUMMED = -1  # the entries of a histogram that holds its running sum
 
 
-@twin
+@also_native
 def rndm(paw: Paw, ignored: float = 0) -> float:
     return float(paw.routines.generators.rndm(1)[0])
 
@@ -38,13 +37,13 @@ def rdmout(paw: Paw, seed: Integers) -> None:
     seed.put(paw.routines.generators.state[0])
 
 
-@twin
+@also_native
 def rannor(paw: Paw, a: Reals, b: Reals) -> None:
     for result, value in zip((a, b), paw.routines.generators.rannor(), strict=True):
         result.put(value)
 
 
-@twin
+@also_native
 def ranlux(paw: Paw, values: Reals, count: int) -> None:
     values.get(count)
     if not paw.routines.generators.has_ranlux:
@@ -69,7 +68,7 @@ def rluxgo(paw: Paw, level: int, seed: int, skipped: int = 0, billions: int = 0)
     paw.paper.write(f" RANLUX INITIALIZED BY RLUXGO FROM SEEDS{seed:12d}{0:12d}{0:12d}")
 
 
-@twin
+@also_native
 def ranmar(paw: Paw, values: Reals, count: int) -> None:
     values.get(count)
     values.put(paw.routines.generators.ranmar(count))
@@ -87,7 +86,7 @@ def rmarin(paw: Paw, seed: int, skipped: int = 0, billions: int = 0) -> None:
     paw.routines.generators.ranmar(skipped)
 
 
-@twin
+@also_native
 def rnorml(paw: Paw, values: Reals, count: int) -> None:
     values.get(count)
     values.put(paw.routines.generators.rnorml(count))
@@ -159,13 +158,13 @@ def _draw(paw: Paw, identifier: int) -> list[float]:
     return [low + width * (k + part) for (low, width, k), part in zip(scales, parts, strict=True)]
 
 
-@twin
+@also_native
 def hrndm1(paw: Paw, identifier: int) -> float:
     line_of(paw, identifier)
     return _draw(paw, identifier)[0]
 
 
-@twin
+@also_native
 def hrndm2(paw: Paw, identifier: int, x: Reals, y: Reals) -> None:
     as_plane(histogram_of(paw, identifier))
     for result, value in zip((x, y), _draw(paw, identifier), strict=True):

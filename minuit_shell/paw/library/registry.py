@@ -61,6 +61,10 @@ def routine(handler: Handler) -> Handler:
     return declare()(handler)
 
 
+def also_native(handler: Handler) -> Handler:
+    return declare(native=True)(handler)
+
+
 @functools.cache
 def declared() -> dict[str, Declared]:
     """By name. The modules are imported only now, as most macros call no routine."""

@@ -10,12 +10,10 @@ from minuit_shell.errors import InputError
 from minuit_shell.fortran.cernlib.arguments import Integers, Reals, Reference
 from minuit_shell.paw.commands.kuip import output_of
 from minuit_shell.paw.kuip.words import commands_in
-from minuit_shell.paw.library.registry import declare, routine
+from minuit_shell.paw.library.registry import also_native, routine
 
 if TYPE_CHECKING:
     from minuit_shell.paw.interpreter import Paw
-
-twin = declare(native=True)
 
 
 @routine
@@ -36,7 +34,7 @@ def minuit_system(paw: Paw, line: str) -> int:
     return 0
 
 
-@twin
+@also_native
 def lenocc(paw: Paw, text: str) -> int:
     return len(text)
 
@@ -48,69 +46,69 @@ def _field(first: int, count: int) -> int:
     return (1 << count) - 1 << first - 1
 
 
-@twin
+@also_native
 def jbyt(paw: Paw, word: int, first: int, count: int) -> int:
     return (word & _field(first, count)) >> first - 1
 
 
-@twin
+@also_native
 def jbit(paw: Paw, word: int, bit: int) -> int:
     return jbyt(paw, word, bit, 1)
 
 
-@twin
+@also_native
 def sbyt(paw: Paw, value: int, word: Integers, first: int, count: int) -> None:
     mask = _field(first, count)
     word.put(int(word.get(1)[0]) & ~mask | value << first - 1 & mask)
 
 
-@twin
+@also_native
 def sbit0(paw: Paw, word: Integers, bit: int) -> None:
     sbyt(paw, 0, word, bit, 1)
 
 
-@twin
+@also_native
 def sbit1(paw: Paw, word: Integers, bit: int) -> None:
     sbyt(paw, 1, word, bit, 1)
 
 
-@twin
+@also_native
 def vzero(paw: Paw, words: Reference, count: int) -> None:
     words.put(0 * words.get(count))
 
 
-@twin
+@also_native
 def ucopy(paw: Paw, source: Reference, target: Reference, count: int) -> None:
     target.put(source.get(count))
 
 
-@twin
+@also_native
 def vadd(paw: Paw, a: Reals, b: Reals, result: Reals, count: int) -> None:
     result.put(a.get(count) + b.get(count).astype(float))
 
 
-@twin
+@also_native
 def vsub(paw: Paw, a: Reals, b: Reals, result: Reals, count: int) -> None:
     result.put(a.get(count) - b.get(count).astype(float))
 
 
-@twin
+@also_native
 def vscale(paw: Paw, a: Reals, factor: float, result: Reals, count: int) -> None:
     result.put(a.get(count).astype(float) * factor)
 
 
-@twin
+@also_native
 def vdot(paw: Paw, a: Reals, b: Reals, count: int) -> float:
     with np.errstate(all="ignore"):
         return float((a.get(count) * b.get(count)).cumsum()[-1:].sum())
 
 
-@twin
+@also_native
 def vmod(paw: Paw, a: Reals, count: int) -> float:
     return float(vdot(paw, a, a, count) ** 0.5)
 
 
-@twin
+@also_native
 def sortzv(
     paw: Paw, words: Reference, index: Integers, count: int, mode: int, way: int, is_given: int
 ) -> None:
