@@ -7,6 +7,8 @@ cpdef list[double] product(double factor, matrix, list[double] vector)
 cpdef add_square(matrix, double factor, list[double] vector, double divisor)
 cpdef plus(matrix, double factor, change)
 cpdef scaled(matrix, list[double] scales)
+cpdef inverse_of(matrix)
+cdef bint _eliminate(work, Py_ssize_t size) except -1
 cpdef bint all_finite(matrix) except -1
 cpdef bint eigenvalues_exceed(matrix, double least) except -1
 cpdef double triangle_norm(matrix) except? -1

@@ -98,6 +98,35 @@ def all_finite(matrix: Array) -> bool:
     return at == size * size
 
 
+def inverse_of(matrix: Array) -> Array | None:
+    """None if it is singular. A small one needs no pivoting while it proves positive-definite."""
+    size, work = len(matrix), machine.copy_of(matrix)
+    if size <= _SMALL and _eliminate(work, size):
+        return work
+    try:
+        return np.asarray(np.linalg.inv(matrix), float)
+    except np.linalg.LinAlgError:
+        return None
+
+
+def _eliminate(work: Array, size: machine.Int) -> bool:
+    """Invert in place by symmetric Gauss-Jordan elimination. False at a pivot that is not > 0."""
+    elements = machine.cells(work, size * size)
+    for k in range(size):
+        if not elements[k * size + k] > 0:
+            return False
+        reciprocal = 1 / elements[k * size + k]
+        left: list[float] = [1.0 if j == k else elements[k * size + j] for j in range(size)]
+        for j in range(size):
+            elements[k * size + j] = elements[j * size + k] = 0.0
+        for j in range(size):
+            right = left[j] * (-reciprocal if j > k else reciprocal)
+            for i in range(j + 1):
+                elements[i * size + j] += left[i] * right
+                elements[j * size + i] = elements[i * size + j]
+    return True
+
+
 def eigenvalues_exceed(matrix: Array, least: float) -> bool:
     """Whether the matrix, less that much on its diagonal, has a Cholesky factor."""
     size, work = len(matrix), machine.copy_of(matrix)

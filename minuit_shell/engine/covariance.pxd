@@ -1,5 +1,5 @@
 from minuit_shell.engine cimport libm as math
-from minuit_shell.engine.algebra cimport all_finite, diagonal_of, eigenvalues_exceed, scaled
+from minuit_shell.engine.algebra cimport all_finite, diagonal_of, eigenvalues_exceed, inverse_of, scaled
 from minuit_shell.engine.fit cimport Fit
 from minuit_shell.engine.parameters cimport Variable
 

@@ -1,11 +1,16 @@
 """Inverting and repairing matrices, and reading errors and correlations from them."""
 
 import math
-from typing import Any
 
 import numpy as np
 
-from minuit_shell.engine.algebra import all_finite, diagonal_of, eigenvalues_exceed, scaled
+from minuit_shell.engine.algebra import (
+    all_finite,
+    diagonal_of,
+    eigenvalues_exceed,
+    inverse_of,
+    scaled,
+)
 from minuit_shell.engine.arithmetic import THOUSANDTH, Array, single
 from minuit_shell.engine.eigenvalues import Spectrum
 from minuit_shell.engine.events import Concern, Eigenvalues
@@ -23,9 +28,8 @@ def invert(matrix: Array) -> Array | None:
     if not (diagonal and min(diagonal) > 0):
         return None
     scales = _unit_scales(diagonal)  # a unit diagonal keeps badly scaled ones invertible
-    try:
-        unit_inverse: Any = np.linalg.inv(scaled(matrix, scales))
-    except np.linalg.LinAlgError:
+    unit_inverse = inverse_of(scaled(matrix, scales))
+    if unit_inverse is None:
         return None
     inverse = scaled(unit_inverse, scales)
     return inverse if all_finite(inverse) else None
