@@ -101,6 +101,13 @@ def test_types_are_converted_where_comis_converted_them(words):
     ]
 
 
+def test_an_integer_that_hbook_takes_for_a_real_gets_a_note(paw):
+    text = "subroutine s\ncall hbook1(1,' ',5,-1.,9,0.)\ncall hf1(1,-.5,1)\nend\n"
+    notes = paw("call s", text).stderr
+    assert "HBOOK1 seems to get an INTEGER for a REAL" in notes
+    assert "HFILL or its kin seems to get an INTEGER for a REAL" in notes
+
+
 def test_implicit_none_still_catches_a_misspelt_name(paw):
     outcome = paw("", "subroutine s\nimplicit none\nreal count\ncuont = 1\nend\n")
     assert "lib.f:6: Symbol 'cuont' has no IMPLICIT type" in outcome.stderr

@@ -11,6 +11,8 @@ from minuit_shell.capacity import check_length
 from minuit_shell.hbook.axis import singles
 
 COMMON_WORDS = {"quest": 100, "hcfits": 109}  # of the blocks that CERNLIB shares with its callers
+SMALL_INTEGERS = 1e-40  # the bits of an INTEGER up to 70,000, taken for a REAL, lie below this
+INTEGER_FOR_REAL = "seems to get an INTEGER for a REAL, and takes it for nearly 0: write 1., not 1"
 
 
 class Effect(enum.IntEnum):

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from minuit_shell.fortran.cernlib.arguments import Effect, Reals
+from minuit_shell.fortran.cernlib.arguments import INTEGER_FOR_REAL, SMALL_INTEGERS, Effect, Reals
 from minuit_shell.hbook import Histogram, Histogram1D, Histogram2D
 from minuit_shell.paw.library.registry import also_native, declare
 
@@ -43,6 +43,8 @@ def minuit_fills(paw: Paw, count: int, entries: Reals) -> None:
     """Each histogram gets its own in the order of the calls, which decides the last digits."""
     table = entries.get(5 * count).reshape(count, 5)
     table = table[np.argsort(table.view(np.int32)[:, 0], kind="stable")]
+    if 0 < table[:, 4].max() < SMALL_INTEGERS:
+        paw.note(f"HFILL or its kin {INTEGER_FOR_REAL}")
     keys = table.view(np.int32)[:, :2]
     cuts = np.flatnonzero((keys[1:] != keys[:-1]).any(axis=1)) + 1
     for start, end in pairwise([0, *cuts.tolist(), count]):

@@ -7,7 +7,14 @@ from typing import Any
 import numpy as np
 
 from minuit_shell.errors import InputError, MinuitError
-from minuit_shell.fortran.cernlib.arguments import COMMON_WORDS, Reference, Signature, Texts
+from minuit_shell.fortran.cernlib.arguments import (
+    COMMON_WORDS,
+    INTEGER_FOR_REAL,
+    SMALL_INTEGERS,
+    Reference,
+    Signature,
+    Texts,
+)
 from minuit_shell.fortran.cernlib.generators import Generators
 from minuit_shell.hbook.axis import singles
 from minuit_shell.paw.library.registry import declared
@@ -43,6 +50,8 @@ class Host:
         return [each.signature for each in declared().values() if not each.is_native]
 
     def run(self, name: str, arguments: Sequence[object]) -> float | None:
+        if any(type(each) is float and 0 < each < SMALL_INTEGERS for each in arguments):
+            self.paw.note(f"{name.upper()} {INTEGER_FOR_REAL}")
         try:
             return self._run(name, arguments)
         except FatalMacroError:
