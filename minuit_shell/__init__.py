@@ -7,10 +7,20 @@ data.
 import importlib
 from typing import TYPE_CHECKING
 
+from minuit_shell import fortran
 from minuit_shell.errors import FcnError, InputError, MinuitError
 from minuit_shell.version import __version__, choose_engine
 
 choose_engine()
+
+
+def _new_host() -> object:
+    from minuit_shell.paw.library.linking import for_an_fcn
+
+    return for_an_fcn()
+
+
+fortran.new_host = _new_host
 
 # Each name is imported on first use, so that the command does not pay for the library.
 _NAMES_BY_MODULE = {

@@ -10,6 +10,7 @@ import minuit_shell.commands  # noqa: F401  (declares the commands)
 from minuit_shell.fcn.function import Definition
 from minuit_shell.fcn.loading import load_definition
 from minuit_shell.fcn.signature import UserCallable, gradient_of
+from minuit_shell.files import Usage, tracking_run
 from minuit_shell.interpreter.shell import Shell
 from minuit_shell.language.source import Source
 from minuit_shell.language.text import lines_of
@@ -48,7 +49,8 @@ class Session(FitSession):
         if callable(fcn) or not isinstance(fcn, str | os.PathLike):
             own = Definition(fcn, gradient_of(fcn), None, None, getattr(fcn, "errordef", None))
         else:
-            own = load_definition(os.fspath(fcn))
+            with tracking_run(self._files):
+                own = load_definition(os.fspath(fcn))
         extras: dict[str, Any] = {
             "gradient": gradient,
             "residuals": residuals,
@@ -69,9 +71,14 @@ class Session(FitSession):
         """A silent session makes its interpreter on first use: it costs a tenth of a small fit."""
         return Shell(self, self._gallery, None, None, strict=True)
 
+    @functools.cached_property
+    def _files(self) -> Usage:
+        return Usage()
+
     def execute(self, commands: str) -> None:
         """Run one command line, or several separated by newlines."""
-        self.shell.run(Source(lines_of(commands, "<execute>")))
+        with tracking_run(self._files):
+            self.shell.run(Source(lines_of(commands, "<execute>")))
 
     def use_data(self, data: Any) -> None:
         """As DATA does, from whatever `fit` takes. SELECT and MODEL then work on these."""

@@ -35,6 +35,11 @@ class Function:
         raise NotImplementedError
 
     @property
+    def prefers_rows(self) -> bool:
+        """Whether it gains from getting a few points together, though only in the classic order."""
+        return False
+
+    @property
     def batch_numbers(self) -> int:
         """How many numbers it would like a batch to hold at most."""
         raise NotImplementedError
@@ -128,7 +133,8 @@ class Objective:
     def batch(self, points: Array, counted: bool) -> list[float]:
         """As `values`, for the points of one of the `chunks`."""
         points = self.completed(points)
-        values = self._together(points) if self.function.batched else self._in_turn(points)
+        is_together = self.function.batched or self.function.prefers_rows
+        values = self._together(points) if is_together else self._in_turn(points)
         if not counted:
             self.calls -= len(points)
         return values

@@ -6,7 +6,7 @@ cdef Py_ssize_t _EVALUATE
 
 cdef class Caller:
     cdef object _role, _function
-    cdef bint _is_python, _takes_all, _takes_array
+    cdef bint _is_python, _takes_all, _takes_array, _is_ambiguous
     cdef list _positions, _spare
     cdef dict _keywords
     cpdef call(self, point)
@@ -29,7 +29,7 @@ cdef class UserFunction(Function):
     cpdef signal(self, point, Py_ssize_t flag, Py_ssize_t free_count)
 
 cdef class FiveArgumentFunction(UserFunction):
-    cdef object _derivatives, _count
+    cdef object _derivatives, _count, _remote
     cpdef double value(self, point, Py_ssize_t free_count) except? -1
     cpdef signal(self, point, Py_ssize_t flag, Py_ssize_t free_count)
 

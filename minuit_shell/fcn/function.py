@@ -72,6 +72,7 @@ class Caller:
         self._is_python = isinstance(function, FunctionType)
         self._takes_all = signature.form is Form.UNPACKED
         self._takes_array = not self._takes_all and signature.form is not Form.NAMED
+        self._is_ambiguous = signature.form is Form.ARRAY or signature.or_array
         self._positions: list[int] = []
         self._keywords: dict[str, int] = {}
         for place, argument in enumerate(signature.arguments):
@@ -95,7 +96,19 @@ class Caller:
             named = {name: point.item(column) for name, column in self._keywords.items()}
             return self._function(*map(point.item, self._positions), **named)
         except USER_FAILURES as error:
+            if self._is_ambiguous and point.shape == (1,) and isinstance(error, TypeError):
+                return self._call_in_other_form(point, error)
             raise failure(self._role, error, point if point.ndim == 1 else point[0]) from error
+
+    def _call_in_other_form(self, point: Array, error: TypeError) -> Any:
+        """With one argument and one parameter, only a trial tells an array from a number."""
+        try:
+            result = self._function(point.item(0) if self._takes_array else point.copy())
+        except USER_FAILURES:
+            raise failure(self._role, error, point) from error
+        self._takes_all, self._takes_array = self._takes_array, not self._takes_array
+        self._is_ambiguous = False
+        return result
 
 
 class UserFunction(Function):
@@ -273,6 +286,24 @@ class FiveArgumentFunction(UserFunction):
         super().__init__(definition, signature)
         self._derivatives = np.zeros(0)  # GIN persists from call to call
         self._count = _Count(0)
+        # A routine in another process takes rows of points, to save round trips.
+        self._remote: Any = (
+            definition.fcn if hasattr(type(definition.fcn), "first_values") else None
+        )
+
+    @property
+    def prefers_rows(self) -> bool:
+        return self._remote is not None and self._remote.prefers_rows
+
+    @property
+    def batch_numbers(self) -> int:
+        return _NUMBERS_FOR_FCN_MANY if self._remote is None else 0  # then, the least there can be
+
+    def values(self, points: Array, free_count: machine.Int) -> Array:
+        made: Any = () if self._remote is None else self._remote.first_values(free_count, points)
+        if len(made) == len(points):
+            return made  # type: ignore[no-any-return]
+        return np.array([*made, *[self.value(point, free_count) for point in points[len(made) :]]])
 
     def value(self, point: Array, free_count: machine.Int) -> float:
         value = self.signal(point, _EVALUATE, free_count)

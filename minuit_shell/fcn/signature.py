@@ -36,6 +36,7 @@ class Signature(NamedTuple):
     form: Form
     arguments: tuple[NamedArgument, ...] = ()
     or_array: bool = False  # a cost's one argument may be an array, as in model(x, p)
+    documented: tuple[str, ...] = ()  # the names that a docstring gives to unpacked values
 
 
 def signature_of(function: UserCallable) -> Signature:
@@ -53,7 +54,7 @@ def signature_of(function: UserCallable) -> Signature:
         return Signature(Form.FIVE_ARGUMENTS)
     arguments = _fit_arguments(parameters, function)
     if not arguments and any(p.kind is p.VAR_POSITIONAL for p in parameters):
-        return Signature(Form.UNPACKED)
+        return Signature(Form.UNPACKED, documented=_from_docstring(function).documented)
     return _by_name_or_array(arguments)
 
 
@@ -90,7 +91,9 @@ def _from_docstring(function: UserCallable) -> Signature:
     pieces = written[1].split(",") if written else []
     names = [words[-1] for piece in pieces if (words := re.split("[:=]", piece)[0].split())]
     names = [name for name in names if name.isidentifier() and name != "self"]
-    return Signature(Form.UNPACKED if len(names) > 1 else Form.ARRAY)
+    if len(names) < 2:
+        return Signature(Form.ARRAY)
+    return Signature(Form.UNPACKED, documented=tuple(names))
 
 
 def _annotated_limits(annotation: object, function: Any) -> tuple[float, float] | None:

@@ -11,7 +11,7 @@ from minuit_shell.engine.fit import Fit
 from minuit_shell.engine.recovery import recover
 from minuit_shell.engine.results import Quality
 from minuit_shell.errors import InputError
-from minuit_shell.files import check_writable, is_among, write_atomically
+from minuit_shell.files import check_writable, is_among, keep_copy, write_atomically
 from minuit_shell.session.runner import Snapshot
 from minuit_shell.session.savefile import is_save_file, save_records
 from minuit_shell.session.session import FitSession
@@ -112,4 +112,6 @@ class Checkpoint:
 
     def _write(self, state: Snapshot) -> None:
         text = "\n".join(save_records(state)) + "\n"
-        write_atomically(self._path, text, updates=is_save_file(self._path))
+        if not (updates := is_save_file(self._path)):
+            keep_copy(self._path)
+        write_atomically(self._path, text, updates=updates)

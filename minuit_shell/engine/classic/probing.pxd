@@ -19,8 +19,9 @@ cdef class Probe:
 cdef class Axes:
     cdef Fit _fit
     cdef object _point
-    cdef bint _in_step
+    cdef bint _in_step, _in_pairs
     cdef dict _releases
     cdef finish(self, Probe probe)
     cdef _run_alone(self, Probe probe)
+    cdef _run_in_pairs(self, Probe probe)
     cdef _run_rounds(self, probes)

@@ -52,6 +52,7 @@ class Axes:
         self._fit = fit
         self._point = machine.recycled(fit.objective.spare, fit.parameters.values)
         self._in_step = fit.objective.function.batched
+        self._in_pairs = fit.objective.function.prefers_rows
         if self._in_step:
             self._releases: dict[Probe, list[Callable[[], None]]] = {}  # of what workers printed
             with fit.objective.function.withholding_output() as withheld:
@@ -60,13 +61,14 @@ class Axes:
                 self._releases.setdefault(asked[position // 2], []).append(release)
 
     def finish(self, probe: Probe) -> None:
-        if not self._in_step:
-            self._run_alone(probe)
-            return
-        self._fit.objective.calls += probe.calls
-        if self._releases:
-            for release in self._releases.get(probe, ()):
+        if self._in_step:
+            self._fit.objective.calls += probe.calls
+            for release in self._releases.get(probe, ()) if self._releases else ():
                 release()
+        elif self._in_pairs:
+            self._run_in_pairs(probe)
+        else:
+            self._run_alone(probe)
 
     def _run_alone(self, probe: Probe) -> None:
         objective, point, variable = self._fit.objective, self._point, probe.variable
@@ -79,6 +81,16 @@ class Axes:
             machine.put(point, column, variable.bounds.external(variable.internal - probe.step))
             goes_on = probe.take(above, objective.value(point))
         machine.put(point, column, unmoved)
+
+    def _run_in_pairs(self, probe: Probe) -> None:
+        variable, goes_on = probe.variable, probe.begin()
+        columns = [variable.number - 1] * 2
+        while goes_on:
+            above = variable.bounds.external(variable.internal + probe.step)
+            below = variable.bounds.external(variable.internal - probe.step)
+            pair = machine.displaced(self._point, columns, [above, below], 1)
+            values: list[float] = self._fit.objective.batch(pair, True)
+            goes_on = probe.take(values[0], values[1])
 
     def _run_rounds(self, probes: Sequence[Probe]) -> list[Probe]:
         """Each round is one batch. Returns the probe that asked for each pair of calls."""
