@@ -1,4 +1,4 @@
-"""Compiling users' Fortran, and running it in a process of its own."""
+"""Fortran as users have it: PAW's COMIS routines, the classic FCN, and CERNLIB for both."""
 
 from collections.abc import Callable
 from typing import Any

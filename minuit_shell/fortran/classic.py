@@ -1,16 +1,15 @@
 """A compiled FCN(NPAR,GIN,F,X,IFLAG,FUTIL) as a five-argument Python FCN."""
 
-import pkgutil
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from minuit_shell import fortran
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.engine.objective import Flag
 from minuit_shell.errors import FcnError, InputError
 from minuit_shell.fortran.cards import Deck, lent_source
-from minuit_shell.fortran.cernlib.bridge import Hosted
 from minuit_shell.fortran.cernlib.supply import Supply
 from minuit_shell.fortran.endings import Halt
 from minuit_shell.fortran.library import NUMBERS, Library
@@ -140,7 +139,7 @@ class ClassicFcn:
 
     def _start(self) -> Process:
         process, self._relay, self._calls = Process(), None, 0
-        self._supply = Supply(process, _own_hbook)
+        self._supply = Supply(process, fortran.new_host)
         self._supply.provide_for(self._entry.library)
         process.open(self._entry.library)
         self._supply.share_blocks_of(self._entry.library)
@@ -150,12 +149,6 @@ class ClassicFcn:
         library = self._entry.library
         symbol: str | None = self._process.ask("find", library, library.symbols_for(name))
         return symbol
-
-
-def _own_hbook() -> Hosted:
-    """The hosted routines belong to PAW, a layer above, so they are plugged in by name."""
-    hosted: Hosted = pkgutil.resolve_name("minuit_shell.paw.library.linking:for_an_fcn")()
-    return hosted
 
 
 def _integer(value: int) -> bytes:
