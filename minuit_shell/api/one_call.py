@@ -57,8 +57,8 @@ def minimize(
 
     `start` is a list of values, a mapping from names to values, or an earlier `Result`; a `Start`
     may stand for any value. `steps`, `limits` and `fixed` go by name or number, or in order.
-    `hesse` and `minos` add an error analysis; unless `hesse` is False, HESSE also runs if MIGRAD
-    leaves its matrix unverified. A fit that fails gives a result that is not `valid`; bad input
+    `hesse` and `minos` add an error analysis; unless `hesse` is False, HESSE also runs if the
+    matrix is unverified. A fit that fails gives a result that is not `valid`; bad input
     raises InputError, and a failure in the FCN raises FcnError.
     """
     session = Session(
@@ -83,10 +83,10 @@ def minimize(
     with session:
         session.workers, session.executor = workers, executor
         descend(session, method, maxcalls, tolerance)
-        if hesse is None:
-            hesse = session.verdict.awaits_hesse()
-        if session.readout.free and hesse:
+        if session.readout.free and (hesse or (hesse is None and session.verdict.awaits_hesse())):
             session.hesse()
+            if session.verdict.awaits_hesse():
+                session.hesse()
         if session.readout.free and (minos is True or analysed):
             session.minos(*analysed, maxcalls=maxcalls)
     result = session.result()

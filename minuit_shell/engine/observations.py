@@ -34,6 +34,7 @@ class Trait(Enum):
     SECOND_MINIMUM = auto()  # how much higher, and the first parameter's value there
     TWIN_MINIMUM = auto()  # the first parameter's value there
     FCN_FAILED = auto()
+    WRONG_GRADIENT = auto()
     SEARCH_CUT_SHORT = auto()
     UNVERIFIED = auto()
     ERRATIC = auto()

@@ -37,6 +37,7 @@ class Code(StrEnum):
     WARNINGS = "warnings"
     NO_IMPROVEMENT = "no-improvement"
     FCN_FAILED = "fcn-failed"
+    WRONG_GRADIENT = "wrong-gradient"
     CUT_SHORT = "cut-short"
 
 

@@ -5,7 +5,7 @@ point are those it was made for, so it lapses with any change and returns with U
 """
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from minuit_shell.engine.arithmetic import Array
@@ -36,11 +36,20 @@ _SAME_VALUE = 0.01  # in ERRORDEF
 Iterate = tuple[float, Array]
 
 
+class Prior(NamedTuple):
+    """What was known at a point before HESSE first ran there."""
+
+    matrix: Array | None  # from a minimiser's updates alone
+    slopes: list[tuple[float, float]]  # each derivative, and the step that it was taken with
+
+
 class Measured(NamedTuple):
     """An error matrix from HESSE or SOLVE."""
 
     numbers: list[int]  # of the parameters that were free
     matrix: Array
+    prior: Prior | None = None  # for HESSE's, as are these:
+    differences: Sequence[tuple[float, ...]] = ()  # each derivative and its step, first and second
 
 
 class Trajectory(NamedTuple):
@@ -50,9 +59,7 @@ class Trajectory(NamedTuple):
     troubles: list[Concern | Milestone]
     iterates: deque[Iterate]  # with those of any MIGRAD that this MIGRAD went on from
     by_migrad: bool
-    measured: Array | None = (
-        None  # the matrix, if this or that MIGRAD ended with HESSE's, or all but
-    )
+    measured: Array | None = None  # the final matrix, if that was HESSE's or all but
 
 
 class Record(NamedTuple, Generic[_Fact]):
@@ -119,6 +126,7 @@ class History:
         self.measured: deque[Measured] = deque(maxlen=_KEPT_MATRICES)
         self._fit = fit
         self._running: Trajectory | None = None
+        self._prior: Prior | None = None
 
     def trajectory(self) -> Trajectory | None:
         """That of the MIGRAD which led here, or else that of the DAVIDON, which tells less."""
@@ -153,10 +161,25 @@ class History:
         if self._running and not self._fit.nested:
             self._running.troubles.append(trouble)
 
-    def _note_matrix(self, _: object) -> None:
-        fit = self._fit
+    def _note_prior(self, _: object) -> None:
+        fit, matrix = self._fit, self._fit.matrix.elements
+        if fit.nested:
+            return
+        if self.measured and self.measured[0].matrix is matrix:
+            self._prior = self.measured[0].prior
+            return
+        is_updated = len(self._running.iterates) > 1 if self._running else fit.matrix.quality
+        is_inherited = self.measured and _is_alike(self.measured[0].matrix, matrix)
+        exact = fit.settings.uses_fcn_gradient
+        slopes = [(v.gradient, 0.0 if exact else v.probe) for v in fit.free]
+        self._prior = Prior(matrix if is_updated and not is_inherited else None, slopes)
+
+    def _note_matrix(self, event: object) -> None:
+        fit, prior = self._fit, None if event is Solving.ENDED else self._prior
         if fit.matrix.quality is Quality.ACCURATE and not fit.nested:
-            self.measured.appendleft(Measured([v.number for v in fit.free], fit.matrix.elements))
+            numbers = [variable.number for variable in fit.free]
+            differences = [(v.gradient, v.probe, v.curvature, v.step) for v in fit.free]
+            self.measured.appendleft(Measured(numbers, fit.matrix.elements, prior, differences))
 
     def _note_examination(self, examination: Examination) -> None:
         """One by a model's exact derivatives. It must not hide what SOLVE or DIAGNOSE has seen."""
@@ -186,6 +209,7 @@ HANDLERS: dict[object, Callable[[History, Any], None]] = {
     DavidonIteration: History._note_iterate,
     Message: History._note_message,
     Milestone.MIGRAD_STALLED: History._note_trouble,
+    Milestone.HESSE_STARTED: History._note_prior,
     Milestone.HESSE_SUCCEEDED: History._note_matrix,
     Solving.ENDED: History._note_matrix,
     Milestone.MIGRAD_ENDED: History._end_migrad,

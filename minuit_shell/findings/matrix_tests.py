@@ -2,7 +2,7 @@
 
 MIGRAD's updates learn the curvature only along its steps, and it calls the matrix accurate once
 they have become small. HESSE measures every element, but at strong correlation the inverse
-magnifies the error of its one-sided differences.
+magnifies the error of its one-sided differences, whose steps grow with |FCN|.
 """
 
 import math
@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from minuit_shell.engine.arithmetic import Array, divide
+from minuit_shell.engine.classic.gradient import gradient_noise
 from minuit_shell.engine.covariance import invert
 from minuit_shell.engine.fit import Fit
 from minuit_shell.engine.results import Quality
@@ -28,6 +29,11 @@ _SPARE_STEPS = 2
 _CORRELATED, _FRAGILE, _VERY_FRAGILE = 10.0, 1e3, 1e4
 _NEAR = 0.7  # in errors
 _LEAST_RISE, _RISE_OVER_EDM = 1e-4, 30.0  # for an iterate to be clear of the minimum
+# The skew within HESSE's steps times the variance inflation is roughly the share by which an error
+# is off. Above the first, MIGRAD's own matrix must agree; above the second, there must be one.
+_SKEWED, _VERY_SKEWED = 0.02, 0.1
+_LONG_STEP, _FAR_STEP = 0.3, 3.0  # in errors, with the other parameters fixed
+_CONFIRMED = 0.06  # the share within which two independent matrices bear each other out
 _CONCERNED = 0.5  # the share of a parameter's error that one principal axis accounts for
 
 
@@ -50,8 +56,9 @@ class MatrixTests:
         yield from self._of_parabola(inverse)
         if not self._trajectory.by_migrad or self._is_confirmed_by_minos():
             return
-        fragile, trajectory = self._fragile_errors(inverse), self._trajectory
-        if not any(map(self._agrees_with, measured)):
+        source, trajectory = next(filter(self._agrees_with, measured), None), self._trajectory
+        fragile = self._fragile_errors(inverse, source)
+        if source is None:
             if fragile or trajectory.measured is not None or not self._is_learnt(inverse):
                 yield UNVERIFIED_MATRIX
         elif not self._fit.settings.uses_fcn_gradient:
@@ -60,6 +67,8 @@ class MatrixTests:
         elif fragile:  # MIGRAD has then had no steps to hand to its HESSE. Another does better.
             is_first = trajectory.measured is self._matrix
             yield from [UNVERIFIED_MATRIX] if is_first else _too_fragile(fragile)
+        if source and _has_long_steps(source, self._fit):
+            yield LONG_STEPS
 
     def _of_parabola(self, inverse: Array) -> Iterator[Finding]:
         """The points on the minimiser's way are a free test of the parabola."""
@@ -139,10 +148,12 @@ class MatrixTests:
             return False
         return _is_within(np.linalg.lstsq(left, right)[0].diagonal())
 
-    def _fragile_errors(self, inverse: Array) -> list[str]:
+    def _fragile_errors(self, inverse: Array, source: Measured | None) -> list[str]:
         """The parameters along the longest principal axis, if its length cannot be relied on."""
         inflation = max((inverse.diagonal() * self._variances).tolist())
         if not inflation > _CORRELATED:
+            return []
+        if source and inflation < _FRAGILE and _correction(source) < 1 + _CONFIRMED:
             return []
         widths = np.sqrt(self._variances)
         eigenvalues, vectors = np.linalg.eigh(self._matrix / np.outer(widths, widths))
@@ -151,13 +162,16 @@ class MatrixTests:
         positions = points / widths @ vectors[:, -1] / lengths[-1]
         slopes = gradients * widths @ vectors * lengths / 2
         reach = _NEAR if inflation < _FRAGILE else np.inf
-        ratio = self._curvature_ratio(fvals, positions, slopes, reach)
+        # Nearer than their own steps, numerical slopes are too poor to speak against HESSE.
+        is_exact = source is None or self._fit.settings.uses_fcn_gradient
+        least = max(_LEAST_RISE * self._fit.errordef, 0 if is_exact else gradient_noise(self._fit))
+        ratio = self._curvature_ratio(fvals, positions, slopes, least, reach)
         if inflation <= _VERY_FRAGILE if ratio is None else _is_within(ratio):
             return []
         return self._named(np.abs(vectors[:, -1]) * lengths[-1] > _CONCERNED)
 
     def _curvature_ratio(
-        self, fvals: Array, positions: Array, slopes: Array, reach: float
+        self, fvals: Array, positions: Array, slopes: Array, least: float, reach: float
     ) -> Array | None:
         """The rise along that axis over the matrix's, at the latest iterate that lies out along it.
 
@@ -167,7 +181,7 @@ class MatrixTests:
         edm = slopes[-1] @ slopes[-1]
         rises = fvals - fvals[-1] + edm
         across = (slopes[:, :-1] ** 2).sum(axis=1)
-        clear = rises > max(_LEAST_RISE * self._fit.errordef, _RISE_OVER_EDM * edm)
+        clear = rises > max(least, _RISE_OVER_EDM * edm)
         ratios = (rises - across) / (positions - positions[-1] + slopes[-1, -1]) ** 2
         telling = ratios[clear & (across < rises / 2) & (rises < reach**2 * self._fit.errordef)]
         return telling[-1:] if len(telling) else None
@@ -185,6 +199,40 @@ UNVERIFIED_MATRIX = found(
     Code.APPROXIMATE_COVARIANCE,
     "MIGRAD has converged before its error matrix has, so the errors are unverified; try HESSE",
 )
+LONG_STEPS = found(
+    Code.WRONG_ERRORS,
+    "HESSE's steps were too long for this FCN, so the errors are unverified; "
+    "try SOLVE, or HESSE again, which shortens them at strategy 1 or 2",
+)
+
+
+def _has_long_steps(measured: Measured, fit: Fit) -> bool:
+    """Whether the third derivatives spoil HESSE's mixed ones.
+
+    A central difference with step s gives f′ + f‴s²/6, so two such gradients tell f‴.
+    """
+    if measured.prior is None or (inverse := invert(measured.matrix)) is None:
+        return False
+    earlier, earlier_probes = np.array(measured.prior.slopes).T
+    slopes, probes, curvatures, steps = np.array(measured.differences).T
+    rounding = fit.settings.epsilon * abs(fit.fval) / probes
+    spreads = np.abs(earlier_probes**2 - probes**2)
+    skews = 2 * np.maximum(np.abs(earlier - slopes) - rounding, 0) / spreads * steps / curvatures
+    lengths = steps * np.sqrt(curvatures / 2 / fit.errordef)
+    biases = skews * inverse.diagonal() * measured.matrix.diagonal()
+    bias = np.where(spreads > probes**2 / 2, biases, (lengths > _LONG_STEP) * _VERY_SKEWED).max()
+    if measured.prior.matrix is None:
+        return bool(bias > _VERY_SKEWED)
+    correction = _correction(measured)
+    is_far_out = lengths.max() > _FAR_STEP and correction > _DISCORD  # where no series holds
+    return bool(is_far_out or (bias > _SKEWED and not correction < 1 + ERROR_TOLERANCE))
+
+
+def _correction(measured: Measured) -> float:
+    """The largest factor by which HESSE has changed an error from the updates; NaN for none."""
+    if measured.prior is None or measured.prior.matrix is None:
+        return math.nan
+    return float(_factors(measured.prior.matrix.diagonal() / measured.matrix.diagonal()).max())
 
 
 def _too_fragile(names: list[str]) -> Iterator[Finding]:

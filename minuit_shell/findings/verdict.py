@@ -11,9 +11,10 @@ from minuit_shell.engine.results import Quality
 from minuit_shell.findings.checks import ERROR_TOLERANCE, Checks, name_of
 from minuit_shell.findings.finding import Code, Finding, found, listed
 from minuit_shell.findings.history import History, Record
-from minuit_shell.findings.matrix_tests import UNVERIFIED_MATRIX, MatrixTests
+from minuit_shell.findings.matrix_tests import LONG_STEPS, UNVERIFIED_MATRIX, MatrixTests
 from minuit_shell.findings.wording import put_in_words
 
+_LARGE_FCN = 1e3  # in ERRORDEF: below it, HESSE's steps are a small share of an error
 _WITHOUT_ERRORS = ("SIMPLEX", "SEEK")
 _LACK_OF_ERRORS = (Code.NO_COVARIANCE, Code.APPROXIMATE_COVARIANCE)
 
@@ -40,12 +41,13 @@ class Verdict:
         return next((f.message for f in self._problems() if f.code not in expected), None)
 
     def awaits_hesse(self) -> bool:
-        """Whether the matrix is MIGRAD's own, and called accurate without good reason."""
+        """Whether the matrix is called accurate without good reason, and HESSE can mend that."""
         fit, measured = self._fit, self._history.measured
         is_measured = measured and measured[0].matrix is fit.matrix.elements
-        if is_measured and not fit.settings.uses_fcn_gradient:  # as after most small fits
+        is_modest = abs(fit.fval) < _LARGE_FCN * fit.errordef
+        if is_measured and is_modest and not fit.settings.uses_fcn_gradient:  # most small fits
             return False
-        return UNVERIFIED_MATRIX in self._problems()
+        return not {UNVERIFIED_MATRIX, LONG_STEPS}.isdisjoint(self._problems())
 
     def findings(self, records: Sequence[Record[Examination]] | None = None) -> list[Finding]:
         """The serious ones, the most telling first, and then the remarks. No code comes twice.

@@ -124,6 +124,12 @@ _WORDS = {
         "the FCN raised an exception at some trial points, which were taken to be undefined; "
         "SET LIMITS keeps the search away from them",
     ),
+    Trait.WRONG_GRADIENT: (
+        Code.WRONG_GRADIENT,
+        False,
+        "the FCN's gradient fails, or disagrees with its values; this result does not rest on it, "
+        "but MIGRAD's would; SET GRADIENT compares the two",
+    ),
     Trait.SEARCH_CUT_SHORT: (
         Code.CUT_SHORT,
         True,

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from minuit_shell import minimize
-from minuit_shell.findings.history import Measured, Trajectory
+from minuit_shell.findings.history import Measured, Prior, Trajectory
 from minuit_shell.findings.matrix_tests import MatrixTests
 from scripts.known_answers import Verdict
 from tests.engine.solve.support import bowl, message, misleading_fit, started
@@ -86,6 +86,31 @@ def test_minimize_repeats_a_hesse_that_had_only_the_first_steps_to_go_by():
     assert_allclose(result.errors, [1, 2.0025], rtol=0.02)
 
 
+def two_peaks(height):
+    """A Poisson likelihood with its constant terms, and its exact errors."""
+    x, truth = np.linspace(0, 10, 60), np.array([3 * height, 4, 1, 2 * height, 6.3, 1.2])
+
+    def model(p):
+        return sum(a * np.exp(-0.5 * ((x - m) / s) ** 2) for a, m, s in np.reshape(p, (2, 3)))
+
+    counts = model(truth)
+    jacobian = np.array([model(truth + 1e-20j * axis).imag / 1e-20 for axis in np.eye(6)])
+    errors = np.sqrt(np.linalg.inv(jacobian / counts @ jacobian.T).diagonal())
+    return lambda p: np.sum(model(p) - counts * np.log(model(p))), 1.03 * truth, errors
+
+
+def test_hesse_is_doubted_where_a_large_fcn_has_made_its_steps_too_long():
+    fcn, start, errors = two_peaks(1e5)
+    session = started(fcn, *start)
+    session.execute("SET ERRORDEF 0.5\nMIGRAD\nHESSE")
+    assert np.abs(np.asarray(session.errors) / errors - 1).max() > 0.1
+    assert "steps were too long" in message(session, "wrong-errors")
+
+    result = minimize(fcn, start, errordef=0.5, hesse=True)
+    assert result.trusted
+    assert_allclose(result.errors, errors, rtol=0.1)
+
+
 class Paraboloid:
     """A fit at the minimum of x·V⁻¹·x, with errors of 1, and iterates made to order."""
 
@@ -103,12 +128,20 @@ class Paraboloid:
         gradient = 2 * steeper * self.hessian @ point
         return gradient @ point / 2, np.column_stack([point, gradient])
 
-    def codes(self, *iterates, measured=1.0, earlier=None, end=(0, 0)):
+    def hesse(self, step=0.01, skew=0.0, updated=None, refined=True):
+        """Its record, with the step in errors, and the errors from MIGRAD's updates."""
+        step, curvature = step / self.hessian[0, 0] ** 0.5, 2 * self.hessian[0, 0]
+        probe = step / 5 if refined else step
+        bias = skew * curvature / step * (step**2 - probe**2) / 2
+        prior = Prior(updated and updated**2 * self.matrix, [(bias, step)] * 2)
+        return prior, [(0.0, probe, curvature, step)] * 2
+
+    def codes(self, *iterates, measured=1.0, earlier=None, end=(0, 0), hesse=()):
         """`measured` and `earlier` are the errors of the latest HESSE and of MIGRAD's, if any."""
         fit = self.session.runner.fit
         way = deque([*iterates, self.iterate(end)], maxlen=40)
         trajectory = Trajectory(fit.parameters, [], way, True, earlier and earlier**2 * self.matrix)
-        matrices = [Measured([1, 2], measured**2 * self.matrix)] if measured else []
+        matrices = [Measured([1, 2], measured**2 * self.matrix, *hesse)] if measured else []
         with np.errstate(all="ignore"):
             return [f.code for f in MatrixTests(fit, "ab", trajectory).doubts(matrices)]
 
@@ -183,3 +216,29 @@ def test_the_stronger_the_correlation_the_more_proof_it_takes(inflation, distanc
 def test_an_iterate_proves_nothing_unless_it_is_well_above_the_edm(distance, codes):
     fit = Paraboloid(2e4)
     assert fit.codes(fit.iterate(distance * fit.long_axis), end=0.01 * fit.long_axis) == codes
+
+
+@pytest.mark.parametrize(
+    ("step", "skew", "updated", "codes"),
+    [
+        *[(1, 0.0105, 1.11, WRONG), (1, 0.0095, 1.11, []), (1, 0.0105, 1.09, [])],
+        *[(1, 0.052, None, WRONG), (1, 0.048, None, [])],
+        *[(3.1, 0, 1.55, WRONG), (2.9, 0, 1.55, []), (3.1, 0, 1.45, [])],
+    ],
+)
+def test_skew_within_hesses_steps_needs_the_updates_to_agree(step, skew, updated, codes):
+    fit = Paraboloid(2)
+    assert fit.codes(hesse=fit.hesse(step, skew, updated)) == codes
+
+
+@pytest.mark.parametrize(("step", "codes"), [(0.28, []), (0.32, WRONG)])
+def test_without_a_second_gradient_the_length_of_the_steps_decides(step, codes):
+    fit = Paraboloid(2)
+    assert fit.codes(hesse=fit.hesse(step, updated=1.2, refined=False)) == codes
+
+
+@pytest.mark.parametrize(("updated", "codes"), [(1.055, []), (1.065, WRONG)])
+def test_updates_that_agree_with_hesse_outweigh_one_iterate(updated, codes):
+    fit = Paraboloid(100)
+    iterate = fit.iterate(0.3 * fit.long_axis, 1.2**2)
+    assert fit.codes(iterate, hesse=fit.hesse(updated=updated)) == codes

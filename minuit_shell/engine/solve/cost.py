@@ -80,6 +80,7 @@ class CostFunction:
         self.best = Sample(self._values[self._columns], math.inf)  # at first, the fit's own point
         self.failure: FcnError | None = None  # the latest exception that was passed over
         self.drops = Drops(self._unguarded, self.lower, self.upper, self.steps)
+        self.has_gradient = has_gradient
         self.gradient_trials = _GRADIENT_TRIALS if has_gradient else 0
         self.uses_gradient = False  # until it has passed a check
 

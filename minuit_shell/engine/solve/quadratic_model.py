@@ -90,14 +90,15 @@ def measure_curvature(
     """Half the Hessian, in units of the steps: by 2n gradients, or else by n² − n values."""
     if function.gradient_trials and not function.uses_gradient:
         function.gradient_trials -= 1
-        slopes = stencil.steps @ function.gradient(sample.point)
-        function.uses_gradient = _has_slopes(stencil, slopes, noise)
+        function.uses_gradient = gradient_fits(function, sample, stencil, noise)
     cheaper = function.uses_gradient and len(stencil.steps) > 3
     curvature = _by_gradients(function, sample, stencil, noise) if cheaper else None
     return _by_values(function, sample, stencil) if curvature is None else curvature
 
 
-def _has_slopes(stencil: Stencil, slopes: Array, noise: float) -> bool:
+def gradient_fits(function: CostFunction, sample: Sample, stencil: Stencil, noise: float) -> bool:
+    """Whether the FCN's own gradient gives the slopes that its values do."""
+    slopes = stencil.steps @ function.gradient(sample.point)
     scale = np.abs(stencil.slopes) + np.abs(stencil.sagittas)
     return bool((np.abs(slopes - stencil.slopes) <= _GRADIENT_TOLERANCE * scale + 4 * noise).all())
 

@@ -22,7 +22,8 @@ _LEAST_PAIRS, _PAIRS_PER_TERM = 200, 12
 _MOST_PASSES = 5
 _SETTLED = 0.5  # in errors: a pass that moves the vertex less is the last
 _MOST_BEND = 1.6  # the inner points' curvature against that of all: 2 at a corner, 1/4 for x⁴
-_AT_VERTEX, _VERTEX_POINTS = 0.2, 40  # in errors
+_VERTEX_RADII = (0.2, 0.2, 0.2, 0.3, 0.3)  # in errors
+_VERTEX_POINTS, _ON_LEVEL = 40, 0.01
 
 
 class Regression(NamedTuple):
@@ -51,13 +52,24 @@ def regress(function: CostFunction, sample: Sample, axes: Array) -> Regression |
         return None
     if not is_parabolic:
         return None
-    near = centre + _AT_VERTEX * _in_ball(draw, _VERTEX_POINTS, len(axes)) @ axes
-    costs = function.costs(near)
-    typical = int(np.abs(costs - (level - model.edm)).argmin())
-    if not math.isfinite(costs[typical]):
+    typical = _typical_sample(function, draw, Sample(centre, level - model.edm), axes)
+    if not math.isfinite(typical.cost):
         return None
-    at_vertex = model._replace(slopes=np.zeros(len(axes)))
-    return Regression(Sample(near[typical], costs.item(typical)), at_vertex, scatter)
+    return Regression(typical, model._replace(slopes=np.zeros(len(axes))), scatter)
+
+
+def _typical_sample(
+    function: CostFunction, draw: random.Random, vertex: Sample, axes: Array
+) -> Sample:
+    """A point close to the vertex at which the FCN has the parabola's value, or nearly."""
+    samples: list[Sample] = []
+    for radius in _VERTEX_RADII:
+        points = vertex.point + radius * _in_ball(draw, _VERTEX_POINTS, len(axes)) @ axes
+        samples += map(Sample, points, function.costs(points).tolist())
+        typical = min(samples, key=lambda sample: abs(sample.cost - vertex.cost))
+        if abs(typical.cost - vertex.cost) < _ON_LEVEL:
+            break
+    return typical
 
 
 def _fit(

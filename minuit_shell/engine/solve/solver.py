@@ -1,5 +1,6 @@
 """SOLVE descends, tests the result and looks for a better one. DIAGNOSE is that test alone."""
 
+import contextlib
 import math
 from collections.abc import Iterator
 
@@ -27,6 +28,7 @@ from minuit_shell.engine.solve.cost import (
 from minuit_shell.engine.solve.examine import Shape, examine
 from minuit_shell.engine.solve.handover import install, place
 from minuit_shell.engine.solve.multistart import Multistart
+from minuit_shell.engine.solve.quadratic_model import gradient_fits, lay_stencil, probe_rise
 from minuit_shell.engine.solve.survey import take_survey
 
 _METHOD = "SOLVE"
@@ -112,6 +114,8 @@ class _Run:
         remarks += [Observation(Trait.DROP, (k,), (v,)) for k, v in function.drops.found.items()]
         if function.failure:
             remarks.append(Observation(Trait.FCN_FAILED))
+        if best.is_sound and _has_wrong_gradient(function, best):
+            remarks.append(Observation(Trait.WRONG_GRADIENT))
         observations = (*best.shape.observations, *remarks)
         examination = Examination(observations, best.shape.quotable_errors, searched)
         return Stop.FAILED if best.has(*NO_MINIMUM) else Stop.CONVERGED, examination
@@ -159,6 +163,19 @@ class _Run:
         least = 0.0 if singularity.has(Trait.AT_WALL) else 1 / _ALIEN  # a wall at 0 is sensible
         alien = ((ratios < least) | (ratios > _ALIEN)).all(axis=0)
         return is_unbounded(singularity.sample) or bool(alien.any())
+
+
+def _has_wrong_gradient(function: CostFunction, best: Candidate) -> bool:
+    """Checked one error from the minimum, since at the minimum a wrong factor would not show."""
+    axes, noise = best.shape.model.axes, best.survey.noise_at(best.sample.cost)
+    if not (function.has_gradient and len(axes)):
+        return False
+    with contextlib.suppress(OutOfCallsError):
+        sample = function.at(best.sample.point + axes.sum(axis=0) / math.sqrt(len(axes)))
+        if math.isfinite(sample.cost) and not best.has(Trait.NOISY):
+            stencil = lay_stencil(function, sample, axes, probe_rise(noise), best.survey.widths)
+            return not (stencil.blocked.any() or gradient_fits(function, sample, stencil, noise))
+    return False
 
 
 def _effort(function: CostFunction, best: Candidate) -> float:

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from scripts.known_answers import Verdict
-from tests.engine.solve.support import misleading_fit, started
+from tests.engine.solve.support import misleading_fit, remarks, started
 
 DESIGN = np.random.default_rng(2).normal(size=(40, 12))
 
@@ -45,6 +45,7 @@ def test_a_healthy_large_fit_takes_at_most_ten_times_the_calls_of_migrad_and_hes
 def test_a_gradient_saves_calls(plain):
     guided = solved(gradient=softplus_gradient)
     assert_allclose(guided.covariance, plain.covariance, atol=1e-5)
+    assert "wrong-gradient" not in remarks(guided)
     assert guided.nfcn < 0.8 * plain.nfcn
 
 
@@ -64,3 +65,4 @@ def test_a_wrong_gradient_does_no_harm(plain, gradient):
     assert_allclose(misled.values, plain.values, atol=1e-4)
     assert_allclose(misled.errors, plain.errors, rtol=1e-4)
     assert misled.trusted
+    assert "wrong-gradient" in remarks(misled)
