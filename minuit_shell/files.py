@@ -59,9 +59,8 @@ def _note_opening(event: str, arguments: tuple[Any, ...]) -> None:
     if arguments[2] & os.O_TRUNC:
         usage.outputs.add(path)
     elif not (usage.is_paused or arguments[2] & os.O_WRONLY) and os.path.isfile(path):
-        if path in usage.copies and path in usage.outputs:
-            _replace(os.path.realpath(path), usage.copies.pop(path))
-            usage.outputs.remove(path)
+        if usage.copies and (target := os.path.realpath(path)) in usage.copies:
+            _replace(target, usage.copies.pop(target))
             usage.inputs.add(path)
             reason = "an output of this run had taken its place; it has been put back"
             raise OSError(errno.EBUSY, reason, path)
@@ -91,7 +90,7 @@ def keep_copy(path: str) -> None:
     if _runs and path not in _runs[-1].outputs and os.path.isfile(path):
         with contextlib.suppress(OSError), unnoticed(), open(path, "rb") as stream:
             if 0 < os.path.getsize(path) <= _LARGEST_COPY:
-                _runs[-1].copies[path] = stream.read()
+                _runs[-1].copies.setdefault(os.path.realpath(path), stream.read())
 
 
 def spare_inputs(path: PathLike) -> None:

@@ -2,7 +2,7 @@
 
 MIGRAD's updates learn the curvature only along its steps, and it calls the matrix accurate once
 they have become small. HESSE measures every element, but at strong correlation the inverse
-magnifies the error of its one-sided differences, whose steps grow with |FCN|.
+magnifies the error of its one-sided differences.
 """
 
 import math
@@ -17,10 +17,10 @@ from minuit_shell.engine.fit import Fit
 from minuit_shell.engine.results import Quality
 from minuit_shell.findings.checks import ERROR_TOLERANCE, minos_factor
 from minuit_shell.findings.finding import Code, Finding, found, listed
+from minuit_shell.findings.hesse_steps import DISCORD, correction_of, doubt_steps, error_factors
 from minuit_shell.findings.history import Measured, Trajectory
 
 _ODD, _LEAST_ODD_RISE = 10.0, 0.1  # an iterate's rise may miss the parabola's by this factor
-_DISCORD = 1.5  # the factor between the errors from two runs of HESSE
 # With fewer steps than parameters, only a matrix that was right from the start can be right.
 _UNEXPLORED_TOLERANCE = 0.015
 _SPARE_STEPS = 2
@@ -29,10 +29,6 @@ _SPARE_STEPS = 2
 _CORRELATED, _FRAGILE, _VERY_FRAGILE = 10.0, 1e3, 1e4
 _NEAR = 0.7  # in errors
 _LEAST_RISE, _RISE_OVER_EDM = 1e-4, 30.0  # for an iterate to be clear of the minimum
-# The skew within HESSE's steps times the variance inflation is roughly the share by which an error
-# is off. Above the first, MIGRAD's own matrix must agree; above the second, there must be one.
-_SKEWED, _VERY_SKEWED = 0.02, 0.1
-_LONG_STEP, _FAR_STEP = 0.3, 3.0  # in errors, with the other parameters fixed
 _CONFIRMED = 0.06  # the share within which two independent matrices bear each other out
 _CONCERNED = 0.5  # the share of a parameter's error that one principal axis accounts for
 
@@ -67,8 +63,8 @@ class MatrixTests:
         elif fragile:  # MIGRAD has then had no steps to hand to its HESSE. Another does better.
             is_first = trajectory.measured is self._matrix
             yield from [UNVERIFIED_MATRIX] if is_first else _too_fragile(fragile)
-        if source and _has_long_steps(source, self._fit):
-            yield LONG_STEPS
+        if source:
+            yield from doubt_steps(source, self._fit)
 
     def _of_parabola(self, inverse: Array) -> Iterator[Finding]:
         """The points on the minimiser's way are a free test of the parabola."""
@@ -102,7 +98,7 @@ class MatrixTests:
         earlier = self._trajectory.measured
         if earlier is None or earlier is self._matrix:
             return
-        if (odd := _factors(self._variances / earlier.diagonal()) > _DISCORD).any():
+        if (odd := error_factors(self._variances / earlier.diagonal()) > DISCORD).any():
             yield found(
                 Code.WRONG_ERRORS,
                 f"MIGRAD and HESSE disagree on the error of {listed(self._named(odd))}; "
@@ -153,7 +149,7 @@ class MatrixTests:
         inflation = max((inverse.diagonal() * self._variances).tolist())
         if not inflation > _CORRELATED:
             return []
-        if source and inflation < _FRAGILE and _correction(source) < 1 + _CONFIRMED:
+        if source and inflation < _FRAGILE and correction_of(source) < 1 + _CONFIRMED:
             return []
         widths = np.sqrt(self._variances)
         eigenvalues, vectors = np.linalg.eigh(self._matrix / np.outer(widths, widths))
@@ -199,40 +195,6 @@ UNVERIFIED_MATRIX = found(
     Code.APPROXIMATE_COVARIANCE,
     "MIGRAD has converged before its error matrix has, so the errors are unverified; try HESSE",
 )
-LONG_STEPS = found(
-    Code.WRONG_ERRORS,
-    "HESSE's steps were too long for this FCN, so the errors are unverified; "
-    "try SOLVE, or HESSE again, which shortens them at strategy 1 or 2",
-)
-
-
-def _has_long_steps(measured: Measured, fit: Fit) -> bool:
-    """Whether the third derivatives spoil HESSE's mixed ones.
-
-    A central difference with step s gives f′ + f‴s²/6, so two such gradients tell f‴.
-    """
-    if measured.prior is None or (inverse := invert(measured.matrix)) is None:
-        return False
-    earlier, earlier_probes = np.array(measured.prior.slopes).T
-    slopes, probes, curvatures, steps = np.array(measured.differences).T
-    rounding = fit.settings.epsilon * abs(fit.fval) / probes
-    spreads = np.abs(earlier_probes**2 - probes**2)
-    skews = 2 * np.maximum(np.abs(earlier - slopes) - rounding, 0) / spreads * steps / curvatures
-    lengths = steps * np.sqrt(curvatures / 2 / fit.errordef)
-    biases = skews * inverse.diagonal() * measured.matrix.diagonal()
-    bias = np.where(spreads > probes**2 / 2, biases, (lengths > _LONG_STEP) * _VERY_SKEWED).max()
-    if measured.prior.matrix is None:
-        return bool(bias > _VERY_SKEWED)
-    correction = _correction(measured)
-    is_far_out = lengths.max() > _FAR_STEP and correction > _DISCORD  # where no series holds
-    return bool(is_far_out or (bias > _SKEWED and not correction < 1 + ERROR_TOLERANCE))
-
-
-def _correction(measured: Measured) -> float:
-    """The largest factor by which HESSE has changed an error from the updates; NaN for none."""
-    if measured.prior is None or measured.prior.matrix is None:
-        return math.nan
-    return float(_factors(measured.prior.matrix.diagonal() / measured.matrix.diagonal()).max())
 
 
 def _too_fragile(names: list[str]) -> Iterator[Finding]:
@@ -244,10 +206,5 @@ def _too_fragile(names: list[str]) -> Iterator[Finding]:
         )
 
 
-def _factors(variance_ratios: Array) -> Array:
-    """By how much the errors differ, either way. NaN for a negative ratio."""
-    return np.asarray(np.exp(np.abs(np.log(variance_ratios)) / 2))
-
-
 def _is_within(variance_ratios: Array, tolerance: float = ERROR_TOLERANCE) -> bool:
-    return bool((_factors(variance_ratios) < 1 + tolerance).all())
+    return bool((error_factors(variance_ratios) < 1 + tolerance).all())

@@ -10,8 +10,9 @@ from minuit_shell.engine.observations import FROM_SEARCH, Examination, Trait
 from minuit_shell.engine.results import Quality
 from minuit_shell.findings.checks import ERROR_TOLERANCE, Checks, name_of
 from minuit_shell.findings.finding import Code, Finding, found, listed
+from minuit_shell.findings.hesse_steps import LONG_STEPS
 from minuit_shell.findings.history import History, Record
-from minuit_shell.findings.matrix_tests import LONG_STEPS, UNVERIFIED_MATRIX, MatrixTests
+from minuit_shell.findings.matrix_tests import UNVERIFIED_MATRIX, MatrixTests
 from minuit_shell.findings.wording import put_in_words
 
 _LARGE_FCN = 1e3  # in ERRORDEF: below it, HESSE's steps are a small share of an error

@@ -242,3 +242,12 @@ def test_updates_that_agree_with_hesse_outweigh_one_iterate(updated, codes):
     fit = Paraboloid(100)
     iterate = fit.iterate(0.3 * fit.long_axis, 1.2**2)
     assert fit.codes(iterate, hesse=fit.hesse(updated=updated)) == codes
+
+
+@pytest.mark.parametrize(("rounding", "codes"), [(0.24, []), (0.26, WRONG)])
+def test_rounding_may_be_half_the_rise_in_a_step_once_magnified(rounding, codes):
+    fit = Paraboloid(2)
+    state = fit.session.runner.fit
+    state.fval = 1e-3
+    step = np.sqrt(state.settings.epsilon * state.fval / rounding)
+    assert fit.codes(hesse=fit.hesse(step)) == codes
