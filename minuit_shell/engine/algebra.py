@@ -16,6 +16,7 @@ from minuit_shell.engine.arithmetic import Array
 
 _SMALL = 7
 _LOOPED = machine.QUICK_LOOP  # rows
+_LARGEST_CHOLESKY = 64  # that loops do sooner than LAPACK
 
 
 def dot(first: list[float], second: list[float]) -> float:
@@ -46,7 +47,10 @@ def add_square(matrix: Array, factor: float, vector: list[float], divisor: float
     if size > _LOOPED:
         with np.errstate(all="ignore"):
             column = machine.as_array(vector)
-            matrix += factor * np.multiply.outer(column, column) / divisor
+            square = np.multiply.outer(column, column)
+            square *= factor
+            square /= divisor
+            matrix += square
         return
     elements = machine.cells(matrix, size * size)
     first = factor if size <= _SMALL else 1.0  # a larger one must round as numpy's does
@@ -133,7 +137,7 @@ def eigenvalues_exceed(matrix: Array, least: float) -> bool:
     elements = machine.cells(work, size * size)
     for i in range(size):
         elements[i * size + i] -= least
-    if size > _SMALL:
+    if size > min(_LOOPED, _LARGEST_CHOLESKY):
         try:
             np.linalg.cholesky(work)
         except np.linalg.LinAlgError:
@@ -144,8 +148,9 @@ def eigenvalues_exceed(matrix: Array, least: float) -> bool:
         if not pivot > 0:
             return False
         for i in range(k + 1, size):
-            for j in range(k + 1, i + 1):
-                elements[i * size + j] -= elements[i * size + k] * elements[j * size + k] / pivot
+            ratio = elements[k * size + i] / pivot
+            for j in range(i, size):
+                elements[i * size + j] -= ratio * elements[k * size + j]
     return True
 
 
@@ -153,7 +158,8 @@ def triangle_norm(matrix: Array) -> float:
     """The sum of magnitudes over one triangle."""
     size = len(matrix)
     if size > _LOOPED:
-        return float(_quietly(np.add.accumulate, np.abs(matrix[_lower_triangle(size)]))[-1])
+        triangle = matrix[_lower_triangle(size)]
+        return float(_quietly(np.add.accumulate, np.abs(triangle, out=triangle))[-1])
     elements = machine.cells(matrix, size * size)
     total: float = 0.0
     for i in range(size):

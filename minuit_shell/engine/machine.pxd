@@ -3,7 +3,7 @@
 ctypedef Py_ssize_t Int
 
 cdef extern from "minuit_shell/engine/machine.h":
-    const Py_ssize_t QUICK_LOOP "200"
+    const Py_ssize_t QUICK_LOOP "1000"
     double get "ms_get"(object point, Py_ssize_t column) except? -1
     int put "ms_put"(object point, Py_ssize_t column, double value) except -1
     int put_first "ms_put_first"(object array, object numbers) except -1

@@ -19,10 +19,12 @@ from minuit_shell.engine.events import MigradIteration
 
 _SIZES = (50, 100, 200, 500)
 TEAMS = (2, 16, 256)
+# A process starts with its parent's peak, so a small one stands between.
 _HESSE_JOB = """
-import resource, contestants, problems
-contestants.our_start(problems.{group}({size})[0]).hesse()
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+import resource, subprocess, sys
+job = "import contestants, problems; contestants.our_start(problems.{group}({size})[0]).hesse()"
+subprocess.run([sys.executable, "-c", job], check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
 _RSS_PER_MEGABYTE = 1e6 if sys.platform == "darwin" else 1e6 / 1024
 
@@ -35,9 +37,9 @@ class Stopwatch:
         self.seconds = 0.0
 
     def __call__(self, x):
-        start = time.perf_counter()
+        start = time.thread_time()
         value = self._fcn(x)
-        self.seconds += time.perf_counter() - start
+        self.seconds += time.thread_time() - start
         return value
 
 
@@ -57,7 +59,7 @@ def _iteration_time(problem: Problem) -> float:
 
     def mark(event: object) -> None:
         if isinstance(event, MigradIteration):
-            marks.append(time.perf_counter() - fcn.seconds)
+            marks.append(time.thread_time() - fcn.seconds)
 
     session.messages.listeners.append(mark)
     session.migrad()
@@ -87,6 +89,6 @@ def _division_of_work(problem: Problem) -> tuple[float, list[int], int]:
 
     session = our_start(problem)
     session.runner.function.spreader = in_place_of_workers
-    engine = duration(lambda: (session.migrad(), session.hesse())) - fcn.seconds
+    engine = duration(lambda: (session.migrad(), session.hesse()), time.thread_time) - fcn.seconds
     alone = session.nfcn - sum(batches)
     return engine + alone * problems.COSTLY_CALL, batches, session.nfcn
