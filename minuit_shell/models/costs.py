@@ -16,6 +16,7 @@ from minuit_shell.models.samples import Sample
 from minuit_shell.models.statements import Form, take_apart
 
 _BLOCK = 12_000  # numbers in one operation: they stay in the cache, and malloc reuses them
+_BUFFER = 256  # numpy copies rows that are shorter than its buffer, which doubles the time
 _OBSERVED = ""  # the name under which the left side joins the columns
 _CELLS_PER_PANEL = 64  # in each of which a density is taken for flat, to draw events
 _FEW_COUNTS = 5
@@ -34,11 +35,11 @@ class Model:
         self.expected = self.statement.tree(self.parts.expected)
         self._program = self._row_formula().program
         columns = sample.columns | {_OBSERVED: sample.observed}
-        self._spans = [slice(start, start + _BLOCK) for start in range(0, self.rows, _BLOCK)]
+        spans = [slice(start, start + _BLOCK) for start in range(0, self.rows, _BLOCK)]
         with np.errstate(all="ignore"):
             self._blocks = [
-                self._program.prepare({name: column[span] for name, column in columns.items()})
-                for span in self._spans
+                (span, self._program.prepare({name: each[span] for name, each in columns.items()}))
+                for span in spans
             ]
 
     @np.errstate(all="ignore")
@@ -50,8 +51,11 @@ class Model:
         size = _BLOCK // max(self.rows, 1)
         if size < 2:
             return np.array([self._sum(point) for point in points])
+        np.setbufsize(_BUFFER)  # until the end of the errstate
+        if len(points) <= size:
+            return np.asarray(self._sum(points.T[..., np.newaxis]))
         batches = (points[start : start + size] for start in range(0, len(points), size))
-        return np.concatenate([self._sum(batch.T[..., np.newaxis]) for batch in batches])
+        return np.concatenate([self.values(batch) for batch in batches])
 
     @np.errstate(all="ignore")
     def gradient(self, values: Array) -> Array:
@@ -64,16 +68,17 @@ class Model:
 
     @np.errstate(all="ignore")
     def residuals(self, values: Array) -> Array:
-        blocks = zip(self._spans, self._blocks, strict=True)
-        return np.concatenate([self._pulls(self._program.value(b, values), s) for s, b in blocks])
+        parts = [self._pulls(self._program.value(b, values), span) for span, b in self._blocks]
+        return np.concatenate(parts)
 
     @np.errstate(all="ignore")
     def sensitivities(self, values: Array) -> Array:
         """J, with a row for each of ours, such that 2 J'J is near the FCN's second derivatives."""
         matrix = np.zeros((self.rows, len(values)), order="F")
         for span, results, slopes in self._tangents(values):
+            factors = self._sensitivity(results)
             for place, slope in slopes.items():
-                matrix[span, place] = slope * self._sensitivity(results)
+                matrix[span, place] = slope * factors
         return matrix
 
     @np.errstate(all="ignore")
@@ -109,13 +114,11 @@ class Model:
         return Node("+", self.expected, Node("*", Node(number=0.0), Node(column=_OBSERVED)))
 
     def _sum(self, values: Numbers) -> Numbers:
-        total = 0.0
-        for span, block in zip(self._spans, self._blocks, strict=True):
-            total = total + self._total(self._program.value(block, values), span)
-        return total
+        parts = [self._total(self._program.value(b, values), span) for span, b in self._blocks]
+        return sum(parts[1:], parts[0]) if parts else 0.0
 
     def _tangents(self, values: Array) -> Iterator[tuple[slice, Array, Slopes]]:
-        for span, block in zip(self._spans, self._blocks, strict=True):
+        for span, block in self._blocks:
             yield span, *self._program.tangent(block, values)
 
     def _total(self, results: Array, span: slice) -> Numbers:

@@ -86,7 +86,7 @@ def _density(
 
 def _gauss(x: Numbers, mean: Numbers, sigma: Numbers) -> Numbers:
     """Written out, since it is the commonest, and so takes fewer passes over the rows."""
-    return np.exp(np.square(x - mean) * (-0.5 / sigma**2)) * (1 / _ROOT_TWO_PI / np.abs(sigma))
+    return np.exp(np.square(x - mean) * (-0.5 / (sigma * sigma))) * (1 / _ROOT_TWO_PI / abs(sigma))
 
 
 def _gauss_slopes(y: Numbers, x: Numbers, mean: Numbers, sigma: Numbers) -> list[Numbers]:

@@ -13,7 +13,7 @@ from minuit_shell.engine.fit import Fit
 from minuit_shell.engine.observations import Examination
 from minuit_shell.engine.results import Quality
 from minuit_shell.models.costs import Model
-from minuit_shell.models.curvature import covariance_at, expectation
+from minuit_shell.models.curvature import Expectation, covariance_at
 from minuit_shell.models.starts import descend
 
 _TOLERANCE = 0.02  # of an error
@@ -24,12 +24,9 @@ _NEAR_MINIMUM = 0.01  # in ERRORDEF
 
 @np.errstate(all="ignore")
 def correct_errors(
-    fit: Fit, model: Model, values: Array, moving: list[int], variance: float
+    fit: Fit, model: Model, values: Array, moving: list[int], expected: Expectation, variance: float
 ) -> bool:
     """Say whether the matrix had to be replaced. `moving` has a place for each free parameter."""
-    expected = expectation(model, values, moving)
-    if expected is None:
-        return False
     errors = np.sqrt(expected.variances * fit.errordef).tolist()
     for variable, value, error in zip(fit.free, values[moving].tolist(), errors, strict=True):
         room = min(value - variable.bounds.lower, variable.bounds.upper - value)

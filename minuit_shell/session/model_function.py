@@ -1,6 +1,7 @@
 """A model as the session's FCN, and what is done for it round each command."""
 
 import contextlib
+import functools
 import math
 from collections.abc import Iterator
 
@@ -10,6 +11,7 @@ from minuit_shell.engine.arithmetic import Array
 from minuit_shell.errors import InputError
 from minuit_shell.fcn.function import Definition
 from minuit_shell.models.costs import Model
+from minuit_shell.models.curvature import expectation
 from minuit_shell.models.starts import descend, least_variance
 from minuit_shell.session.goodness import freedom_of, given_variance
 from minuit_shell.session.messages import Advice, ErrorsRescaled
@@ -26,6 +28,10 @@ class ModelFunction:
 
     def __init__(self, model: Model) -> None:
         self.model, self.columns = model, np.zeros(0, int)
+        # HESSE mostly follows at the very point at which MIGRAD has ended.
+        self.expectation = functools.lru_cache(1)(
+            lambda values, moving: expectation(model, np.frombuffer(values), list(moving))
+        )
 
     def __call__(self, point: Array) -> float:
         return self.model.value(point[self.columns])
@@ -37,7 +43,7 @@ class ModelFunction:
         return Definition(self, self._gradient, residuals, self._many, errordef, model=model)
 
     def _many(self, points: Array) -> Array:
-        return self.model.values(points[:, self.columns])
+        return self.model.values(points.take(self.columns, axis=1))
 
     def _residuals(self, point: Array) -> Array:
         return self.model.residuals(point[self.columns])
@@ -84,7 +90,9 @@ class ModelGuard:
         is_whole = 0 < len(moving) == len(fit.parameters.variables) and math.isfinite(fit.fval)
         if is_whole and fit.matrix.quality and (origin or "").upper() in _GIVING_ERRORS:
             values = fit.parameters.values_within_limits()[columns]
-            if correct_errors(fit, model, values, moving, given_variance(runner) or fit.errordef):
+            expected = function.expectation(values.tobytes(), tuple(moving))
+            variance = given_variance(runner) or fit.errordef
+            if expected and correct_errors(fit, model, values, moving, expected, variance):
                 has_changed = True
                 advice = "finite differences gave poor errors; the exact derivatives replace them"
                 fit.notify(Advice(advice))
