@@ -162,6 +162,7 @@ class Program:
         ]
         self._fixed_steps = [step for step in steps if not nodes[step[0]].parameters]
         self._steps = [step for step in steps if nodes[step[0]].parameters]
+        self._calls = [(slot, f.value, _getter(operands)) for slot, f, operands in self._steps]
         self._inputs = [(s, n.parameter) for s, n in enumerate(nodes) if n.parameter is not None]
 
     def prepare(self, columns: Columns) -> list[Numbers]:
@@ -199,9 +200,14 @@ class Program:
         slots = prepared.copy()
         for slot, parameter in self._inputs:
             slots[slot] = values[parameter]
-        for slot, function, operands in self._steps:
-            slots[slot] = function.value(*[slots[operand] for operand in operands])
+        for slot, function, operands_in in self._calls:
+            slots[slot] = function(*operands_in(slots))
         return slots
+
+
+def _getter(slots: list[int]) -> Callable[[list[Numbers]], Any]:
+    """What picks these from a list, as a sequence even if there is one."""
+    return operator.itemgetter(*slots if len(slots) > 1 else [slice(slots[0], slots[0] + 1)])
 
 
 def _add_to(totals: Slopes, key: int, part: Numbers) -> None:

@@ -17,7 +17,6 @@ from minuit_shell.session.goodness import freedom_of, given_variance
 from minuit_shell.session.messages import Advice, ErrorsRescaled
 from minuit_shell.session.model_errors import correct_errors
 from minuit_shell.session.runner import Runner
-from minuit_shell.session.views import numbers_named
 
 _GIVING_ERRORS = ("MIGRAD", "MINIMIZE", "HESSE", "IMPROVE", "DAVIDON")
 _NEARLY = 1e-4  # a change of ERRORDEF that the digits of a printed error hardly show
@@ -56,10 +55,12 @@ class ModelFunction:
 
 def columns_of(runner: Runner, model: Model) -> list[int]:
     """Where each of the model's parameters stands in a point."""
+    table, columns = runner.table, []
     for name in model.statement.parameters:
-        if not numbers_named(name, runner.table.names):
+        if not (numbers := table.names.alike(name)):
             raise InputError(f"the model's parameter {name} is not defined; give MODEL again")
-    return [runner.table.number_of(name) - 1 for name in model.statement.parameters]
+        columns.append((numbers[0] if len(numbers) == 1 else table.number_of(name)) - 1)
+    return columns
 
 
 class ModelGuard:
