@@ -47,6 +47,8 @@ def read_starts(
     if names is not None:
         named = zip(starts, _one_each("names", _listed(names), len(starts)), strict=True)
         starts = [start._replace(name=str(name)) for start, name in named]
+    if signature.documented and {start.name for start in starts} == set(signature.documented):
+        starts.sort(key=lambda start: signature.documented.index(start.name))
     is_array = not signature.arguments or (signature.or_array and len(starts) > 1)
     starts = _numbered(starts) if is_array else _matched(starts, signature.arguments)
     if not starts:
