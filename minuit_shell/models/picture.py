@@ -123,7 +123,9 @@ def _binned(model: Events, values: Array) -> tuple[Array, Array, Array, float]:
     expected = np.diff(model.expected_below(edges, *model.distribution(values)))
     halves = expected - counts + np.where(counts > 0, counts * np.log(counts / expected), 0.0)
     pulls = np.copysign(np.sqrt(2 * np.abs(halves)), counts - expected)
-    kept = (expected > 0) & np.isfinite(pulls)  # a gap in the selection has no bins
+    kept = np.isfinite(pulls)
+    for start, end in model.region.ravel()[1:-1].reshape(-1, 2):  # no bin may reach into a gap
+        kept &= (edges[1:] <= start) | (edges[:-1] >= end)
     return (edges[:-1] + width / 2)[kept], counts[kept], pulls[kept], float(width)
 
 

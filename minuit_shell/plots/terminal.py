@@ -158,7 +158,7 @@ def _fit(fit: FitPicture, screen: Screen) -> Iterator[str]:
     """The line is the fit. Its band and the terms are marked only where they stand apart."""
     rows = min(max(screen.rows - _ROWS_OF_TEXT - 2, _LEAST_PLOT_ROWS), _MOST_PLOT_ROWS)
     x, y = _Axis(fit.grid.tolist(), screen.columns // 11), _Axis(list(fit.y_range), rows // 2)
-    reach = max(3.0, abs(fit.pulls).max())
+    reach = max(3.0, abs(fit.pulls).max(initial=0))
     pull = _Axis([-reach, reach], 3)
     margin = max(map(len, [*y.ticks.values(), *pull.ticks.values()])) + 2
     columns = screen.columns - margin - 1

@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-import sys
-import tempfile
 import time
 import tracemalloc
-from pathlib import Path
 
 import numpy as np
 from iminuit import Minuit
 from iminuit.cost import LeastSquares
 from timing import Race, duration, print_heading, print_race, print_row, print_table_head, race
-from whole_process import run
 
 from minuit_shell import Session
 
@@ -27,7 +23,7 @@ def formulas() -> None:
     dy = np.sqrt(_peak(x, **_TRUTH))
     y = np.random.default_rng(1).normal(dy**2, dy)
     _beside_iminuit(x, y, dy)
-    _toys(np.column_stack([x, y, dy]))
+    _toys(x, y, dy)
     _growth()
 
 
@@ -59,20 +55,14 @@ def _beside_iminuit(x: np.ndarray, y: np.ndarray, dy: np.ndarray) -> None:
     print_race("MIGRAD and HESSE", result, tuple(map(int, calls[:, 0])))
 
 
-def _toys(table: np.ndarray) -> None:
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        np.savetxt(folder / "peak.dat", table)
-        lines = ["DATA peak.dat", f"MODEL y +- dy = {_FORMULA}", "MIGRAD", "TOYS 1000", ""]
-        (folder / "toys.mnc").write_text("\n".join(lines))
-
-        def job(workers: str) -> str:
-            command = sys.executable, "-m", "minuit_shell", "--workers", workers, "toys.mnc"
-            return run(*command, folder=folder)
-
-        assert job("1") == job("2")
-        print_heading("Two workers, whole job", 0.6, rival="one")
-        print_race("TOYS 1000", race(lambda: job("2"), lambda: job("1"), 0), ())
+def _toys(x: np.ndarray, y: np.ndarray, dy: np.ndarray) -> None:
+    with Session() as one, Session(workers=2) as two:
+        for session in (one, two):
+            session.use_data((x, y, dy))
+            session.execute(f"MODEL y +- dy = {_FORMULA}\nMIGRAD")
+        assert one.toys(10) == two.toys(10)  # by which the workers have started
+        print_heading("The same model on two workers", 0.6, rival="one")
+        print_race("TOYS 1000", race(two.toys, one.toys, 0), ())
 
 
 def _growth() -> None:
