@@ -2,6 +2,7 @@
 
 import ast
 import graphlib
+import re
 import subprocess
 import sys
 
@@ -75,6 +76,11 @@ def test_a_layer_imports_only_from_those_below_it(layer):
         if name.split(".")[1] not in allowed
     ]
     assert strays == []
+
+
+def test_no_import_is_hidden_in_a_string():
+    texts = (n.value for t in TREES.values() for n in ast.walk(t) if isinstance(n, ast.Constant))
+    assert [text for text in texts if re.fullmatch(r"minuit_shell(\.\w+)+:\w+", str(text))] == []
 
 
 def test_no_modules_import_each_other_in_a_circle():
