@@ -22,6 +22,10 @@ _CELLS_PER_PANEL = 64  # in each of which a density is taken for flat, to draw e
 _FEW_COUNTS = 5
 MOST_EVENTS = 100_000_000  # in one toy
 
+# Until it has seen a large block freed, glibc's malloc gives the memory of each batch back to the
+# system, and taking it again doubles the time of a fit. This block is never touched.
+np.empty(2**20)
+
 
 class Model:
     """A sum over rows. Its methods take the values of the statement's parameters, in order."""
