@@ -173,3 +173,20 @@ def test_an_fcn_may_run_a_fit_of_its_own():
     outer.migrad()
     assert outer.errors["x"] == pytest.approx(2, rel=0.01)
     assert outer.nfcn < 40  # the inner calls are not counted here
+
+
+def test_a_lone_parameter_is_passed_as_the_number_or_the_array_that_the_fcn_takes():
+    def cost(p):
+        return (p[0] - 2) ** 2
+
+    cost._parameters = {"p": None}
+    assert minimize(cost, [1.0]).values[1] == pytest.approx(2)
+    assert minimize(lambda a: math.cosh(a - 2), {"a": 1}).values["a"] == pytest.approx(2, abs=0.01)
+
+
+def test_a_start_by_name_follows_the_order_of_a_documented_signature():
+    def fcn(*values):
+        """fcn(double a, double b)"""
+        return (values[0] - 1) ** 2 + (values[1] - 2) ** 2
+
+    assert minimize(fcn, {"b": 0, "a": 0}).values["a"] == pytest.approx(1)
