@@ -21,7 +21,7 @@ def cheap_fits() -> Iterator[Row]:
     yield _beside_iminuit("Trivial FCN, 2 parameters", problems.trivial())
     yield _beside_iminuit(chi_square, problems.chi_squares())
     races = {p.title: _race(lambda p=p: our_fit(p), _bare_calls(p)) for p in problems.chi_squares()}
-    yield summary("The same", "its calls in a bare loop", races)
+    yield summary("The same chi-square", "its calls in a bare loop", races)
     yield _beside_iminuit("Cheap numpy FCN, 50 parameters", problems.wide(50))
     yield _beside_iminuit("The same with `fcn_many`", problems.batched(50))
 
