@@ -75,7 +75,8 @@ def is_title(shell: Shell, line: Place) -> bool:
     if _has_value(line.text):
         kind, is_meant = "a card", is_quoted_card(line.text) or _cards_go_on(line.text, after)
     elif _is_spelled_out(shell, line):
-        kind, is_meant = "a command", not _opens_cards(after)
+        gives_fcn = name_in(line.text) == "DATA" and shell.session.runner.function.is_missing
+        kind, is_meant = "a command", gives_fcn or not _opens_cards(after)
     else:
         return True
     if not is_meant and name_in(line.text) != "PARAMETERS":

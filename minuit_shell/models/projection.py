@@ -7,10 +7,11 @@ import numpy as np
 
 from minuit_shell.engine.arithmetic import Array
 from minuit_shell.models.expressions import Columns, Node, Slopes
-from minuit_shell.models.roles import intercepts, linear_parameters
+from minuit_shell.models.roles import fractions, intercepts, linear_parameters
 
 _RANK = 1e-14  # singular values below this share of the largest count as 0
 _DAMPINGS = (1e-9, 1e-4, 1e-2, 0.3, 10.0, 1e3)
+_LONGEST_STEP = 10.0  # the change of the curve, in units of the data
 _SETTLED = 1e-4  # the relative gain below which refining ends
 
 
@@ -33,25 +34,30 @@ class Projection:
         self.points, self._program = points, formula.program
         self.linear = linear_parameters(formula, varying)
         self.intercepts = intercepts(formula, varying, self.linear)
-        self.solved = [*self.linear, *self.intercepts]
+        self.fractions = fractions(formula, varying, self.linear)
+        self.solved = [*self.linear, *self.fractions, *self.intercepts]
+        # A leap that the derivatives cannot vouch for may land on an alias of a wave.
+        self._reach = _LONGEST_STEP * np.linalg.norm(points.heights * points.weights)
         self._prepared = self._program.prepare(points.columns)
 
     def trial(self, values: Array) -> Trial:
         values, (columns, heights, weights) = values.copy(), self.points
-        values[self.linear] = 0.0
+        shares, wholes = list(self.fractions), list(self.fractions.values())
+        values[self.linear + shares], values[wholes] = 0.0, 1.0
         for place, exponent in self.intercepts.items():  # so that its term is at most 1
             values[place] = 0.0
             values[place] = -np.max(exponent.evaluate(columns, values))
         rest, slopes = self._program.tangent(self._prepared, values)
-        for place in self.intercepts:
+        for place in (*self.intercepts, *set(wholes)):
             rest = rest - slopes[place]
         basis, pulls = self._matrix(slopes, self.solved), (heights - rest) * weights
         if not (np.isfinite(basis).all() and np.isfinite(pulls).all()):
             return Trial(math.inf, values, pulls)
         factors = _solve(basis, pulls)
-        logs = slice(len(self.linear), None)
+        logs = slice(len(self.linear + shares), None)
         factors[logs] = np.maximum(factors[logs], 1e-6 * np.abs(heights).max())
-        values[self.linear] = factors[: logs.start]
+        values[self.linear + shares] = factors[: logs.start]
+        values[shares] /= values[wholes]
         values[list(self.intercepts)] += np.log(factors[logs])
         pulls = pulls - basis @ factors
         chi2 = float(pulls @ pulls)
@@ -64,9 +70,9 @@ class Projection:
             basis, matrix = self._matrix(slopes, self.solved), self._matrix(slopes, moving)
             if not np.isfinite(matrix).all():
                 break
-            matrix -= basis @ _solve(basis, matrix)
-            before = trial
-            for step in damped_steps(matrix, matrix.T @ trial.pulls):
+            before, own = trial, matrix - basis @ _solve(basis, matrix)
+            steps = damped_steps(own, own.T @ trial.pulls)
+            for step in (step for step in steps if np.linalg.norm(matrix @ step) < self._reach):
                 values = before.values.copy()
                 values[moving] += step
                 if (tried := self.trial(values)).chi2 < before.chi2:

@@ -1,5 +1,6 @@
 """What each parameter does in a formula, as far as that suggests values to try for it."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from enum import Enum, auto
 from typing import NamedTuple
@@ -54,6 +55,22 @@ def intercepts(root: Node, candidates: Iterable[int], linear: list[int]) -> dict
                 found[place] = node.operands[0]
                 taken |= {node}
                 break
+    return found
+
+
+def fractions(root: Node, candidates: Iterable[int], linear: list[int]) -> dict[int, int]:
+    """Each f in a term N·(f·a + (1 − f)·b), where N·f is linear too; with its N."""
+    found: dict[int, int] = {}
+    nodes = list(root.walk())
+    uses = Counter(node.parameter for node in nodes)
+    for product in (node for node in nodes if node.operation in _PRODUCT):
+        members = (member.parameter for member in _members(product, _PRODUCT))
+        factor = next((p for p in members if p in linear and uses[p] == 1), None)
+        if factor is not None:
+            within = Counter(node.parameter for node in product.walk())
+            for place in (p for p in candidates if p not in linear and within[p] == uses[p]):
+                if _is_linear(nodes, {*linear, *found, place} - {factor, *found.values()}):
+                    found[place] = factor
     return found
 
 

@@ -55,10 +55,17 @@ class Search:
                 placed += [role.parameter for role in group if not sweep]
                 trials = sorted(map(projection.trial, self._candidates(best, group)), key=_chi2)
                 finalists = [best, *trials[:_FINALISTS]]
-                best = min((projection.refined(each, placed, 12) for each in finalists), key=_chi2)
+                refined = (projection.refined(each, placed, 12) for each in finalists)
+                best = min(filter(self._is_resolved, refined), key=_chi2, default=best)
             if sweep and best.chi2 > 0.999 * before:
                 break
         return best
+
+    def _is_resolved(self, trial: Trial) -> bool:
+        """A wave with fewer than two rows in a period fits as well as its slower alias."""
+        waves = (role for group in self._groups for role in group if role.in_wave)
+        most = math.pi * len(self._weights)
+        return all(np.ptp(self._term(role, trial.values)) < most for role in waves)
 
     def _candidates(self, best: Trial, group: list[Role]) -> Iterator[Array]:
         first, kinds, rows = group[0], {role.kind for role in group}, len(self._weights)

@@ -12,7 +12,7 @@ from minuit_shell.engine.error_matrix import ErrorMatrix
 from minuit_shell.engine.fit import Fit
 from minuit_shell.engine.observations import Examination
 from minuit_shell.engine.results import Quality
-from minuit_shell.models.costs import Model
+from minuit_shell.models.costs import LeastSquares, Model
 from minuit_shell.models.curvature import Expectation, covariance_at
 from minuit_shell.models.starts import descend
 
@@ -40,6 +40,9 @@ def correct_errors(
         return is_accurate and bool(np.abs(misses).max() < _TOLERANCE)
 
     if expected.inflation < _FRAGILE and agrees(expected.variances):
+        # The steps of HESSE on a likelihood often raise doubts, which this has now answered.
+        if not isinstance(model, LeastSquares) and fit.edm < _NEAR_MINIMUM * fit.errordef:
+            fit.notify(Examination((), np.array(errors)))
         return False
     # In a valley that bends, the curvature is right only at the very bottom.
     bottom = descend(model, values, moving)

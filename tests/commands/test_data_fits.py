@@ -102,6 +102,11 @@ def test_an_old_title_stays_a_title(run, title, rest):
     assert f"\n {title}\n ***" in outcome.stdout
 
 
+def test_cards_may_follow_a_first_line_that_reads_data(typed):
+    outcome = typed("1 'offset' 1", MODEL, "MIGRAD")
+    assert (outcome.status, outcome.result["goodness"]["ndf"]) == (0, 4)
+
+
 def test_each_block_of_a_file_may_have_its_own_model(typed):
     outcome = typed(MODEL, "END", "Second", "1 'k' 2 0.1", "", "MODEL signal = k*time", "MIGRAD")
     assert (outcome.status, [p["name"] for p in outcome.result["parameters"]]) == (0, ["k"])

@@ -16,6 +16,12 @@ CASES = {
     "written out": ("h*exp(-(x - m)^2/(2*p^2)) + b", lambda u: 3 * bump(u) + 1, -40, 0.03),
     "dip": ("b - a*gauss(x, m, p)", lambda u: 2 - 1.5 * bump(u), 2, 0.03),
     "on a decay": ("a*gauss(x, m, p) + exp(b + c*x)", lambda u: bump(u) + np.exp(-2 * u), 1, 0.03),
+    "fraction": (
+        "n*(f*gauss(x, m, p) + (1 - f)*exp(-x/t)/t)",
+        lambda u: 0.7 * bump(u) + np.exp(-2 * u),
+        0,
+        0.03,
+    ),
     "decay": ("n/p*exp(-x/p) + b", lambda u: np.exp(-u / 0.15) + 0.02, 0.1, 0.15),
     "resonance": ("h/((x - m)^2 + p^2) + b", lambda u: 1 / ((u - 0.3) ** 2 + 9e-4) + 99, 5, 0.03),
     "wave": ("b + a*sin(x/p + phase)", lambda u: 1.5 + np.sin(u / 0.04 + 1), 0, 0.04),
