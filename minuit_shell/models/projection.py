@@ -57,6 +57,7 @@ class Projection:
         logs = slice(len(self.linear + shares), None)
         factors[logs] = np.maximum(factors[logs], 1e-6 * np.abs(heights).max())
         values[self.linear + shares] = factors[: logs.start]
+        values[wholes] += values[wholes] == 0  # in a plain product N·f, only that is known
         values[shares] /= values[wholes]
         values[list(self.intercepts)] += np.log(factors[logs])
         pulls = pulls - basis @ factors

@@ -36,7 +36,8 @@ def estimate(model: Model, given: Array, movable: list[int]) -> tuple[Array, Arr
         loose = [place for place in movable if place in formula.parameters]
         projection = Projection(formula, points, sorted([*wanted, *loose]))
         curved = [place for place in wanted if place not in projection.solved]
-        values[wanted] = Search(projection, roles_in(formula, curved)).best(values).values[wanted]
+        found = Search(projection, roles_in(formula, curved)).best(values).values[wanted]
+        values[wanted] = np.where(np.isfinite(found), found, _FIRST_GUESS)
         values = descend(model, _within_domain(model, points, values, wanted), wanted)
     # Each step raises the FCN by 1 while the others stand still, which is what MINUIT supposes.
     sizes = np.linalg.norm(model.sensitivities(values), axis=0)
