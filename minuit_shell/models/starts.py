@@ -91,14 +91,16 @@ def _points_of(model: Model, values: Array) -> Points:
         )
         # An edge that lies on an event makes slivers of bins, whose densities mean nothing.
         kept = (counts > 2) | (widths > 0.1 * np.median(widths))
-        heights, errors = _as_measurements(counts[kept].astype(float))
-        centres = (starts + widths / 2)[kept]
-        return Points({model.column: centres}, heights / widths[kept], widths[kept] / errors)
+        centres, widths, heights = (starts + widths / 2)[kept], widths[kept], 1.0 * counts[kept]
+        weights = widths / _errors_of(heights, widths)
+        return Points({model.column: centres}, heights / widths, weights)
     if isinstance(model, LeastSquares):
         errors = model.errors(values)
         errors = errors if ((errors > 0) & (errors < math.inf)).all() else np.ones(model.rows)
     else:
-        observed, errors = _as_measurements(observed)
+        abscissae = [model.sample.columns[name] for name in sorted(model.expected.columns)]
+        order, errors = np.lexsort([np.arange(model.rows), *abscissae]), np.empty(model.rows)
+        errors[order] = _errors_of(observed[order], np.ones(model.rows))
     rows = np.arange(model.rows)
     if model.rows > _MOST_POINTS:  # at random, lest a stride beat with the order of the rows
         rows = np.random.default_rng(0).choice(rows, _MOST_POINTS, replace=False)
@@ -106,9 +108,10 @@ def _points_of(model: Model, values: Array) -> Points:
     return Points(columns, observed[rows], 1 / errors[rows])
 
 
-def _as_measurements(counts: Array) -> tuple[Array, Array]:
-    """Mighell's heights and errors, with which least squares of few counts has no bias."""
-    return counts + np.minimum(counts, 1.0), np.sqrt(counts + 1.0)
+def _errors_of(counts: Array, widths: Array) -> Array:
+    """Of bins in order. By its own count alone, a bin that is empty by chance would be a dip."""
+    sums, spans = (np.convolve(each, np.ones(5))[2:-2] for each in (counts, widths))
+    return np.asarray(np.sqrt((counts + 3 * widths * sums / spans) / 4 + 0.5))
 
 
 def _within_domain(model: Model, points: Points, values: Array, wanted: list[int]) -> Array:
