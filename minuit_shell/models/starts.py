@@ -91,8 +91,8 @@ def _points_of(model: Model, values: Array) -> Points:
         )
         # An edge that lies on an event makes slivers of bins, whose densities mean nothing.
         kept = (counts > 2) | (widths > 0.1 * np.median(widths))
-        centres, widths, heights = (starts + widths / 2)[kept], widths[kept], 1.0 * counts[kept]
-        weights = widths / _errors_of(heights, widths)
+        centres, widths, heights = (starts + widths / 2)[kept], widths[kept], counts[kept]
+        weights = widths / _errors_of(heights.astype(float), widths)
         return Points({model.column: centres}, heights / widths, weights)
     if isinstance(model, LeastSquares):
         errors = model.errors(values)
