@@ -111,7 +111,7 @@ def _cut(count: int, workers: int) -> collections.deque[range]:
     shares: collections.deque[range] = collections.deque()
     start = 0
     while start < count:
-        stop = start + math.ceil((count - start) / (2 * workers))
+        stop = start + math.ceil((count - start) / (1.5 * workers))
         shares.append(range(start, stop))
         start = stop
     return shares

@@ -25,7 +25,7 @@ if TYPE_CHECKING:  # these bring in numpy, which a head start must not wait for
     from minuit_shell.workers.serving import Load
 
 _PROGRAM = (
-    "import sys; sys.path[:] = sys.argv[3:];"
+    "import gc, sys; gc.disable(); sys.path[:] = sys.argv[3:];"
     "from minuit_shell.workers.serving import serve; serve(*map(int, sys.argv[1:3]))"
 )
 _ENVIRONMENT = dict.fromkeys(THREAD_VARIABLES, "1") | {

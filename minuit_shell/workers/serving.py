@@ -39,6 +39,7 @@ def serve(channel: int, lifeline: int) -> None:
     global is_worker
     is_worker = True
     gc.freeze()  # the session waits for our exit, which would search all numpy for garbage
+    gc.enable()  # it was off for the imports, which make none
     for descriptor in (channel, lifeline):
         os.set_inheritable(descriptor, False)
     _die_with_session(lifeline)
