@@ -13,7 +13,7 @@ VERSION = runpy.run_path("minuit_shell/version.py")
 LIBRARY = VERSION["library_name"]()
 DIRECTIVES = {"language_level": 3, "infer_types": True, "binding": False}
 # A fused multiply-add or fast-math would round otherwise than Python does.
-FLAGS = ["-O2", "-g0", "-ffp-contract=off", "-fno-fast-math", "-w"]
+FLAGS = ["-O3", "-g0", "-fno-plt", "-ffp-contract=off", "-fno-fast-math", "-w"]
 
 
 class BuildEngine(build_ext):
