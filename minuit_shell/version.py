@@ -9,7 +9,7 @@ import sys
 import zlib
 from importlib.machinery import EXTENSION_SUFFIXES, ExtensionFileLoader, ModuleSpec
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 MINUIT_VERSION = "96.03"
 
 COMPILED = (
