@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from minuit_shell.engine.arithmetic import Array
+from minuit_shell.engine.arithmetic import Array, divide
 from minuit_shell.engine.covariance import invert
 from minuit_shell.engine.fit import Fit
 from minuit_shell.findings.checks import ERROR_TOLERANCE
@@ -39,29 +39,29 @@ _SHORT_STEPS = found(
 def doubt_steps(measured: Measured, fit: Fit) -> Iterator[Finding]:
     if measured.prior is None or (inverse := invert(measured.matrix)) is None:
         return
-    earlier, earlier_probes = np.array(measured.prior.slopes).T
-    slopes, probes, curvatures, steps = np.array(measured.differences).T
-    inflations, sagittas = (
-        inverse.diagonal() * measured.matrix.diagonal(),
-        curvatures * steps**2 / 2,
-    )
-    rounding = fit.settings.epsilon * abs(fit.fval)
-    if (rounding * inflations > _MOST_ROUNDING * sagittas).any():
-        yield _SHORT_STEPS
-        return
+    inflations = (inverse.diagonal() * measured.matrix.diagonal()).tolist()
+    axes = zip(measured.prior.slopes, measured.differences, inflations, strict=True)
+    rounding, bias, longest = fit.settings.epsilon * abs(fit.fval), 0.0, 0.0
+    for (earlier, earlier_probe), (slope, probe, curvature, step), inflation in axes:
+        sagitta = curvature * step * step / 2
+        if rounding * inflation > _MOST_ROUNDING * sagitta:
+            yield _SHORT_STEPS
+            return
+        length = math.sqrt(abs(sagitta) / fit.errordef)
+        longest = max(longest, length)
+        spread = abs(earlier_probe * earlier_probe - probe * probe)
+        if spread > probe * probe / 2:
+            # A central difference with step s gives f′ + f‴s²/6, so two tell the skew, f‴s/(3f″).
+            change = max(abs(earlier - slope) - divide(rounding, probe), 0.0)
+            bias = max(bias, divide(2 * change / spread * step, curvature) * inflation)
+        elif length > _LONG_STEP:  # a guess, for lack of a second length of step
+            bias = max(bias, _VERY_SKEWED)
 
-    # A central difference with step s gives f′ + f‴s²/6, so two of them tell the skew, f‴s/(3f″).
-    changes = np.maximum(np.abs(earlier - slopes) - rounding / probes, 0)
-    spreads = np.abs(earlier_probes**2 - probes**2)
-    skews, lengths = 2 * changes / spreads * steps / curvatures, np.sqrt(sagittas / fit.errordef)
-    guesses = (lengths > _LONG_STEP) * _VERY_SKEWED  # for lack of a second length of step
-    bias = np.where(spreads > probes**2 / 2, skews * inflations, guesses).max()
-    correction = correction_of(measured)
     if measured.prior.matrix is None:
         is_skewed = bias > _VERY_SKEWED
     else:
-        is_skewed = bias > _SKEWED and not correction < 1 + ERROR_TOLERANCE
-    if is_skewed or (lengths.max() > _FAR_STEP and correction > DISCORD):  # no series holds there
+        is_skewed = bias > _SKEWED and not correction_of(measured) < 1 + ERROR_TOLERANCE
+    if is_skewed or (longest > _FAR_STEP and correction_of(measured) > DISCORD):  # no series holds
         yield LONG_STEPS
 
 

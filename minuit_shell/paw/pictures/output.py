@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 from minuit_shell.errors import InputError
 from minuit_shell.files import check_writable
 from minuit_shell.paw.pictures.pages import Page, Stroke
-from minuit_shell.plots.files import load_matplotlib
 
 FORMATS = ("pdf", "png", "svg", "ps", "eps", "gif")
 _INSTALL = "pip install 'minuit-shell[plot]'"
@@ -101,6 +100,8 @@ def _has_matplotlib() -> bool:
 def _save(
     pages: list[Page], path: str, kind: str, pixels: int = 0, *, joined: bool = False
 ) -> None:
+    from minuit_shell.plots.files import load_matplotlib
+
     load_matplotlib()
     from minuit_shell.paw.pictures.rendering import save
 
