@@ -3,12 +3,13 @@
 import contextlib
 import os
 import re
+import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from minuit_shell.errors import InputError, Place, did_you_mean
+from minuit_shell.errors import InputError, Place, did_you_mean, located
 from minuit_shell.files import as_given, reason_of
 from minuit_shell.language.columns import read_columns
 from minuit_shell.language.tables import Note
@@ -59,7 +60,7 @@ def objects_in(path: str) -> list[str]:
 def table_of(data: Any) -> Table:
     """From a mapping or a data frame, a UHI histogram, or up to three arrays: x, y and dy."""
     if isinstance(data, str | os.PathLike):
-        return read_source(os.fspath(data), (), lambda *_: None)
+        return read_source(os.fspath(data), (), _warn)
     if hasattr(data, "axes") and hasattr(data, "variances"):
         return _of_histogram("the histogram", data)
     names = getattr(getattr(data, "dtype", None), "names", None)
@@ -81,6 +82,10 @@ def table_of(data: Any) -> Table:
     if names is None or hasattr(data, "to_frame"):
         table.aliases = {a: n for a, n in zip(_PLAIN_NAMES, arrays, strict=False) if n in numeric}
     return table
+
+
+def _warn(note: str, place: Place) -> None:
+    warnings.warn(located(note, place), stacklevel=2)
 
 
 def _holds_numbers(array: Any) -> bool:

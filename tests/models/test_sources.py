@@ -121,3 +121,10 @@ def test_histograms_and_trees_of_a_root_file(folder):
     ]:
         with pytest.raises(InputError, match=message):
             line_through(source, x, "v")
+
+
+def test_from_python_a_skipped_line_of_a_file_is_a_warning(tmp_path):
+    path = tmp_path / "table.csv"
+    path.write_text(CLEAN.replace("3.5", "second run\n3.5"))
+    with pytest.warns(UserWarning, match=r"table.csv:4: this line holds no number"):
+        assert line_through(path, "t", "v") == LINE
