@@ -8,6 +8,8 @@ import uproot
 from minuit_shell import InputError, fit, hbook
 from minuit_shell.hbook.booked_ntuples import RowWiseNtuple
 
+pytestmark = pytest.mark.filterwarnings("ignore:run.csv:UserWarning")  # of skipped lines
+
 X, Y = np.array([1.5, 2.5, 3.5, 4.5]), np.array([1200.0, 1500.0, 2100.0, 2300.0])
 LINE = pytest.approx(np.polyfit(X, Y, 1), rel=1e-4)
 CLEAN = "t,v\n1.5,1200\n2.5,1500\n3.5,2100\n4.5,2300\n"
