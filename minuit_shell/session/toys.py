@@ -23,7 +23,7 @@ from minuit_shell.session.model_function import ModelFunction, ModelGuard, colum
 from minuit_shell.session.result import Problem
 from minuit_shell.session.session import FitSession
 from minuit_shell.session.starts import Start
-from minuit_shell.workers.calls import Outcome, Share, Team
+from minuit_shell.workers.calls import Share, Team, in_order
 
 MOST_TOYS = 10_000_000
 _ROUND_SECONDS = 2.0  # of work that is handed out at once, and so may be lost to Ctrl-C
@@ -114,17 +114,14 @@ def _outcomes(
     team.prepare(function)
     done, size = 0, _FIRST_ROUND
     while done < count:
-        first, began = done, time.monotonic()
-        early: dict[int, Outcome] = {}
-        share = Share(numbers[first : first + size], [], wants_answers=True)
-        with contextlib.closing(team.evaluate(share)) as arrivals:
-            for start, outcomes in arrivals:
-                early.update(enumerate(outcomes, first + start))
-                while outcome := early.pop(done, None):
-                    if outcome.error:
-                        raise outcome.error
-                    done += 1
-                    yield outcome.answer
+        began = time.monotonic()
+        share = Share(numbers[done : done + size], [], wants_answers=True)
+        with contextlib.closing(in_order(team.evaluate(share))) as outcomes:
+            for _, outcome in outcomes:
+                if outcome.error:
+                    raise outcome.error
+                done += 1
+                yield outcome.answer
         size = max(int(size * _ROUND_SECONDS / (time.monotonic() - began)), _FIRST_ROUND)
 
 

@@ -1,5 +1,6 @@
 """What passes between a session and its workers, whatever their kind."""
 
+import contextlib
 import math
 from collections.abc import Callable, Generator
 from typing import Any, NamedTuple, Protocol
@@ -41,6 +42,18 @@ class Team(Protocol):
 
     def evaluate(self, batch: Share) -> Arrivals:
         """Closing the generator abandons the points that are left."""
+
+
+def in_order(arrivals: Arrivals) -> Generator[tuple[int, Outcome], None, None]:
+    """Each row with its outcome, as soon as all before it have come. Closing it closes those."""
+    early: dict[int, Outcome] = {}
+    row = 0
+    with contextlib.closing(arrivals):
+        for start, outcomes in arrivals:
+            early.update(enumerate(outcomes, start))
+            while outcome := early.pop(row, None):
+                yield row, outcome
+                row += 1
 
 
 def make_calls(

@@ -13,7 +13,7 @@ from minuit_shell.engine.objective import Objective
 from minuit_shell.errors import FcnError
 from minuit_shell.fcn.blas import one_blas_thread
 from minuit_shell.fcn.function import UserFunction
-from minuit_shell.workers.calls import Outcome, Share, Team
+from minuit_shell.workers.calls import Outcome, Share, Team, in_order
 from minuit_shell.workers.parcel import UNSEEN_FILES
 
 _ROUNDING = 1e-12  # relative: what another processor or BLAS may do to a long sum
@@ -59,22 +59,17 @@ class _Spreader:
         return np.array(list(values.values()))
 
     def _gather(self, points: Array, values: dict[int, float]) -> None:
-        """Take the outcomes in the order of the points, whatever the order of their arrival."""
-        early: dict[int, Outcome] = {}
-        row, batch = 0, Share(points, self._function.columns)
-        with contextlib.closing(self._team.evaluate(batch)) as arrivals:
-            for start, outcomes in arrivals:
-                early.update(enumerate(outcomes, start))
-                while outcome := early.pop(row, None):
-                    if outcome.error:
-                        arrivals.close()
-                        raise self._failure(outcome, points[row])
-                    if row not in values:
-                        self._function.pass_on(row, functools.partial(_print, outcome))
-                        values[row] = outcome.value
-                    elif not self._agrees(values[row], outcome.value):
-                        return
-                    row += 1
+        batch = Share(points, self._function.columns)
+        with contextlib.closing(in_order(self._team.evaluate(batch))) as outcomes:
+            for row, outcome in outcomes:
+                if outcome.error:
+                    outcomes.close()
+                    raise self._failure(outcome, points[row])
+                if row not in values:
+                    self._function.pass_on(row, functools.partial(_print, outcome))
+                    values[row] = outcome.value
+                elif not self._agrees(values[row], outcome.value):
+                    return
 
     def _agrees(self, own: float, theirs: float) -> bool:
         """Judge the one point that is evaluated on both sides.
