@@ -12,13 +12,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from minuit_shell.errors import InputError
+from minuit_shell.language.fields import quote
 from minuit_shell.language.formats import parse_format
 from minuit_shell.language.numbers import number_text
 from minuit_shell.paw.commands.kuip import output_of
 from minuit_shell.paw.kuip.arguments import Quoted
 from minuit_shell.paw.kuip.arithmetic import split_reference
 from minuit_shell.paw.kuip.system_functions import system_function
-from minuit_shell.paw.kuip.words import quote, split_words, unquote, unquote_outside
+from minuit_shell.paw.kuip.words import split_words, unquote, unquote_outside
 
 if TYPE_CHECKING:
     from minuit_shell.paw.interpreter import Paw

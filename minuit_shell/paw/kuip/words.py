@@ -113,10 +113,6 @@ def unshield(text: str) -> str:
     return text if text.isascii() and JOINT not in text else text.translate(_UNSHIELD)
 
 
-def quote(text: str) -> str:
-    return "'" + text.replace("'", "''") + "'"
-
-
 def unquote(text: str) -> str:
     """The plain text of a word, or of several. A value that is in quotes counts as typed so."""
     if _QUOTE in text and _QUOTED_VALUE.fullmatch(text):
