@@ -29,8 +29,10 @@ def chi_square_tail(rise: float, dimensions: int) -> float:
     if x <= 0:
         return 1.0
     # The terms peak at a = x, and those that lie farther from the largest are below rounding.
-    count, reach = dimensions // 2, 10 * math.sqrt(x) + 50
-    steps = range(int(max(min(x, count) - reach, 0)), int(min(x + reach, count)))
+    count = dimensions // 2
+    peak = int(min(x, count))
+    reach = 10 * math.isqrt(peak) + 50
+    steps = range(max(peak - reach, 0), min(peak + reach, count))
     powers = (step + 0.5 * odd for step in steps)
     terms = (math.exp(a * math.log(x) - x - math.lgamma(a + 1)) for a in powers)
     return math.fsum(terms) + (math.erfc(math.sqrt(x)) if odd else 0.0)

@@ -1,22 +1,13 @@
 """The operators and functions that SIGMA and ntuple selections apply element by element."""
 
-import math
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from minuit_shell.fortran.cernlib.special import FUNCTIONS
+
 Operation = Callable[..., Any]
-
-
-def _each(function: Callable[[float], float]) -> Operation:
-    def defined(x: float) -> float:
-        try:
-            return function(x)
-        except (ValueError, OverflowError):
-            return math.nan
-
-    return np.vectorize(defined, otypes=[float])
 
 
 def _on_bits(function: Operation) -> Operation:
@@ -72,10 +63,7 @@ OPERATIONS: dict[tuple[str, int], Operation] = {
     ("INT", 1): np.trunc,
     ("NINT", 1): lambda x: np.trunc(x + np.copysign(0.5, x)),
     ("REAL", 1): np.positive,
-    ("ERF", 1): _each(math.erf),
-    ("ERFC", 1): _each(math.erfc),
-    ("GAMMA", 1): _each(math.gamma),
-    ("FREQ", 1): _each(lambda x: 0.5 * math.erfc(-x / math.sqrt(2))),
+    **{(name, 1): FUNCTIONS[name] for name in ("ERF", "ERFC", "GAMMA", "FREQ")},
     ("ATAN2", 2): np.arctan2,
     ("MOD", 2): np.fmod,
     ("SIGN", 2): lambda size, sign: np.where(sign < 0, -np.abs(size), np.abs(size)),

@@ -14,6 +14,7 @@ from minuit_shell.engine.arithmetic import Array
 from minuit_shell.errors import InputError, Place
 from minuit_shell.fcn.failures import USER_FAILURES, as_number, as_numbers, failure
 from minuit_shell.fcn.loading import run_module
+from minuit_shell.fortran.cernlib.special import value_of
 from minuit_shell.hbook.axis import Singles
 from minuit_shell.language.text import lines_of
 from minuit_shell.paw.kuip.arithmetic import Calculator
@@ -188,8 +189,6 @@ class Routines:
         self._fortran().runner.rewind(unit)
 
     def _call_library(self, name: str, given: Sequence[Given]) -> float | None:
-        from minuit_shell.fortran.cernlib.special import value_of
-
         if name in declared():
             return self.host.call(name, given)
         value = value_of(name.upper(), given)

@@ -9,6 +9,7 @@ import numpy as np
 
 from minuit_shell.capacity import check_length
 from minuit_shell.errors import InputError
+from minuit_shell.fortran.cernlib.special import FUNCTIONS
 from minuit_shell.hbook.axis import Singles, singles
 from minuit_shell.language.formats import parse_format
 from minuit_shell.language.formulas import Grammar, Role, Term, evaluate, literal
@@ -192,8 +193,6 @@ def _as_vector(value: Singles | _Range) -> Singles:
 
 
 def _special_function(term: Term) -> Operation:
-    from minuit_shell.fortran.cernlib.special import FUNCTIONS
-
     if term.text not in FUNCTIONS or term.arity != (2 if term.text == "PROB" else 1):
         raise InputError(f"SIGMA has no function {term.text} of {term.arity} argument(s)")
     return FUNCTIONS[term.text]

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from minuit_shell.engine.confidence import chi_square_tail
 from minuit_shell.errors import InputError
 from minuit_shell.language.numbers import LARGEST_INTEGER
 
@@ -83,18 +84,9 @@ def _dilogarithm(x: float) -> float:
     return _series(x, lambda k: x * (k / (k + 1)) ** 2).real
 
 
-def _chi_square_tail(x: float, freedom: float) -> float:
-    """With h = x/2: Σ exp(-h) h^a / Γ(a+1) over a = n/2-1, n/2-2, ..., and erfc √h if n is odd."""
-    n, h = int(freedom), x / 2
-    if not 1 <= n <= LARGEST_INTEGER or h < 0:
-        return math.nan
-    if h == 0:
-        return 1
-    peak = int(min(h, n // 2))  # the terms are Poisson's, and vanish away from it
-    reach = 10 * math.isqrt(peak) + 50
-    powers = (k + n % 2 / 2 for k in range(max(peak - reach, 0), min(peak + reach, n // 2)))
-    terms = (math.exp(a * math.log(h) - h - math.lgamma(a + 1)) for a in powers)
-    return n % 2 * math.erfc(math.sqrt(h)) + sum(terms)
+def _probability(x: float, freedom: float) -> float:
+    n = int(freedom)
+    return chi_square_tail(x, n) if 1 <= n <= LARGEST_INTEGER and x >= 0 else math.nan
 
 
 def _landau(x: float) -> float:
@@ -139,7 +131,7 @@ _DEFINITIONS: dict[str, Callable[..., float]] = {
     "GAUSIN DGAUSN": _normal_quantile,
     "GAMMA DGAMMA": math.gamma,
     "ALGAMA DLGAMA ALOGAM": math.lgamma,
-    "PROB": _chi_square_tail,
+    "PROB": _probability,
     "DENLAN": _landau,
     "BESJ0 DBESJ0": lambda x: _bessel_j(0, x),
     "BESJ1 DBESJ1": lambda x: _bessel_j(1, x),
